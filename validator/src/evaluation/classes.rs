@@ -1,0 +1,50 @@
+//! `sh:class` and class targets: `≥1 rdf:type/rdfs:subClassOf*.hasValue(c)`, with the
+//! subclasses of `c` worked out beforehand.
+
+use super::Evaluator;
+use super::evidence::{Part, Sink};
+use super::program::{Op, OpId};
+use crate::graph::{Edges, TermId};
+
+impl<S: Sink> Evaluator<'_, S> {
+    #[inline]
+    pub(super) fn is_instance(&mut self, op: OpId, classes: &[TermId], node: TermId) -> bool {
+        let types = self.program.store.values(node, self.program.rdf_type);
+        let verdict = types.objects().any(|class| classes.binary_search(&class).is_ok());
+        if self.sink.wants(verdict) {
+            self.cite_classes(op, classes, types, verdict);
+        }
+        verdict
+    }
+
+    pub(super) fn cite_superclasses(&mut self, op: OpId, class: TermId, verdict: bool) {
+        let program = self.program;
+        if let Op::Class(classes) = &program[op] {
+            self.cite_classes(
+                op,
+                classes,
+                program.store.values(class, program.sub_class_of),
+                verdict,
+            );
+        }
+    }
+
+    /// For an instance, the `links` that lead towards the class. For any other node, all of them.
+    #[inline]
+    fn cite_classes(&mut self, op: OpId, classes: &[TermId], links: Edges<'_>, verdict: bool) {
+        for (triple, link) in links.iter() {
+            if !verdict || classes.binary_search(&link.object).is_ok() {
+                self.sink.cite(verdict, triple);
+                if !self
+                    .program
+                    .store
+                    .values(link.object, self.program.sub_class_of)
+                    .edges
+                    .is_empty()
+                {
+                    self.defer(verdict, op, link.object, Part::Superclasses(verdict));
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,127 @@
+//! Conditions on a term alone: its kind, datatype, value and text.
+
+use super::evidence::Sink;
+use super::program::Program;
+use super::{Evaluator, Outcome};
+use crate::graph::kind::{Kind, KindId};
+use crate::graph::{TermId, Terms};
+use crate::pattern::{Pattern, PatternError};
+use crate::shapes::algebra::*;
+use crate::shapes::schema::Scope;
+use crate::xsd::{Datatype, Value};
+use crate::{Error, ErrorKind};
+use oxrdf::NamedNodeRef;
+use oxrdf::vocab::rdf;
+use std::ops::RangeInclusive;
+use std::sync::Arc;
+
+pub enum Test<'a> {
+    /// Sorted.
+    OneOf(Box<[TermId]>),
+    Typed(KindId, Datatype),
+    /// `rdf:langString` or `rdf:dirLangString`.
+    Tagged(NamedNodeRef<'a>),
+    Kind(NodeKind),
+    Range(Order, Option<Box<Value<'a>>>),
+    Length(RangeInclusive<usize>),
+    Pattern {
+        pattern: &'a Pattern,
+        slot: usize,
+        formula: FormulaId,
+    },
+    LanguageIn(&'a [String]),
+}
+
+impl<'a> Test<'a> {
+    pub fn bind(test: &'a NodeTest, formula: FormulaId, program: &mut Program<'a>) -> Self {
+        match test {
+            NodeTest::OneOf(terms) => {
+                let mut ids: Box<[_]> = terms.iter().map(|term| program.constant(term)).collect();
+                ids.sort_unstable();
+                Self::OneOf(ids)
+            }
+            NodeTest::Datatype(iri) if *iri == rdf::LANG_STRING || *iri == rdf::DIR_LANG_STRING => {
+                Self::Tagged(iri.as_ref())
+            }
+            NodeTest::Datatype(iri) => Self::Typed(
+                program.universe.intern_kind(Kind::Typed(iri.as_str())),
+                Datatype::of(iri.as_str()),
+            ),
+            NodeTest::NodeKind(kind) => Self::Kind(*kind),
+            NodeTest::Range(order, bound) => {
+                Self::Range(*order, Value::of_literal(bound.as_ref()).map(Box::new))
+            }
+            &NodeTest::MinLength(length) => Self::Length(length..=usize::MAX),
+            &NodeTest::MaxLength(length) => Self::Length(0..=length),
+            NodeTest::Pattern(pattern) => {
+                let next = program.pattern_slots.len();
+                let slot =
+                    *program.pattern_slots.entry(Arc::as_ptr(pattern).addr()).or_insert(next);
+                Self::Pattern { pattern, slot, formula }
+            }
+            NodeTest::LanguageIn(ranges) => Self::LanguageIn(ranges),
+        }
+    }
+}
+
+impl<S: Sink> Evaluator<'_, S> {
+    #[inline]
+    pub(super) fn passes(&mut self, test: &Test<'_>, node: TermId) -> Outcome {
+        let terms = &self.program.universe;
+        let kind = terms.kind_id(node);
+        let has_text = kind == KindId::IRI || kind.is_literal();
+        Ok(match test {
+            Test::OneOf(members) => members.binary_search(&node).is_ok(),
+            Test::Typed(KindId::STRING, _) => kind == KindId::STRING,
+            Test::Typed(wanted, datatype) => kind == *wanted && datatype.admits(terms.text(node)),
+            Test::Tagged(datatype) => terms.kind(node).datatype() == Some(*datatype),
+            Test::Kind(wanted) => match kind {
+                KindId::IRI => wanted.iri,
+                KindId::BLANK => wanted.blank,
+                _ => wanted.literal && kind.is_literal(),
+            },
+            Test::Range(order, bound) => order
+                .admits(bound.as_ref().and_then(|bound| Value::of(terms, node)?.compare(bound))),
+            Test::Length(allowed) => {
+                has_text && allowed.contains(&terms.text(node).chars().count())
+            }
+            &Test::Pattern { pattern, slot, formula } if has_text => {
+                self.check_monitor()?;
+                let is_match = pattern.is_match(terms.text(node), &mut self.patterns[slot]);
+                is_match.map_err(|cause| pattern_failure(self.program, formula, node, &cause))?
+            }
+            Test::Pattern { .. } => false,
+            Test::LanguageIn(ranges) => terms
+                .kind(node)
+                .language()
+                .is_some_and(|tag| ranges.iter().any(|range| is_in_range(tag, range))),
+        })
+    }
+}
+
+/// SPARQL's `langMatches`.
+fn is_in_range(tag: &str, range: &str) -> bool {
+    range == "*"
+        || tag.split_at_checked(range.len()).is_some_and(|(start, rest)| {
+            start.eq_ignore_ascii_case(range) && (rest.is_empty() || rest.starts_with('-'))
+        })
+}
+
+#[cold]
+fn pattern_failure(
+    program: &Program<'_>,
+    formula: FormulaId,
+    node: TermId,
+    cause: &PatternError,
+) -> Error {
+    let schema = program.schema;
+    let owner =
+        schema.constraints.iter().find(|constraint| constraint.scope == Scope::EachValue(formula));
+    let shape =
+        owner.map_or(String::new(), |owner| format!("shape {}: ", schema.label(owner.shape)));
+    let (pattern, value) = (schema.expression(formula), program.show(node));
+    let kind =
+        if let PatternError::Unsupported(_) = cause { ErrorKind::Shapes } else { ErrorKind::Limit };
+    Error::new(kind, format!("{shape}{pattern} has no verdict on {value}: {cause}"))
+        .at(owner.and_then(|owner| schema.locate(owner.shape)))
+}

@@ -1,0 +1,269 @@
+//! Shapes bound to one graph: formulas with ids in place of terms.
+
+use super::automaton::Automaton;
+use super::node_tests::Test;
+use super::sweep::Sweep;
+use crate::graph::inverse::{Coverage, InverseIndex};
+use crate::graph::universe::Universe;
+use crate::graph::{Store, TermId, Terms};
+use crate::prefixes::Prefixes;
+use crate::shapes::algebra::*;
+use crate::shapes::analysis::Group;
+use crate::shapes::{PropertyPath, Schema};
+use crate::with_stack;
+use crate::write::terms::show;
+use foldhash::HashMap;
+use oxrdf::vocab::{rdf, rdfs};
+use oxrdf::{NamedNode, Term};
+use std::sync::{Arc, OnceLock};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub struct OpId(u32);
+
+pub enum Op<'a> {
+    True,
+    Not(OpId),
+    /// `and` needs all its members, `or` one.
+    Threshold {
+        members: Box<[OpId]>,
+        needed: usize,
+        has_evidence: bool,
+    },
+    Xone(Box<[OpId]>),
+    Quantified(Quantified),
+    /// The class and its subclasses, sorted.
+    Class(Arc<[TermId]>),
+    Test(Test<'a>),
+    Pair(Relation, Route, TermId),
+    UniqueLang(Route),
+    /// The allowed predicates, sorted.
+    Closed(Box<[TermId]>),
+    /// Remembers the verdicts that took long, because other nodes may ask again.
+    Cached(OpId),
+    /// A shape that heads a recursion.
+    Recursive(ShapeId),
+    Invalid(FaultId),
+}
+
+pub struct Quantified {
+    pub quantifier: Quantifier,
+    pub route: Route,
+    pub body: OpId,
+    /// Present if the verdicts of all nodes may be found at once. Holds `None` if that failed.
+    pub sweep: Option<Box<OnceLock<Option<Sweep>>>>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Route {
+    Identity,
+    Forward(TermId),
+    Backward(TermId),
+    /// An index into the program's automata.
+    Complex(u32),
+}
+
+pub struct Program<'a> {
+    pub schema: &'a Schema,
+    pub store: &'a Store,
+    pub universe: Universe,
+    pub inverse: Arc<InverseIndex>,
+    pub automata: Vec<Automaton>,
+    pub rdf_type: TermId,
+    pub sub_class_of: TermId,
+    /// Whether some verdict or target rests on a SPARQL query.
+    pub runs_queries: bool,
+    prefixes: OnceLock<Prefixes>,
+    ops: Vec<Op<'a>>,
+    groups: Vec<Option<Group>>,
+    op_of_formula: Vec<Option<OpId>>,
+    routes: HashMap<PathId, Route>,
+    classes: HashMap<TermId, Arc<[TermId]>>,
+    /// The address of each pattern, and the index of its cache in an evaluator.
+    pub(super) pattern_slots: HashMap<usize, usize>,
+    pub(super) coverage: Coverage,
+    unbound_heads: Vec<ShapeId>,
+}
+
+impl<'a> std::ops::Index<OpId> for Program<'a> {
+    type Output = Op<'a>;
+
+    #[inline]
+    fn index(&self, id: OpId) -> &Op<'a> {
+        &self.ops[id.0 as usize]
+    }
+}
+
+impl OpId {
+    pub const TRUE: Self = Self(0);
+}
+
+impl<'a> Program<'a> {
+    pub(super) fn new(schema: &'a Schema, graph: &'a crate::Graph) -> Self {
+        let store = graph.store();
+        Self {
+            schema,
+            store,
+            universe: Universe::new(graph),
+            inverse: Arc::default(),
+            automata: Vec::new(),
+            rdf_type: store.id(rdf::TYPE),
+            sub_class_of: store.id(rdfs::SUB_CLASS_OF),
+            runs_queries: false,
+            prefixes: OnceLock::new(),
+            ops: vec![Op::True],
+            groups: vec![None],
+            op_of_formula: vec![None; schema.formulas.len()],
+            routes: HashMap::default(),
+            classes: HashMap::default(),
+            pattern_slots: HashMap::default(),
+            coverage: Coverage::default(),
+            unbound_heads: Vec::new(),
+        }
+    }
+
+    /// Binds `shapes` and what they refer to, and nothing else.
+    pub(super) fn bind(&mut self, shapes: impl Iterator<Item = ShapeId>) {
+        for shape in shapes {
+            self.lower(self.schema[shape].target);
+            self.unbound_heads.push(shape);
+        }
+        while let Some(shape) = self.unbound_heads.pop() {
+            self.lower(self.schema[shape].body);
+        }
+        self.inverse = self.store.inverse(&self.coverage);
+    }
+
+    /// The operation of a formula that the bound shapes reach.
+    #[inline]
+    pub fn op(&self, formula: FormulaId) -> OpId {
+        self.op_of_formula[formula.index()].expect("only formulas of bound shapes are evaluated")
+    }
+
+    /// The prefixes of the data, then those of the shapes.
+    pub fn prefixes(&self) -> &Prefixes {
+        self.prefixes.get_or_init(|| self.store.prefixes.clone().and(&self.schema.prefixes))
+    }
+
+    pub fn show(&self, node: TermId) -> String {
+        show(self.universe.term(node).as_ref(), self.prefixes())
+    }
+
+    pub fn route_of(&self, path: PathId) -> Route {
+        self.routes.get(&path).copied().unwrap_or(Route::Identity)
+    }
+
+    /// The highest recursive group that `op` reaches.
+    pub(super) fn group(&self, op: OpId) -> Option<Group> {
+        self.groups[op.0 as usize]
+    }
+
+    pub(super) fn constant(&mut self, term: &Term) -> TermId {
+        self.universe.adopt(term.as_ref(), &self.schema.graph)
+    }
+
+    pub(super) fn subclasses(&mut self, class: &Term) -> Arc<[TermId]> {
+        let class = self.constant(class);
+        self.classes.entry(class).or_insert_with(|| self.store.subclasses(class).into()).clone()
+    }
+
+    fn push(&mut self, op: Op<'a>, formula: FormulaId) -> OpId {
+        self.ops.push(op);
+        self.groups.push(self.schema.analysis.facts[formula.index()].group);
+        OpId(self.ops.len() as u32 - 1)
+    }
+
+    fn lower(&mut self, formula: FormulaId) -> OpId {
+        if let Some(op) = self.op_of_formula[formula.index()] {
+            return op;
+        }
+        let schema = self.schema;
+        let facts = |formula: FormulaId| schema.analysis.facts[formula.index()];
+        let op = match &schema[formula] {
+            Formula::True => OpId::TRUE,
+            Formula::And(members) | Formula::Or(members) if members.len() == 1 => {
+                self.lower(members[0])
+            }
+            &Formula::Shape(shape) if schema.analysis.heads[shape.index()].is_none() => {
+                let body = schema[shape].body;
+                let op = with_stack(|| self.lower(body));
+                if facts(body).is_large() { self.cached(op, body) } else { op }
+            }
+            _ => {
+                let op = self.new_op(formula);
+                self.push(op, formula)
+            }
+        };
+        self.op_of_formula[formula.index()] = Some(op);
+        op
+    }
+
+    fn cached(&mut self, op: OpId, formula: FormulaId) -> OpId {
+        if matches!(self[op], Op::Cached(_)) { op } else { self.push(Op::Cached(op), formula) }
+    }
+
+    fn new_op(&mut self, id: FormulaId) -> Op<'a> {
+        let (schema, store) = (self.schema, self.store);
+        let formula = &schema[id];
+        let members: Box<[OpId]> =
+            formula.members().iter().map(|&member| self.lower(member)).collect();
+        let has_evidence = schema.analysis.facts[id.index()].has_evidence;
+        match formula {
+            Formula::True => Op::True,
+            Formula::Not(_) => Op::Not(members[0]),
+            Formula::And(_) => Op::Threshold { needed: members.len(), members, has_evidence },
+            Formula::Or(_) => Op::Threshold { needed: 1, members, has_evidence },
+            Formula::Xone(_) => Op::Xone(members),
+            &Formula::Quantified(quantifier, path, body) => {
+                let (facts, route) = (schema.analysis.facts[body.index()], self.route(path));
+                let may_sweep = matches!(route, Route::Complex(_))
+                    && facts.group.is_none()
+                    && !facts.runs_queries;
+                // Many nodes may lead to one value.
+                let is_costly =
+                    route != Route::Identity && (facts.follows_edges || facts.runs_queries);
+                let body = if is_costly { self.cached(members[0], body) } else { members[0] };
+                Op::Quantified(Quantified {
+                    quantifier,
+                    route,
+                    body,
+                    sweep: may_sweep.then(Box::default),
+                })
+            }
+            Formula::Class(class) => Op::Class(self.subclasses(class)),
+            Formula::Test(test) => Op::Test(Test::bind(test, id, self)),
+            Formula::Pair(relation, path, other) => {
+                Op::Pair(*relation, self.route(*path), store.id(other))
+            }
+            Formula::UniqueLang(path) => Op::UniqueLang(self.route(*path)),
+            Formula::Closed(allowed) => Op::Closed(sorted_ids(store, allowed)),
+            &Formula::Shape(shape) => {
+                self.unbound_heads.push(shape);
+                Op::Recursive(shape)
+            }
+            &Formula::Invalid(fault) => Op::Invalid(fault),
+        }
+    }
+
+    fn route(&mut self, path: PathId) -> Route {
+        *self.routes.entry(path).or_insert_with(|| match &self.schema[path] {
+            _ if path == PathId::IDENTITY => Route::Identity,
+            PropertyPath::Predicate(predicate) => Route::Forward(self.store.id(predicate)),
+            PropertyPath::Inverse(inner) if let PropertyPath::Predicate(predicate) = &**inner => {
+                self.coverage.add(self.store.id(predicate));
+                Route::Backward(self.store.id(predicate))
+            }
+            complex => {
+                let automaton = Automaton::new(complex, self.store);
+                automaton.cover(&mut self.coverage, false);
+                self.automata.push(automaton);
+                Route::Complex(self.automata.len() as u32 - 1)
+            }
+        })
+    }
+}
+
+pub(super) fn sorted_ids(store: &Store, iris: &[NamedNode]) -> Box<[TermId]> {
+    let mut ids: Box<[TermId]> = iris.iter().map(|iri| store.id(iri)).collect();
+    ids.sort_unstable();
+    ids
+}

@@ -1,0 +1,90 @@
+//! Which shapes apply to which nodes. The graph is passed once, node by node, for all shapes.
+
+use super::program::Program;
+use crate::graph::TermId;
+use crate::graph::bitset::BitSet;
+use crate::shapes::algebra::ShapeId;
+use crate::shapes::schema::Target;
+use foldhash::HashMap;
+
+#[derive(Default)]
+pub struct Targets<'a> {
+    by_node: HashMap<TermId, Vec<ShapeId>>,
+    by_type: HashMap<TermId, Vec<ShapeId>>,
+    by_outgoing: HashMap<TermId, Vec<ShapeId>>,
+    by_incoming: HashMap<TermId, Vec<ShapeId>>,
+    everywhere: Option<(&'a BitSet, Vec<ShapeId>)>,
+}
+
+impl<'a> Targets<'a> {
+    pub fn add_node(&mut self, node: TermId, shape: ShapeId) {
+        self.by_node.entry(node).or_default().push(shape);
+    }
+
+    /// Adds the targets that `shape` declares.
+    pub fn add_declared(&mut self, shape: ShapeId, program: &mut Program<'a>) {
+        let store = program.store;
+        for target in &program.schema[shape].targets {
+            match target {
+                Target::Node(node) => self.add_node(program.constant(node), shape),
+                Target::Class(class) => {
+                    for &class in program.subclasses(class).iter() {
+                        self.by_type.entry(class).or_default().push(shape);
+                    }
+                }
+                Target::SubjectsOf(predicate) => {
+                    self.by_outgoing.entry(store.id(predicate)).or_default().push(shape)
+                }
+                Target::ObjectsOf(predicate) => {
+                    program.coverage.add(store.id(predicate));
+                    self.by_incoming.entry(store.id(predicate)).or_default().push(shape);
+                }
+                Target::AllNodes => {
+                    self.everywhere.get_or_insert((store.nodes(), Vec::new())).1.push(shape)
+                }
+            }
+        }
+    }
+
+    /// The only nodes that can be targets, unless it takes a pass over the graph to tell.
+    pub fn listed_nodes(&self) -> Option<Vec<TermId>> {
+        let by_triples = [&self.by_type, &self.by_outgoing, &self.by_incoming];
+        let is_listed =
+            self.everywhere.is_none() && by_triples.iter().all(|shapes| shapes.is_empty());
+        is_listed.then(|| self.by_node.keys().copied().collect())
+    }
+
+    /// Sets `shapes` to those that target `node`, in ascending order.
+    #[inline]
+    pub fn select(&self, node: TermId, program: &Program<'_>, shapes: &mut Vec<ShapeId>) {
+        shapes.clear();
+        let mut add = |table: &HashMap<TermId, Vec<ShapeId>>, key: TermId| {
+            shapes.extend(table.get(&key).into_iter().flatten());
+        };
+        add(&self.by_node, node);
+        let outgoing = program.store.outgoing(node);
+        if !outgoing.edges.is_empty() {
+            outgoing
+                .with_predicate(program.rdf_type)
+                .objects()
+                .for_each(|class| add(&self.by_type, class));
+        }
+        if !self.by_outgoing.is_empty() {
+            let runs = outgoing.edges.chunk_by(|a, b| a.predicate == b.predicate);
+            runs.for_each(|run| add(&self.by_outgoing, run[0].predicate));
+        }
+        if !self.by_incoming.is_empty() {
+            let runs = program.inverse.incoming(node).chunk_by(|a, b| a.predicate == b.predicate);
+            runs.for_each(|run| add(&self.by_incoming, run[0].predicate));
+        }
+        if let Some((nodes, everywhere)) = &self.everywhere
+            && nodes.contains(node.index())
+        {
+            shapes.extend(everywhere);
+        }
+        if shapes.len() > 1 {
+            shapes.sort_unstable();
+            shapes.dedup();
+        }
+    }
+}

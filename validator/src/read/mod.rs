@@ -1,0 +1,236 @@
+//! Reading documents into a graph.
+
+mod batch;
+pub mod chars;
+pub(crate) mod chunks;
+mod decode;
+mod general;
+mod guard;
+mod irregular;
+mod jsonld;
+mod ntriples;
+mod resolver;
+pub mod scanner;
+mod sniff;
+mod source;
+pub mod term;
+mod turtle;
+mod xml;
+
+pub use source::{Source, file_iri, is_read_with};
+
+use crate::graph::builder::Builder;
+use crate::graph::documents::Origin;
+use crate::{Error, ErrorKind, Graph, Location, Monitor, Result, Syntax, Warning};
+use chunks::{Chunks, Position};
+use guard::Fault;
+use oxiri::Iri;
+use oxrdf::{GraphName, NamedNode};
+use resolver::Resolver;
+use source::Content;
+use std::collections::HashSet;
+use std::io::Read;
+
+/// Reads documents into one [`Graph`].
+///
+/// The syntax of each is told from its content. gzip, zstd, bzip2, xz and UTF-16 are decoded on
+/// the way. The graph is the union of all graphs in all documents.
+///
+/// ```
+/// use shapefrag_validator::{Loader, Source};
+///
+/// let graph = Loader::new()
+///     .with_base_iri("http://example.org/")
+///     .load([Source::bytes("a", "<a> <knows> [] ."), Source::bytes("b", "<b> <knows> [] .")])?;
+/// assert_eq!(graph.len(), 2);
+/// # Ok::<(), shapefrag_validator::Error>(())
+/// ```
+#[derive(Debug, Clone)]
+pub struct Loader {
+    base: Option<String>,
+    graphs: Vec<NamedNode>,
+    lenient: bool,
+    keeps_lines: bool,
+    resolver: Resolver,
+    monitor: Monitor,
+    chunk_bytes: usize,
+    uses_fast_path: bool,
+}
+
+impl Default for Loader {
+    fn default() -> Self {
+        Self {
+            base: None,
+            graphs: Vec::new(),
+            lenient: false,
+            keeps_lines: false,
+            resolver: Resolver::default(),
+            monitor: Monitor::new(),
+            chunk_bytes: 256 * 1024,
+            uses_fast_path: true,
+        }
+    }
+}
+
+impl Loader {
+    /// A loader with the default options.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Resolves the relative IRIs of every source against `iri`.
+    pub fn with_base_iri(self, iri: impl Into<String>) -> Self {
+        Self { base: Some(iri.into()), ..self }
+    }
+
+    /// Keeps only the named graphs that are picked in this way.
+    pub fn with_graph(mut self, name: NamedNode) -> Self {
+        self.graphs.push(name);
+        self
+    }
+
+    /// Skips the bad lines of N-Triples and N-Quads, and counts them in a warning.
+    pub fn with_lenient_lines(self, lenient: bool) -> Self {
+        Self { lenient, ..self }
+    }
+
+    /// Remembers where each triple stands, so that results and warnings can name the line.
+    /// This holds 16 bytes a triple.
+    pub fn with_locations(self, keeps_lines: bool) -> Self {
+        Self { keeps_lines, ..self }
+    }
+
+    /// Shows progress to `monitor`, and lets it cancel.
+    pub fn with_monitor(self, monitor: &Monitor) -> Self {
+        Self { monitor: monitor.clone(), ..self }
+    }
+
+    /// For differential tests: `None` leaves everything to the general parser.
+    #[doc(hidden)]
+    pub fn with_fast_path(self, chunk_bytes: Option<usize>) -> Self {
+        Self {
+            uses_fast_path: chunk_bytes.is_some(),
+            chunk_bytes: chunk_bytes.unwrap_or(self.chunk_bytes),
+            ..self
+        }
+    }
+
+    /// Reads all `sources`. A document that is named twice is read once.
+    pub fn load(&self, sources: impl IntoIterator<Item = Source>) -> Result<Graph> {
+        let mut builder = Builder::default();
+        builder.lines = self.keeps_lines.then(Vec::new);
+        let mut documents = Vec::new();
+        for source in sources {
+            documents.extend(source.expand(&mut builder.warnings)?);
+        }
+        let mut origins = HashSet::new();
+        documents
+            .retain(|source| source.origin() == Origin::Terms || origins.insert(source.origin()));
+        self.monitor.begin(documents.iter().map(Source::size).sum::<Option<u64>>().unwrap_or(0));
+        for source in &documents {
+            self.read(source, &mut builder)?;
+        }
+        if !self.graphs.is_empty() && builder.triples.is_empty() {
+            builder.warnings.push(Warning::new("the chosen graphs hold no triples"));
+        }
+        builder.warnings.extend(irregular::warning(&builder.terms));
+        Ok(builder.finish())
+    }
+
+    fn read(&self, source: &Source, builder: &mut Builder) -> Result<()> {
+        if let Content::Triples(triples) = &source.content {
+            for triple in triples.iter() {
+                builder.insert(triple.as_ref(), &|_| true);
+                builder.check_size()?;
+            }
+        } else {
+            self.parse(source, builder)?;
+        }
+        let is_empty = builder.end_document(&source.name, source.origin()).triples.is_empty();
+        if is_empty && self.graphs.is_empty() {
+            let warning = Warning::new("the document holds no triples");
+            builder.warnings.push(warning.at(Location::in_file(&source.name)));
+        }
+        Ok(())
+    }
+
+    fn parse(&self, source: &Source, builder: &mut Builder) -> Result<()> {
+        let name = &source.name;
+        let unreadable = |cause| Error::io(name, &cause);
+        let stream = Counted(source.open().map_err(unreadable)?, &self.monitor);
+        let mut decoded = decode::decode(Box::new(stream)).map_err(unreadable)?;
+        let sniff = || sniff::syntax(&decoded.head, Syntax::from_path(name), self.lenient);
+        let base = self.base.clone().or_else(|| source.base_iri()).map(|base| {
+            Iri::parse(base.clone()).map_err(|cause| {
+                Error::new(ErrorKind::Syntax, format!("the base <{base}> is not an IRI: {cause}"))
+            })
+        });
+        let reading = Reading {
+            loader: self,
+            name,
+            syntax: source.syntax.unwrap_or_else(sniff),
+            base: base.transpose()?,
+            resolver: self.resolver.clone(),
+            was_transcoded: decoded.was_transcoded,
+            first_triple: builder.triples.len(),
+        };
+        let is_line_based = matches!(reading.syntax, Syntax::NTriples | Syntax::NQuads);
+        if self.uses_fast_path && !matches!(reading.syntax, Syntax::RdfXml | Syntax::JsonLd) {
+            let read = if is_line_based { ntriples::read } else { turtle::read };
+            return read(Chunks::new(name, decoded.text, self.chunk_bytes), &reading, builder);
+        }
+        let mut bytes = Vec::new();
+        decoded.text.read_to_end(&mut bytes).map_err(unreadable)?;
+        match reading.syntax {
+            Syntax::RdfXml => xml::read(bytes, &reading, builder),
+            Syntax::JsonLd => jsonld::read(&bytes, &reading, builder),
+            _ => general::read(&bytes, &reading, builder),
+        }
+    }
+}
+
+/// What the parsers need to know of the document at hand.
+struct Reading<'a> {
+    loader: &'a Loader,
+    name: &'a str,
+    syntax: Syntax,
+    base: Option<Iri<String>>,
+    resolver: Resolver,
+    was_transcoded: bool,
+    /// How many triples earlier documents gave.
+    first_triple: usize,
+}
+
+impl Reading<'_> {
+    /// Whether the triples of the graph with this IRI are wanted.
+    #[inline]
+    fn selects(&self, graph: Option<&str>) -> bool {
+        let picked = &self.loader.graphs;
+        picked.is_empty() || picked.iter().any(|name| Some(name.as_str()) == graph)
+    }
+
+    fn selects_graph(&self, graph: &GraphName) -> bool {
+        self.selects(match graph {
+            GraphName::NamedNode(name) => Some(name.as_str()),
+            _ => None,
+        })
+    }
+
+    fn fault(&self, fault: Fault, text: &[u8], start: Position) -> Error {
+        fault.into_error(self.name, text, start)
+    }
+
+    fn checkpoint(&self, builder: &Builder) -> Result<()> {
+        self.loader.monitor.check()?;
+        builder.check_size().map_err(|error| error.at(Location::in_file(self.name)))
+    }
+}
+
+/// Reports the bytes read as progress.
+struct Counted<'a, R>(R, &'a Monitor);
+
+impl<R: Read> Read for Counted<'_, R> {
+    fn read(&mut self, buffer: &mut [u8]) -> std::io::Result<usize> {
+        self.0.read(buffer).inspect(|&count| self.1.advance(count as u64))
+    }
+}

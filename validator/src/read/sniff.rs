@@ -1,0 +1,135 @@
+//! Telling a document's syntax from its first bytes. An extension only settles what they leave open.
+
+use crate::Syntax;
+use memchr::memmem;
+use oxttl::NQuadsParser;
+
+/// `skips_bad_lines` favours the line-based syntaxes, the only ones in which a line can be skipped.
+pub fn syntax(head: &[u8], extension: Option<Syntax>, skips_bad_lines: bool) -> Syntax {
+    let start = head.trim_ascii_start();
+    if is_xml(start) {
+        return Syntax::RdfXml;
+    }
+    if is_json(start) {
+        return Syntax::JsonLd;
+    }
+    let lines = Lines::of(head);
+    match extension {
+        _ if lines.has_directive => Syntax::TriG,
+        _ if lines.quads > 0 && lines.quads + lines.triples >= lines.others => Syntax::NQuads,
+        Some(syntax @ (Syntax::NTriples | Syntax::NQuads)) => syntax,
+        Some(syntax @ (Syntax::RdfXml | Syntax::JsonLd))
+            if lines.triples == 0 && !start.is_empty() =>
+        {
+            syntax
+        }
+        _ if skips_bad_lines && lines.triples >= lines.others => Syntax::NQuads,
+        // TriG includes Turtle and N-Triples.
+        _ => Syntax::TriG,
+    }
+}
+
+/// Whether a file that was only found in a folder is meant as RDF.
+pub fn looks_like_rdf(head: &[u8]) -> bool {
+    let start = head.trim_ascii_start();
+    let has = |needle: &str| memmem::find(head, needle.as_bytes()).is_some();
+    if is_xml(start) {
+        return has(crate::vocab::RDF);
+    }
+    if is_json(start) {
+        return ["\"@context\"", "\"@id\"", "\"@graph\"", "\"@type\""].into_iter().any(has);
+    }
+    statements(head).next().is_some_and(|line| {
+        let first = Lines::of(line);
+        first.others == 0
+    })
+}
+
+/// An IRI also starts with `<`, but holds no white space before its `>`.
+fn is_xml(start: &[u8]) -> bool {
+    let first_tag = start.split(|&byte| byte == b'>').next().unwrap_or_default();
+    start.starts_with(b"<?xml")
+        || start.starts_with(b"<!")
+        || start.starts_with(b"<")
+            && first_tag
+                .split(u8::is_ascii_whitespace)
+                .skip(1)
+                .any(|word| word.starts_with(b"xmlns"))
+}
+
+/// TriG also starts with `{`, and Turtle with `[`.
+fn is_json(start: &[u8]) -> bool {
+    let mut bytes = start.iter().filter(|byte| !byte.is_ascii_whitespace());
+    matches!(
+        (bytes.next(), bytes.next(), bytes.next()),
+        (Some(b'{'), Some(b'"'), _)
+            | (Some(b'['), Some(b'{' | b'['), _)
+            | (Some(b'{'), Some(b'}'), None)
+            | (Some(b'['), Some(b']'), None)
+    )
+}
+
+fn statements(head: &[u8]) -> impl Iterator<Item = &[u8]> {
+    let lines = head.split(|&byte| byte == b'\n' || byte == b'\r').map(<[u8]>::trim_ascii);
+    lines.filter(|line| !line.is_empty() && line[0] != b'#')
+}
+
+#[derive(Default)]
+struct Lines {
+    has_directive: bool,
+    triples: usize,
+    quads: usize,
+    others: usize,
+}
+
+impl Lines {
+    fn of(head: &[u8]) -> Self {
+        let mut lines = Self::default();
+        for line in statements(head) {
+            let word = line.split(|&byte| byte.is_ascii_whitespace() || byte == b'<').next();
+            let word = word.unwrap_or_default().to_ascii_lowercase();
+            if matches!(&word[..], b"@prefix" | b"@base" | b"prefix" | b"base") {
+                lines.has_directive = true;
+                break;
+            }
+            // Triple terms can nest deeply enough to overflow the stack.
+            let is_flat = !line.windows(2).any(|pair| pair == b"<<");
+            let quads = is_flat.then(|| NQuadsParser::new().lenient().for_slice(line).collect());
+            match quads.and_then(Result::<Vec<_>, _>::ok).as_deref() {
+                Some([quad]) if quad.graph_name.is_default_graph() => lines.triples += 1,
+                Some([_]) => lines.quads += 1,
+                _ => lines.others += 1,
+            }
+        }
+        lines
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_content_overrules_the_extension() {
+        for (text, expected) in [
+            ("<?xml version=\"1.0\"?>", Syntax::RdfXml),
+            ("<rdf:RDF\n xmlns:rdf='x'>", Syntax::RdfXml),
+            (" [ {\"@id\": \"a\"} ]", Syntax::JsonLd),
+            ("# note\nPREFIX : <a:>", Syntax::TriG),
+            ("<a:s> <a:p> <a:o> .\n<a:s> <a:p> <a:o> <a:g> .", Syntax::NQuads),
+        ] {
+            for extension in
+                [None, Some(Syntax::NTriples), Some(Syntax::RdfXml), Some(Syntax::Turtle)]
+            {
+                assert_eq!(syntax(text.as_bytes(), extension, false), expected, "{text}");
+            }
+        }
+    }
+
+    #[test]
+    fn turtle_may_start_like_xml_or_json() {
+        for text in ["<a:s> <a:p> 1 .", "[] <a:p> 1 .", "[ <a:p> 1 ] .", "{ <a:s> <a:p> 1 }"] {
+            assert_eq!(syntax(text.as_bytes(), None, false), Syntax::TriG, "{text}");
+        }
+    }
+}

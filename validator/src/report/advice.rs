@@ -1,0 +1,104 @@
+//! Warnings about a run whose answer is probably not the one that was wanted.
+
+use crate::Warning;
+use crate::evaluation::run::{Plan, Tally};
+use crate::graph::kind::KindId;
+use crate::graph::{TermId, Terms};
+use crate::shapes::algebra::Formula;
+use crate::shapes::schema::{Scope, Target};
+use foldhash::{HashMap, HashSet};
+use oxrdf::{NamedNodeRef, Term};
+
+pub fn warnings(plan: &Plan<'_>, tally: &Tally) -> Vec<Warning> {
+    [nothing_checked(plan, tally), missing_ontology(plan, tally)].into_iter().flatten().collect()
+}
+
+pub fn nothing_checked(plan: &Plan<'_>, tally: &Tally) -> Option<Warning> {
+    if tally.focus_nodes > 0 {
+        return None;
+    }
+    let cause = if plan.shapes.is_empty() {
+        "no shape has a target".to_owned()
+    } else if plan.validator.focus_nodes.is_some() {
+        "no shape targets the given nodes".to_owned()
+    } else {
+        near_miss(plan).unwrap_or_else(|| "no target matches the data".to_owned())
+    };
+    Some(Warning::new(format!("no focus nodes were checked: {cause}")))
+}
+
+/// A target and an IRI of the data that differ in little: in scheme, `www.`, case or separator,
+/// or else in their namespace alone.
+fn near_miss(plan: &Plan<'_>) -> Option<String> {
+    let (schema, store) = (plan.program.schema, plan.program.store);
+    let targets = plan.shapes.iter().flat_map(|&shape| &schema[shape].targets);
+    let targets = targets.filter_map(|target| match target {
+        Target::Class(Term::NamedNode(iri)) | Target::SubjectsOf(iri) | Target::ObjectsOf(iri) => {
+            Some(iri.as_str())
+        }
+        _ => None,
+    });
+    let used = store.all().map(
+        |[_, predicate, object]| {
+            if predicate == plan.program.rdf_type { object } else { predicate }
+        },
+    );
+    let mut used: Vec<TermId> = used.collect::<HashSet<_>>().into_iter().collect();
+    used.retain(|&id| store.terms.kind_id(id) == KindId::IRI);
+    used.sort_unstable();
+    let blurred = |iri: &str| {
+        iri.to_lowercase().replace("https:", "http:").replace("www.", "").replace(['#', '/'], "")
+    };
+    let local_name = |iri: &str| iri.rsplit(['#', '/', ':']).next().unwrap_or(iri).to_owned();
+    [blurred, local_name].into_iter().find_map(|key| {
+        let wanted: HashMap<String, &str> = targets.clone().map(|iri| (key(iri), iri)).collect();
+        used.iter().map(|&id| store.terms.text(id)).find_map(|found| {
+            let target = wanted.get(&key(found)).filter(|&&target| target != found)?;
+            Some(format!("the shapes target <{target}>, but the data has <{found}>"))
+        })
+    })
+}
+
+/// A `sh:class` result that the subclass triples of the shapes graph would remove.
+fn missing_ontology(plan: &Plan<'_>, tally: &Tally) -> Option<Warning> {
+    let (program, schema) = (&plan.program, plan.program.schema);
+    let (data, shapes) = (program.store, schema.graph.store());
+    if shapes.id(oxrdf::vocab::rdfs::SUB_CLASS_OF) == TermId::ABSENT
+        || schema.graph.is_same(&program.universe.graph)
+    {
+        return None;
+    }
+    let mut seen = HashSet::default();
+    tally.findings.iter().find_map(|finding| {
+        let Scope::EachValue(test) = schema[finding.constraint].scope else { return None };
+        let Formula::Class(Term::NamedNode(class)) = &schema[test] else { return None };
+        let mut types = data.values(finding.offence.value, program.rdf_type).objects();
+        let found = types.find(|&own| {
+            seen.insert((own, class)) && is_below(plan, data.terms.term(own), class.as_ref())
+        })?;
+        Some(Warning::new(format!(
+            "{} is a subclass of {} only by triples in the shapes, which SHACL does not look at; \
+             pass their file with -e as well",
+            program.show(found),
+            schema.show(class),
+        )))
+    })
+}
+
+/// Whether `start` is a subclass of `class` in the data and the shapes together.
+fn is_below(plan: &Plan<'_>, start: Term, class: NamedNodeRef<'_>) -> bool {
+    let (mut pending, mut seen) = (vec![start], HashSet::default());
+    while let Some(next) = pending.pop() {
+        if next.as_ref() == class.into() {
+            return true;
+        }
+        if next.is_named_node() && seen.insert(next.clone()) {
+            for store in [plan.program.store, plan.program.schema.graph.store()] {
+                let above =
+                    store.values(store.id(&next), store.id(oxrdf::vocab::rdfs::SUB_CLASS_OF));
+                pending.extend(above.objects().map(|id| store.terms.term(id)));
+            }
+        }
+    }
+    false
+}

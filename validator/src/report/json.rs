@@ -1,0 +1,69 @@
+//! The report as JSON.
+
+use super::{Report, ValidationResult};
+use crate::graph::dictionary::Parts;
+use crate::graph::kind::Kind;
+use crate::shapes::PropertyPath;
+use oxrdf::TermRef;
+use serde::Serialize;
+use std::io::{self, Write};
+
+pub fn write(report: &Report, writer: &mut dyn Write) -> io::Result<()> {
+    let (conforms, focus_nodes) = (report.conforms(), report.focus_node_count());
+    write!(
+        writer,
+        "{{\n  \"conforms\": {conforms},\n  \"focusNodes\": {focus_nodes},\n  \"results\": ["
+    )?;
+    for (index, result) in report.results().enumerate() {
+        writer.write_all(if index == 0 { b"\n    " } else { b",\n    " })?;
+        serde_json::to_writer(&mut *writer, &JsonResult::of(result))?;
+    }
+    writer.write_all(if report.is_empty() { b"]\n}\n" } else { b"\n  ]\n}\n" })
+}
+
+/// An IRI as it is, and any other term as N-Triples writes it.
+pub fn plain(term: TermRef<'_>) -> String {
+    match Parts::of(term) {
+        Parts::Simple(Kind::Iri, iri) => iri.to_owned(),
+        _ => term.to_string(),
+    }
+}
+
+/// A predicate as it is, and any other path as SPARQL writes it.
+pub fn plain_path(path: &PropertyPath) -> String {
+    match path {
+        PropertyPath::Predicate(iri) => iri.as_str().to_owned(),
+        _ => path.to_string(),
+    }
+}
+
+#[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
+struct JsonResult<'a> {
+    focus_node: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    result_path: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    value: Option<String>,
+    result_message: String,
+    result_severity: &'a str,
+    source_constraint_component: &'a str,
+    source_shape: String,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    details: Vec<JsonResult<'a>>,
+}
+
+impl<'a> JsonResult<'a> {
+    fn of(result: ValidationResult<'a>) -> Self {
+        Self {
+            focus_node: plain(result.focus_node().as_ref()),
+            result_path: result.path_ref().map(|path| plain_path(&path)),
+            value: result.value().map(|value| plain(value.as_ref())),
+            result_message: result.message(),
+            result_severity: result.severity().as_str(),
+            source_constraint_component: result.component().as_str(),
+            source_shape: plain(result.source_shape().as_ref()),
+            details: result.details().map(Self::of).collect(),
+        }
+    }
+}

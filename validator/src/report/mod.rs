@@ -1,0 +1,194 @@
+//! The validation report, and the formats that it is written in.
+
+pub mod advice;
+mod groups;
+mod json;
+mod places;
+mod rdf;
+mod result;
+mod text;
+mod turtle;
+
+pub use result::ValidationResult;
+
+use crate::evaluation::findings::Finding;
+use crate::evaluation::run::{Plan, Tally};
+use crate::graph::universe::Universe;
+use crate::prefixes::Prefixes;
+use crate::{Shapes, Syntax, Warning};
+use oxrdf::Triple;
+use std::fmt;
+use std::io::{self, Write};
+
+/// The outcome of validating one graph. It displays as text for people.
+pub struct Report {
+    shapes: Shapes,
+    universe: Universe,
+    prefixes: Prefixes,
+    findings: Vec<Finding>,
+    conforms: bool,
+    focus_nodes: usize,
+    is_cut_short: bool,
+    warnings: Vec<Warning>,
+}
+
+/// A way to write a [`Report`].
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ReportFormat {
+    /// The W3C report graph.
+    Rdf(Syntax),
+    /// One JSON object.
+    Json,
+    /// Text for people.
+    Text(TextStyle),
+}
+
+impl From<Syntax> for ReportFormat {
+    fn from(syntax: Syntax) -> Self {
+        Self::Rdf(syntax)
+    }
+}
+
+/// How much a text report shows, and whether in colour.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+pub struct TextStyle {
+    shows_all: bool,
+    is_colored: bool,
+}
+
+impl TextStyle {
+    /// A few examples of each kind of result, without colour.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Shows every result.
+    pub fn with_all_results(self, shows_all: bool) -> Self {
+        Self { shows_all, ..self }
+    }
+
+    /// Uses a terminal's colours.
+    pub fn with_color(self, is_colored: bool) -> Self {
+        Self { is_colored, ..self }
+    }
+}
+
+impl Report {
+    #[doc(hidden)]
+    pub fn new(plan: Plan<'_>, tally: Tally) -> Self {
+        let warnings = advice::warnings(&plan, &tally);
+        let prefixes = plan.program.prefixes().clone();
+        let mut report = Self {
+            shapes: plan.validator.shapes.clone(),
+            conforms: !tally.findings.iter().any(|finding| plan.validator.fails_on(finding)),
+            universe: plan.program.universe,
+            prefixes,
+            findings: tally.findings,
+            focus_nodes: tally.focus_nodes,
+            is_cut_short: tally.is_cut_short,
+            warnings,
+        };
+        report.adopt_sources();
+        report
+    }
+
+    /// Keeps the blank shapes that results name apart from the blank nodes of the data.
+    fn adopt_sources(&mut self) {
+        let schema = self.shapes.schema();
+        let mut is_named = vec![false; schema.constraints.len()];
+        let mut pending = vec![&self.findings[..]];
+        while let Some(findings) = pending.pop() {
+            for finding in findings {
+                is_named[finding.constraint.index()] = true;
+                pending.extend((!finding.details.is_empty()).then_some(&*finding.details));
+            }
+        }
+        for (constraint, _) in
+            schema.constraints.iter().zip(is_named).filter(|&(_, is_named)| is_named)
+        {
+            self.universe.adopt(schema[constraint.shape].node.as_ref(), &schema.graph);
+        }
+    }
+
+    /// Whether there are no results, apart from those of an allowed severity.
+    pub fn conforms(&self) -> bool {
+        self.conforms
+    }
+
+    /// The results, in the order in which the data first names their targets.
+    pub fn results(&self) -> impl ExactSizeIterator<Item = ValidationResult<'_>> + Clone {
+        self.findings.iter().map(|finding| ValidationResult { report: self, finding })
+    }
+
+    /// The result at `index`.
+    pub fn get(&self, index: usize) -> Option<ValidationResult<'_>> {
+        Some(ValidationResult { report: self, finding: self.findings.get(index)? })
+    }
+
+    /// The number of results.
+    pub fn len(&self) -> usize {
+        self.findings.len()
+    }
+
+    /// Whether there are no results.
+    pub fn is_empty(&self) -> bool {
+        self.findings.is_empty()
+    }
+
+    /// The number of nodes that some shape was applied to.
+    pub fn focus_node_count(&self) -> usize {
+        self.focus_nodes
+    }
+
+    /// What this run had to say, such as that no shape found a target. The graph and the shapes
+    /// have warnings of their own.
+    pub fn warnings(&self) -> &[Warning] {
+        &self.warnings
+    }
+
+    /// The verdict and the counts, in one line.
+    pub fn summary(&self) -> String {
+        text::summary(self)
+    }
+
+    /// The W3C report graph.
+    pub fn triples(&self) -> impl Iterator<Item = Triple> + '_ {
+        rdf::triples(self)
+    }
+
+    /// Writes the report as a stream. The writer needs no buffer.
+    pub fn write(&self, mut writer: impl Write, format: impl Into<ReportFormat>) -> io::Result<()> {
+        self.write_to(&mut writer, format.into())
+    }
+
+    fn write_to(&self, writer: &mut dyn Write, format: ReportFormat) -> io::Result<()> {
+        let mut writer = io::BufWriter::with_capacity(1 << 16, writer);
+        match format {
+            ReportFormat::Rdf(Syntax::Turtle | Syntax::TriG) => turtle::write(self, &mut writer),
+            ReportFormat::Rdf(syntax) => {
+                crate::write::write_terms(&mut writer, syntax, &self.prefixes, self.triples())
+            }
+            ReportFormat::Json => json::write(self, &mut writer),
+            ReportFormat::Text(style) => text::write(self, style, &mut writer),
+        }?;
+        writer.flush()
+    }
+}
+
+impl fmt::Display for Report {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut text = Vec::new();
+        self.write(&mut text, ReportFormat::Text(TextStyle::new())).map_err(|_| fmt::Error)?;
+        f.write_str(&String::from_utf8_lossy(&text))
+    }
+}
+
+impl fmt::Debug for Report {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Report")
+            .field("conforms", &self.conforms)
+            .field("results", &self.len())
+            .finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,100 @@
+//! Where the data of a result stands, and how a blank node is reached. Both are found on
+//! demand, for the results that are shown.
+
+use super::{Report, ValidationResult};
+use crate::Location;
+use crate::evaluation::findings::Remark;
+use crate::graph::documents::Statement;
+use crate::graph::kind::KindId;
+use crate::graph::{TermId, Terms};
+use crate::shapes::PropertyPath;
+use foldhash::HashMap;
+use oxrdf::vocab::rdf;
+
+/// A blank node is traced back over at most this many triples.
+const ROUTE_LENGTH: usize = 4;
+
+/// The place of the offending triple of each result, or else of its focus node.
+pub fn locations(report: &Report, results: &[ValidationResult<'_>]) -> Vec<Option<Location>> {
+    let candidates: Vec<[Statement; 3]> = results.iter().map(statements).collect();
+    let found = report.universe.graph.store().documents.locate(candidates.as_flattened());
+    found.chunks(3).map(|found| found.iter().flatten().next().cloned()).collect()
+}
+
+/// From the most precise to the least.
+fn statements(result: &ValidationResult<'_>) -> [Statement; 3] {
+    let store = result.report.universe.graph.store();
+    let focus = result.finding.focus;
+    let value = match result.finding.offence.remark {
+        Remark::Language(value) => Some(value),
+        _ => result.value_id(),
+    };
+    let exact = match result.path_ref().as_deref() {
+        Some(PropertyPath::Predicate(predicate)) => [Some(focus), Some(store.id(predicate)), value],
+        Some(PropertyPath::Inverse(inner)) if let PropertyPath::Predicate(predicate) = &**inner => {
+            [value, Some(store.id(predicate)), Some(focus)]
+        }
+        Some(PropertyPath::Alternative(_)) if value.is_some() => [Some(focus), None, value],
+        _ => [Some(focus), None, None],
+    };
+    [exact, [Some(focus), None, None], [None, None, Some(focus)]]
+}
+
+/// Names nodes for people: a blank node by the triples that lead to it.
+pub struct Names<'a> {
+    report: &'a Report,
+    /// The subject and predicate of one triple that has the node as its object.
+    parents: HashMap<TermId, Option<(TermId, TermId)>>,
+}
+
+impl<'a> Names<'a> {
+    /// Prepares for the focus nodes of `results`, with one pass over the graph for each step back.
+    pub fn new(report: &'a Report, results: &[ValidationResult<'_>]) -> Self {
+        let universe = &report.universe;
+        let mut parents = HashMap::default();
+        let mut wanted: Vec<TermId> = results.iter().map(|result| result.finding.focus).collect();
+        for _ in 0..ROUTE_LENGTH {
+            wanted.retain(|&node| {
+                universe.kind_id(node) == KindId::BLANK && !parents.contains_key(&node)
+            });
+            if wanted.is_empty() {
+                break;
+            }
+            let mut open = crate::graph::bitset::BitSet::new(universe.count());
+            for node in wanted.drain(..) {
+                open.insert(node.index());
+                parents.insert(node, None);
+            }
+            for [subject, predicate, object] in universe.graph.store().with_objects(&open) {
+                if let Some(parent @ None) = parents.get_mut(&object).filter(|_| subject != object)
+                {
+                    *parent = Some((subject, predicate));
+                    wanted.push(subject);
+                }
+            }
+        }
+        Self { report, parents }
+    }
+
+    /// `_:b1 (ex:hotel → ex:address)`, or with its type if nothing leads to it.
+    pub fn of(&self, node: TermId) -> String {
+        let (report, store) = (self.report, self.report.universe.graph.store());
+        let name = report.show(node);
+        let mut route = Vec::new();
+        let mut at = node;
+        while let Some(&Some((subject, predicate))) =
+            self.parents.get(&at).filter(|_| route.len() < ROUTE_LENGTH)
+        {
+            route.push(report.show(predicate));
+            at = subject;
+        }
+        let class = store.values(at, store.id(rdf::TYPE)).objects().next();
+        match class.filter(|_| report.universe.kind_id(at) == KindId::BLANK) {
+            Some(class) => route.push(format!("a {}", report.show(class))),
+            None if route.is_empty() => return name,
+            None => route.push(report.show(at)),
+        }
+        route.reverse();
+        format!("{name} ({})", route.join(" → "))
+    }
+}

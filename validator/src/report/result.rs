@@ -1,0 +1,146 @@
+//! One result of a report.
+
+use super::Report;
+use crate::evaluation::findings::{Finding, Remark};
+use crate::graph::{TermId, Terms};
+use crate::shapes::PropertyPath;
+use crate::shapes::algebra::PathId;
+use crate::shapes::schema::{Constraint, Shape};
+use crate::write::terms::show;
+use oxrdf::{Literal, NamedNode, NamedNodeRef, Term};
+use std::borrow::Cow;
+use std::fmt;
+
+/// A view of one result. Its terms are made when they are asked for.
+#[derive(Clone, Copy)]
+pub struct ValidationResult<'a> {
+    pub(super) report: &'a Report,
+    pub(super) finding: &'a Finding,
+}
+
+impl<'a> ValidationResult<'a> {
+    /// `sh:focusNode`.
+    pub fn focus_node(&self) -> Term {
+        self.report.universe.term(self.finding.focus)
+    }
+
+    /// `sh:value`: the value at fault, if a single one is.
+    pub fn value(&self) -> Option<Term> {
+        self.value_id().map(|value| self.report.universe.term(value))
+    }
+
+    /// `sh:resultPath`.
+    pub fn path(&self) -> Option<PropertyPath> {
+        self.path_ref().map(Cow::into_owned)
+    }
+
+    /// `sh:resultSeverity`.
+    pub fn severity(&self) -> NamedNodeRef<'a> {
+        self.shape().severity.as_ref()
+    }
+
+    /// `sh:sourceShape`.
+    pub fn source_shape(&self) -> Term {
+        self.term_of_shapes(&self.shape().node)
+    }
+
+    /// `sh:sourceConstraintComponent`.
+    pub fn component(&self) -> NamedNodeRef<'a> {
+        self.constraint().component.as_ref()
+    }
+
+    /// `sh:resultMessage`: the shape's messages, or else one that says what was expected.
+    pub fn messages(&self) -> Vec<Literal> {
+        match self.own_messages() {
+            [] => vec![self.expectation().into_owned().into()],
+            messages => messages.to_vec(),
+        }
+    }
+
+    /// One of the [messages](Self::messages): in English or without a language, if there is one.
+    pub fn message(&self) -> String {
+        let is_plain = |message: &&Literal| {
+            message.language().is_none_or(|tag| tag.split('-').next() == Some("en"))
+        };
+        let messages = self.own_messages();
+        let chosen = messages.iter().find(is_plain).or(messages.first());
+        chosen.map_or_else(|| self.expectation().into_owned(), |message| message.value().to_owned())
+    }
+
+    /// `sh:detail`: the results that caused this one, if the validator was asked for them.
+    pub fn details(&self) -> impl ExactSizeIterator<Item = ValidationResult<'a>> + Clone + use<'a> {
+        let report = self.report;
+        self.finding.details.iter().map(move |finding| Self { report, finding })
+    }
+
+    pub(super) fn constraint(&self) -> &'a Constraint {
+        &self.report.shapes.schema()[self.finding.constraint]
+    }
+
+    pub(super) fn shape(&self) -> &'a Shape {
+        &self.report.shapes.schema()[self.constraint().shape]
+    }
+
+    pub(super) fn value_id(&self) -> Option<TermId> {
+        Some(self.finding.offence.value).filter(|&value| value != TermId::ABSENT)
+    }
+
+    fn term_of_shapes(&self, term: &Term) -> Term {
+        let universe = &self.report.universe;
+        universe.adopted(term.as_ref()).map_or_else(|| term.clone(), |id| universe.term(id))
+    }
+
+    pub(super) fn path_ref(&self) -> Option<Cow<'a, PropertyPath>> {
+        match (&self.finding.offence.remark, self.shape().path) {
+            (&Remark::Predicate(predicate), _) => {
+                let predicate = NamedNode::new_unchecked(self.report.universe.text(predicate));
+                Some(Cow::Owned(PropertyPath::Predicate(predicate)))
+            }
+            (_, PathId::IDENTITY) => None,
+            (_, path) => Some(Cow::Borrowed(&self.report.shapes.schema()[path])),
+        }
+    }
+
+    /// The messages that the author of the shapes wrote.
+    pub(super) fn own_messages(&self) -> &'a [Literal] {
+        &self.shape().messages
+    }
+
+    /// What was expected, and what was found instead.
+    pub(super) fn expectation(&self) -> Cow<'a, str> {
+        let description = self.report.shapes.schema().description(self.finding.constraint);
+        self.remark().map_or(description.into(), |remark| format!("{description}, {remark}").into())
+    }
+
+    pub(super) fn remark(&self) -> Option<String> {
+        Some(match self.finding.offence.remark {
+            Remark::Count(count) => format!("found {count}"),
+            Remark::Language(value) => {
+                format!("found several in @{}", self.report.universe.kind(value).language()?)
+            }
+            Remark::Predicate(predicate) => format!("found {}", self.report.show(predicate)),
+            Remark::Against(other) => format!("which has {}", self.report.show(other)),
+            Remark::None => return None,
+        })
+    }
+
+    pub(super) fn shown_path(&self) -> Option<String> {
+        Some(self.path_ref()?.show(&|iri| show(iri.into(), &self.report.prefixes)))
+    }
+}
+
+impl Report {
+    pub(super) fn show(&self, node: TermId) -> String {
+        show(self.universe.term(node).as_ref(), &self.prefixes)
+    }
+}
+
+impl fmt::Debug for ValidationResult<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("ValidationResult")
+            .field("focus_node", &self.focus_node())
+            .field("value", &self.value())
+            .field("message", &self.message())
+            .finish_non_exhaustive()
+    }
+}

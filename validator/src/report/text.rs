@@ -1,0 +1,118 @@
+//! The report as text for people.
+
+use super::groups::{Group, Level, groups};
+use super::places::{Names, locations};
+use super::{Report, TextStyle, ValidationResult};
+use crate::write::terms::printable;
+use crate::{Location, counted};
+use std::io::{self, Write};
+
+const EXAMPLES: usize = 3;
+
+pub fn summary(report: &Report) -> String {
+    let mut counts = [0; 3];
+    report.results().for_each(|result| counts[Level::of(result.severity()) as usize] += 1);
+    let kinds =
+        counts.into_iter().zip(["violation", "warning", "info"]).filter(|&(count, _)| count > 0);
+    let kinds: Vec<_> = kinds.map(|(count, kind)| counted(count, kind)).collect();
+    let verdict = if report.conforms() { "Conforms" } else { "Does not conform" };
+    let kinds = if kinds.is_empty() { String::new() } else { format!(" ({})", kinds.join(", ")) };
+    let stop = if report.is_cut_short { "; stopped at the first failure" } else { "" };
+    let (results, nodes) =
+        (counted(report.len(), "result"), counted(report.focus_node_count(), "focus node"));
+    format!("{verdict}: {results}{kinds}, {nodes} checked{stop}")
+}
+
+pub fn write(report: &Report, style: TextStyle, writer: &mut dyn Write) -> io::Result<()> {
+    let groups = groups(report);
+    let limit = if style.shows_all { usize::MAX } else { EXAMPLES };
+    let shown: Vec<_> =
+        groups.iter().flat_map(|group| group.results.iter().take(limit)).copied().collect();
+    let mut printer = Printer { writer, style, names: Names::new(report, &shown) };
+    let mut locations = locations(report, &shown).into_iter();
+    for group in &groups {
+        printer.heading(group)?;
+        for (&result, location) in group.results.iter().take(limit).zip(&mut locations) {
+            printer.example(result, group.first(), location)?;
+        }
+        if let hidden @ 1.. = group.results.len().saturating_sub(limit) {
+            writeln!(
+                printer.writer,
+                "    {}",
+                printer.paint(DIM, &format!("… and {hidden} more (--all shows them)"))
+            )?;
+        }
+        writeln!(printer.writer)?;
+    }
+    let color = if report.conforms() { GREEN } else { RED };
+    writeln!(printer.writer, "{}", printer.paint(color, &summary(report)))
+}
+
+const BOLD: &str = "1";
+const DIM: &str = "2";
+const RED: &str = "1;31";
+const GREEN: &str = "1;32";
+const YELLOW: &str = "1;33";
+const BLUE: &str = "1;34";
+
+struct Printer<'a> {
+    writer: &'a mut dyn Write,
+    style: TextStyle,
+    names: Names<'a>,
+}
+
+impl Printer<'_> {
+    fn paint(&self, code: &str, text: &str) -> String {
+        let text = printable(text);
+        if self.style.is_colored { format!("\x1B[{code}m{text}\x1B[0m") } else { text.into_owned() }
+    }
+
+    fn heading(&mut self, group: &Group<'_>) -> io::Result<()> {
+        let first = group.first();
+        let color = [RED, YELLOW, BLUE][Level::of(first.severity()) as usize];
+        let severity =
+            self.paint(color, &format!("{} × {}", first.severity_name(), group.results.len()));
+        let source =
+            self.paint(BOLD, &format!("{} of {}", first.component_name(), first.shape_name()));
+        writeln!(self.writer, "{severity}: {source}")?;
+        if !first.own_messages().is_empty() {
+            writeln!(self.writer, "  {}", printable(&first.message()))?;
+        }
+        let description = first.report.shapes.schema().description(first.finding.constraint);
+        writeln!(self.writer, "  {}", printable(description))
+    }
+
+    fn example(
+        &mut self,
+        result: ValidationResult<'_>,
+        first: ValidationResult<'_>,
+        location: Option<Location>,
+    ) -> io::Result<()> {
+        let mut line = self.subject(result);
+        line.extend(result.remark().map(|remark| format!(": {remark}")));
+        if result.own_messages() != first.own_messages() {
+            line.extend([": ", &result.message()]);
+        }
+        let place = location.map(|location| self.paint(DIM, &format!("{location}: ")));
+        writeln!(self.writer, "    {}{}", place.unwrap_or_default(), printable(&line))?;
+        self.details(result, 3)
+    }
+
+    fn details(&mut self, result: ValidationResult<'_>, depth: usize) -> io::Result<()> {
+        for detail in result.details() {
+            let line = format!("because {}: {}", self.subject(detail), detail.message());
+            writeln!(self.writer, "{}{}", "  ".repeat(depth), printable(&line))?;
+            self.details(detail, depth + 1)?;
+        }
+        Ok(())
+    }
+
+    /// The focus node, path and value, like the triple that they mostly are.
+    fn subject(&self, result: ValidationResult<'_>) -> String {
+        let (focus, path) = (result.finding.focus, result.shown_path());
+        let value = result.value_id().filter(|&value| value != focus || path.is_some());
+        let parts =
+            [Some(self.names.of(focus)), path, value.map(|value| result.report.show(value))];
+        parts.into_iter().flatten().collect::<Vec<_>>().join(" ")
+    }
+}

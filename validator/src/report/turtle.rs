@@ -1,0 +1,109 @@
+//! The report as nested Turtle. What the results of one constraint share is rendered once.
+
+use super::rdf::path_parts;
+use super::{Report, ValidationResult};
+use crate::graph::universe::Universe;
+use crate::prefixes::Prefixes;
+use crate::shapes::PropertyPath;
+use crate::vocab::sh;
+use crate::write::terms::{TermWriter, push_name, push_string, push_term};
+use crate::write::{in_pieces, write_prefixes};
+use oxrdf::TermRef;
+use std::io::{self, Write};
+use std::sync::OnceLock;
+
+pub fn write(report: &Report, writer: &mut dyn Write) -> io::Result<()> {
+    // The text below takes `sh:` for granted, whatever the input meant by it.
+    let mut prefixes = Prefixes::default();
+    prefixes.declare("sh", sh::NAMESPACE);
+    let prefixes = prefixes.and(&report.prefixes);
+    let renderer = Renderer {
+        terms: TermWriter::new(&report.universe, Some(&prefixes)),
+        sources: vec![OnceLock::new(); report.shapes.schema().constraints.len()],
+    };
+    write_prefixes(writer, &prefixes)?;
+    write!(writer, "\n[] a sh:ValidationReport ;\n  sh:conforms {}", report.conforms())?;
+    in_pieces(writer, report.results(), |_, results, out| {
+        for &result in results {
+            out.push_str(" ;\n  sh:result ");
+            renderer.result(out, result);
+        }
+    })?;
+    writer.write_all(b" .\n")
+}
+
+struct Renderer<'a> {
+    terms: TermWriter<'a, Universe>,
+    sources: Vec<OnceLock<String>>,
+}
+
+impl Renderer<'_> {
+    fn result(&self, out: &mut String, result: ValidationResult<'_>) {
+        out.push_str("[\n    a sh:ValidationResult ;\n    sh:focusNode ");
+        self.terms.push(out, result.finding.focus);
+        if let Some(value) = result.value_id() {
+            start_property(out, "value");
+            self.terms.push(out, value);
+        }
+        if let Some(path) = result.path_ref() {
+            start_property(out, "resultPath");
+            self.path(out, &path);
+        }
+        for message in result.own_messages() {
+            self.property(out, "resultMessage", message);
+        }
+        if result.own_messages().is_empty() {
+            start_property(out, "resultMessage");
+            push_string(out, &result.expectation());
+        }
+        out.push_str(
+            self.sources[result.finding.constraint.index()].get_or_init(|| self.source(result)),
+        );
+        for detail in result.details() {
+            start_property(out, "detail");
+            let mut nested = String::new();
+            self.result(&mut nested, detail);
+            out.push_str(&nested.replace('\n', "\n  "));
+        }
+        out.push_str("\n  ]");
+    }
+
+    fn source(&self, result: ValidationResult<'_>) -> String {
+        let mut out = String::new();
+        self.property(&mut out, "resultSeverity", result.severity());
+        self.property(&mut out, "sourceConstraintComponent", result.component());
+        self.property(&mut out, "sourceShape", &result.source_shape());
+        out
+    }
+
+    fn property<'t>(&self, out: &mut String, name: &str, value: impl Into<TermRef<'t>>) {
+        start_property(out, name);
+        push_term(out, value.into(), self.terms.prefixes);
+    }
+
+    fn path(&self, out: &mut String, path: &PropertyPath) {
+        let (predicate, operands) = match path {
+            PropertyPath::Predicate(iri) => {
+                return push_name(out, iri.as_str(), self.terms.prefixes);
+            }
+            _ => path_parts(path),
+        };
+        let is_list = matches!(predicate, None | Some(sh::ALTERNATIVE_PATH));
+        if let Some(predicate) = predicate {
+            out.push_str("[ ");
+            push_name(out, predicate.as_str(), self.terms.prefixes);
+            out.push_str(if is_list { " " } else { "" });
+        }
+        out.push_str(if is_list { "(" } else { "" });
+        for operand in operands {
+            out.push(' ');
+            self.path(out, operand);
+        }
+        out.push_str(if is_list { " )" } else { "" });
+        out.push_str(if predicate.is_some() { " ]" } else { "" });
+    }
+}
+
+fn start_property(out: &mut String, name: &str) {
+    out.extend([" ;\n    sh:", name, " "]);
+}

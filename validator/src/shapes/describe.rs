@@ -1,0 +1,264 @@
+//! Shapes, formulas and constraints in words.
+
+use super::Schema;
+use super::algebra::*;
+use super::schema::Scope;
+use crate::write::terms::show;
+use crate::{Location, counted};
+use oxrdf::{NamedNode, TermRef};
+
+/// Roughly where a description is cut off.
+const LENGTH: usize = 160;
+
+impl Schema {
+    pub fn show<'a>(&self, term: impl Into<TermRef<'a>>) -> String {
+        show(term.into(), &self.prefixes)
+    }
+
+    pub fn show_path(&self, path: PathId) -> String {
+        self[path].show(&|iri: &NamedNode| self.show(iri))
+    }
+
+    /// A name by which the author can find the shape, also when it is a blank node.
+    pub fn label(&self, id: ShapeId) -> String {
+        let shape = &self[id];
+        if !shape.node.is_blank_node() {
+            return self.show(&shape.node);
+        }
+        let own = match shape.path {
+            PathId::IDENTITY => "[…]".to_owned(),
+            path => format!("[sh:path {}]", self.show_path(path)),
+        };
+        let mut ancestors =
+            std::iter::successors(shape.parent, |&shape| self[shape].parent).take(32);
+        match ancestors.find(|&ancestor| self[ancestor].node.is_named_node()) {
+            Some(ancestor) => format!("{own} in {}", self.label(ancestor)),
+            None => own,
+        }
+    }
+
+    pub fn locate(&self, shape: ShapeId) -> Option<Location> {
+        let store = self.graph.store();
+        store.documents.locate(&[[Some(store.id(&self[shape].node)), None, None]]).remove(0)
+    }
+
+    /// What the constraint asks for, as the message of its results.
+    pub fn description(&self, id: ConstraintId) -> &str {
+        self[id].description.get_or_init(|| match self[id].scope {
+            Scope::Focus => format!("Expected {}", self.expectation(self[id].formula)),
+            Scope::EachValue(test) | Scope::Nested(_, test) => {
+                format!("Expected {}", self.expectation(test))
+            }
+        })
+    }
+
+    fn expectation(&self, formula: FormulaId) -> String {
+        let values = |count: usize, body: FormulaId| match body {
+            FormulaId::TRUE => counted(count, "value"),
+            _ => format!("{} matching {}", counted(count, "value"), self.expression(body)),
+        };
+        let shapes =
+            |members: &[FormulaId]| list(members.iter().map(|&m| self.expression(m)), "; ");
+        match &self[formula] {
+            Formula::Not(inner) => match self[*inner] {
+                Formula::Quantified(Quantifier::AtLeast(count @ 1..), _, body) => {
+                    format!("at most {}", values(count - 1, body))
+                }
+                _ => format!("a value that does not match {}", self.expression(*inner)),
+            },
+            &Formula::Quantified(Quantifier::AtLeast(count), _, body) => match &self[body] {
+                Formula::Test(NodeTest::OneOf(terms)) => {
+                    format!("{} among the values", self.terms(terms))
+                }
+                _ => format!("at least {}", values(count, body)),
+            },
+            Formula::And(members) => format!("a value that matches all of: {}", shapes(members)),
+            Formula::Or(members) => {
+                format!("a value that matches at least one of: {}", shapes(members))
+            }
+            Formula::Xone(members) => {
+                format!("a value that matches exactly one of: {}", shapes(members))
+            }
+            Formula::Class(class) => format!("an instance of {}", self.show(class)),
+            Formula::Test(test) => self.test_expectation(test),
+            Formula::Pair(relation, _, other) => match (relation, self.show(other)) {
+                (Relation::Equal, other) => format!("the same values as {other}"),
+                (Relation::Disjoint, other) => format!("no value in common with {other}"),
+                (Relation::Ordered(order), other) => {
+                    format!("a value {} each value of {other}", words(*order))
+                }
+            },
+            Formula::UniqueLang(_) => "at most one value in each language".to_owned(),
+            Formula::Closed(_) => "only the properties that the closed shape lists".to_owned(),
+            _ => format!("a value that matches {}", self.expression(formula)),
+        }
+    }
+
+    fn test_expectation(&self, test: &NodeTest) -> String {
+        match test {
+            NodeTest::OneOf(terms) => format!("one of ({})", self.terms(terms)),
+            NodeTest::Datatype(datatype) => {
+                format!("a well-formed literal of datatype {}", self.show(datatype))
+            }
+            NodeTest::NodeKind(kind) => {
+                let names = [
+                    (kind.iri, "an IRI"),
+                    (kind.blank, "a blank node"),
+                    (kind.literal, "a literal"),
+                ];
+                list(names.into_iter().filter(|name| name.0).map(|name| name.1.to_owned()), " or ")
+            }
+            NodeTest::Range(order, bound) => {
+                format!("a value {} {}", words(*order), self.show(bound))
+            }
+            NodeTest::MinLength(length) => format!("at least {}", counted(*length, "character")),
+            NodeTest::MaxLength(length) => format!("at most {}", counted(*length, "character")),
+            NodeTest::Pattern(pattern) => {
+                format!("a match of the pattern /{}/{}", pattern.source, pattern.flags)
+            }
+            NodeTest::LanguageIn(tags) => {
+                format!("a language tag among ({})", list(tags.iter().cloned(), ", "))
+            }
+        }
+    }
+
+    fn terms(&self, terms: &[oxrdf::Term]) -> String {
+        list(terms.iter().map(|term| self.show(term)), ", ")
+    }
+
+    /// The formula in the syntax of requests, cut short if it is long.
+    pub fn expression(&self, formula: FormulaId) -> String {
+        self.nested_expression(formula, &mut 24, false)
+    }
+
+    /// `budget` counts the formulas still to be shown, since blank shapes may form a cycle.
+    fn nested_expression(
+        &self,
+        formula: FormulaId,
+        budget: &mut usize,
+        is_operand: bool,
+    ) -> String {
+        let Some(rest) = budget.checked_sub(1) else { return "…".to_owned() };
+        *budget = rest;
+        let mut join = |members: &[FormulaId], separator: &str| {
+            let are_operands = members.len() > 1 && separator != ", " || is_operand;
+            list(
+                members.iter().map(|&m| self.nested_expression(m, budget, are_operands)),
+                separator,
+            )
+        };
+        let bracket = |text: String, members: &[_]| {
+            if is_operand && members.len() > 1 { format!("({text})") } else { text }
+        };
+        let quantified =
+            |head: String, path: PathId, body: FormulaId, budget: &mut usize| match body {
+                FormulaId::TRUE if head != "all(" => format!("{head}{})", self.show_path(path)),
+                _ => format!(
+                    "{head}{}, {})",
+                    self.show_path(path),
+                    self.nested_expression(body, budget, false)
+                ),
+            };
+        match &self[formula] {
+            Formula::True => "true".to_owned(),
+            Formula::And(members) if members.is_empty() => "true".to_owned(),
+            Formula::Or(members) if members.is_empty() => "false".to_owned(),
+            Formula::And(members) => bracket(join(members, " and "), members),
+            Formula::Or(members) => bracket(join(members, " or "), members),
+            Formula::Xone(members) => format!("xone({})", join(members, ", ")),
+            Formula::Not(inner) => match self[*inner] {
+                Formula::Quantified(Quantifier::AtLeast(count @ 1..), path, body) => {
+                    quantified(format!("max({}, ", count - 1), path, body, budget)
+                }
+                _ => format!("not {}", self.nested_expression(*inner, budget, true)),
+            },
+            &Formula::Quantified(quantifier, path, body) => {
+                let head = match quantifier {
+                    Quantifier::All => "all(".to_owned(),
+                    Quantifier::AtLeast(1) => "some(".to_owned(),
+                    Quantifier::AtLeast(count) => format!("min({count}, "),
+                };
+                quantified(head, path, body, budget)
+            }
+            Formula::Shape(shape) if self[*shape].node.is_blank_node() => {
+                self.nested_expression(self[*shape].body, budget, is_operand)
+            }
+            Formula::Shape(shape) => self.label(*shape),
+            Formula::Class(class) => format!("class({})", self.show(class)),
+            Formula::Test(test) => self.test_expression(test),
+            Formula::Pair(relation, path, other) => {
+                format!("{}({}, {})", relation.keyword(), self.show_path(*path), self.show(other))
+            }
+            Formula::UniqueLang(path) => format!("uniqueLang({})", self.show_path(*path)),
+            Formula::Closed(allowed) => {
+                format!("closed({})", list(allowed.iter().map(|p| self.show(p)), ", "))
+            }
+            Formula::Invalid(_) => "an ill-formed constraint".to_owned(),
+        }
+    }
+
+    fn test_expression(&self, test: &NodeTest) -> String {
+        let text = |text: &str| self.show(oxrdf::LiteralRef::new_simple_literal(text));
+        match test {
+            NodeTest::OneOf(terms) if terms.len() == 1 => {
+                format!("hasValue({})", self.terms(terms))
+            }
+            NodeTest::OneOf(terms) => format!("in({})", self.terms(terms)),
+            NodeTest::Datatype(datatype) => format!("datatype({})", self.show(datatype)),
+            NodeTest::NodeKind(kind) => format!("nodeKind(sh:{})", kind.name),
+            NodeTest::Range(order, bound) => {
+                format!("{}({})", order.range_keyword(), self.show(bound))
+            }
+            NodeTest::MinLength(length) => format!("minLength({length})"),
+            NodeTest::MaxLength(length) => format!("maxLength({length})"),
+            NodeTest::Pattern(pattern) if pattern.flags.is_empty() => {
+                format!("pattern({})", text(&pattern.source))
+            }
+            NodeTest::Pattern(pattern) => {
+                format!("pattern({}, {})", text(&pattern.source), text(&pattern.flags))
+            }
+            NodeTest::LanguageIn(tags) => {
+                format!("languageIn({})", list(tags.iter().map(|tag| text(tag)), ", "))
+            }
+        }
+    }
+}
+
+impl Order {
+    pub const ALL: [Self; 4] = [Self::Less, Self::LessOrEqual, Self::Greater, Self::GreaterOrEqual];
+
+    /// The name of the SHACL parameter that sets such a bound.
+    pub fn range_keyword(self) -> &'static str {
+        ["maxExclusive", "maxInclusive", "minExclusive", "minInclusive"][self as usize]
+    }
+}
+
+impl Relation {
+    /// The name in the paper and in requests.
+    pub fn keyword(self) -> &'static str {
+        match self {
+            Self::Equal => "eq",
+            Self::Disjoint => "disj",
+            Self::Ordered(order) => {
+                ["lessThan", "lessThanEq", "moreThan", "moreThanEq"][order as usize]
+            }
+        }
+    }
+}
+
+fn words(order: Order) -> &'static str {
+    ["less than", "no more than", "more than", "no less than"][order as usize]
+}
+
+fn list(items: impl Iterator<Item = String>, separator: &str) -> String {
+    let mut text = String::new();
+    for item in items {
+        text.push_str(if text.is_empty() { "" } else { separator });
+        if text.len() > LENGTH {
+            text.push('…');
+            break;
+        }
+        text.push_str(&item);
+    }
+    text
+}

@@ -1,0 +1,92 @@
+//! What is wrong with the shapes, and how much that matters.
+
+use super::Reader;
+use super::parameters::Parameter;
+use crate::graph::documents::Statement;
+use crate::shapes::Schema;
+use crate::shapes::algebra::*;
+use crate::shapes::analysis::collect_references;
+use crate::{Error, ErrorKind, Result};
+use foldhash::HashSet;
+use oxrdf::Term;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Gravity {
+    /// A warning.
+    Harmless,
+    /// An error if a focus node reaches the constraint, else a warning.
+    Invalid,
+    /// An error if a shape with targets leads to the shape, else a warning.
+    IllFormed,
+    /// An error.
+    Fatal,
+}
+
+pub struct Fault {
+    pub gravity: Gravity,
+    pub shape: Option<ShapeId>,
+    pub statement: Statement,
+    pub message: String,
+}
+
+impl Reader<'_> {
+    /// Records a fault of the shape being read. `complaint` goes on from the parameter and value.
+    pub(super) fn note(&mut self, gravity: Gravity, parameter: Parameter<'_>, complaint: &str) {
+        let (schema, store) = (&self.schema, self.schema.graph.store());
+        let subject = store.id(&schema[self.shape].node);
+        let statement =
+            [subject, store.id(parameter.predicate), store.id(parameter.value)].map(Some);
+        let value = match parameter.value {
+            Term::BlankNode(_) => String::new(),
+            value => format!(" {}", schema.show(value)),
+        };
+        let message = format!("{}{value} {complaint}", schema.show(parameter.predicate));
+        self.faults.push(Fault { gravity, shape: Some(self.shape), statement, message });
+    }
+
+    /// What stands in for an invalid pattern or query; nothing if those are to be skipped.
+    pub(super) fn invalid(&mut self, parameter: Parameter<'_>, complaint: &str) -> Option<Formula> {
+        if self.options.skips_invalid {
+            self.note(Gravity::Harmless, parameter, &format!("{complaint}; it is skipped"));
+            return None;
+        }
+        self.note(Gravity::Invalid, parameter, complaint);
+        Some(Formula::Invalid(FaultId(self.faults.len() as u32 - 1)))
+    }
+}
+
+/// Gives each fault its shape's name and its line, and fails on the first that matters.
+pub fn settle(faults: Vec<Fault>, schema: &mut Schema) -> Result<()> {
+    let statements: Vec<_> = faults.iter().map(|fault| fault.statement).collect();
+    let locations = schema.graph.store().documents.locate(&statements);
+    let in_use = shapes_in_use(schema);
+    let mut seen = HashSet::default();
+    for (fault, location) in faults.into_iter().zip(locations) {
+        let message = match fault.shape {
+            Some(shape) => format!("shape {}: {}", schema.label(shape), fault.message),
+            None => fault.message,
+        };
+        let error = Error::new(ErrorKind::Shapes, message).at(location);
+        let is_in_use = fault.shape.is_some_and(|shape| in_use.contains(&shape.index()));
+        if fault.gravity == Gravity::Fatal || fault.gravity == Gravity::IllFormed && is_in_use {
+            return Err(error);
+        }
+        if seen.insert(error.to_warning()) {
+            schema.warnings.push(error.to_warning());
+        }
+        schema.faults.push(error);
+    }
+    Ok(())
+}
+
+fn shapes_in_use(schema: &Schema) -> HashSet<usize> {
+    let targeted = schema.shape_ids().filter(|&shape| !schema[shape].targets.is_empty());
+    let mut pending: Vec<usize> = targeted.map(ShapeId::index).collect();
+    let mut in_use = HashSet::default();
+    while let Some(shape) = pending.pop() {
+        if in_use.insert(shape) {
+            collect_references(schema, schema.shapes[shape].body, &mut pending);
+        }
+    }
+    in_use
+}

@@ -1,0 +1,214 @@
+//! From a shapes graph to the algebra, following the Recommendation and the paper's Appendix A.
+
+mod constraints;
+mod cursor;
+mod faults;
+mod parameters;
+mod paths;
+mod vocabulary;
+
+use super::algebra::*;
+use super::schema::{Scope, Shape, Target};
+use super::{Compiler, PropertyPath, Schema};
+use crate::graph::Terms;
+use crate::pattern::Pattern;
+use crate::vocab::{owl, sh};
+use crate::{Graph, Result};
+use cursor::{Cursor, Properties};
+use faults::{Fault, Gravity};
+use foldhash::HashMap;
+use oxrdf::vocab::rdfs;
+use oxrdf::{NamedNodeRef, Term};
+use parameters::{Parameter, Reading};
+use std::sync::Arc;
+
+pub fn read(graph: &Graph, options: &Compiler) -> Result<Schema> {
+    let mut reader = Reader {
+        cursor: Cursor::new(graph),
+        schema: Schema::new(graph.clone()),
+        options,
+        faults: Vec::new(),
+        patterns: HashMap::default(),
+        shape: ShapeId(0),
+    };
+    let mut declared = vocabulary::survey(graph.store(), &mut reader.faults);
+    for class in [sh::NODE_SHAPE, sh::PROPERTY_SHAPE] {
+        declared.extend(reader.cursor.instances(class).iter().map(|node| graph.store().id(node)));
+    }
+    declared.sort_unstable();
+    for node in declared {
+        reader.shape_for(&graph.store().terms.term(node));
+    }
+    // Reading a shape may add the shapes that it refers to.
+    while reader.shape.index() < reader.schema.shapes.len() {
+        reader.read_shape();
+        reader.shape.0 += 1;
+    }
+    let Reader { mut schema, faults, .. } = reader;
+    faults::settle(faults, &mut schema)?;
+    schema.analyse()?;
+    Ok(schema)
+}
+
+struct Reader<'a> {
+    cursor: Cursor,
+    schema: Schema,
+    options: &'a Compiler,
+    faults: Vec<Fault>,
+    /// Published shapes repeat their patterns, and each is compiled once.
+    patterns: HashMap<(String, String), Arc<Pattern>>,
+    /// The shape being read.
+    shape: ShapeId,
+}
+
+impl Reader<'_> {
+    fn shape_for(&mut self, node: &Term) -> ShapeId {
+        if let Some(&shape) = self.schema.names.get(node) {
+            return shape;
+        }
+        let shape = self.schema.add_shape(Shape::new(node.clone()));
+        self.schema.names.insert(node.clone(), shape);
+        shape
+    }
+
+    fn current(&mut self) -> &mut Shape {
+        &mut self.schema.shapes[self.shape.index()]
+    }
+
+    fn read_shape(&mut self) {
+        let node = self.current().node.clone();
+        let properties = self.cursor.properties(&node);
+        let mut is_deactivated = false;
+        self.each(&properties, sh::DEACTIVATED, |reader, flag| {
+            is_deactivated |= reader.is_true(flag)?;
+            Ok(())
+        });
+        if is_deactivated {
+            return;
+        }
+        let faults = self.faults.len();
+        self.read_path(&properties);
+        self.read_annotations(&properties);
+        self.read_targets(&node, &properties);
+        self.read_constraints(&properties);
+
+        let constraints = &self.schema[self.shape].constraints;
+        let mut members: Vec<_> = constraints.iter().map(|&id| self.schema[id].formula).collect();
+        let has_value_test = constraints.iter().any(|&id| self.schema[id].scope != Scope::Focus);
+        let path = self.current().path;
+        if path != PathId::IDENTITY
+            && (members.is_empty() || self.options.all_values && !has_value_test)
+        {
+            let all_values =
+                self.schema.add(Formula::Quantified(Quantifier::All, path, FormulaId::TRUE));
+            members.push(*self.current().all_values.insert(all_values));
+        }
+        self.current().body = self.schema.add(Formula::And(members));
+        if let Some(fault) =
+            (faults..self.faults.len()).find(|&i| self.faults[i].gravity == Gravity::IllFormed)
+        {
+            self.invalidate(FaultId(fault as u32));
+        }
+    }
+
+    /// Leaves the shape nothing but its fault, so that it cannot be half checked.
+    fn invalidate(&mut self, fault: FaultId) {
+        let invalid = self.schema.add(Formula::Invalid(fault));
+        self.current().constraints.clear();
+        self.current().body = invalid;
+        self.schema.add_constraint(
+            self.shape,
+            sh::CONSTRAINT_COMPONENT.into(),
+            invalid,
+            Scope::Focus,
+        );
+    }
+
+    /// Reads each value of `predicate`, and notes those that are ill formed.
+    fn each(
+        &mut self,
+        properties: &Properties,
+        predicate: NamedNodeRef<'_>,
+        mut read: impl FnMut(&mut Self, Parameter<'_>) -> Reading<()>,
+    ) {
+        for value in properties.get(predicate) {
+            let parameter = Parameter { predicate, value };
+            if let Err(complaint) = read(self, parameter) {
+                self.note(Gravity::IllFormed, parameter, &complaint);
+            }
+        }
+    }
+
+    fn read_path(&mut self, properties: &Properties) {
+        self.each(properties, sh::PATH, |reader, path| {
+            if reader.current().path != PathId::IDENTITY {
+                return Err(
+                    "is a second path; a shape has one, and sh:alternativePath offers a choice"
+                        .into(),
+                );
+            }
+            let path = paths::read(&mut reader.cursor, path.value)?;
+            reader.current().path = reader.schema.add_path(path);
+            Ok(())
+        });
+    }
+
+    fn read_annotations(&mut self, properties: &Properties) {
+        self.each(properties, sh::SEVERITY, |reader, severity| {
+            if *severity.value == properties.get(sh::SEVERITY)[0] {
+                reader.current().severity = severity.iri()?;
+            } else {
+                reader.note(Gravity::Harmless, severity, "is a second severity, and is ignored");
+            }
+            Ok(())
+        });
+        self.each(properties, sh::MESSAGE, |reader, message| {
+            match message.value {
+                Term::Literal(text) => reader.current().messages.push(text.clone()),
+                _ => reader.note(Gravity::Harmless, message, "is not text, and is ignored"),
+            }
+            Ok(())
+        });
+    }
+
+    fn read_targets(&mut self, node: &Term, properties: &Properties) {
+        let mut targets = Vec::new();
+        for predicate in
+            [sh::TARGET_NODE, sh::TARGET_CLASS, sh::TARGET_SUBJECTS_OF, sh::TARGET_OBJECTS_OF]
+        {
+            for value in properties.get(predicate) {
+                let parameter = Parameter { predicate, value };
+                let target = match predicate {
+                    sh::TARGET_NODE => Ok(Target::Node(value.clone())),
+                    sh::TARGET_CLASS => parameter.resource().map(Target::Class),
+                    sh::TARGET_SUBJECTS_OF => parameter.iri().map(Target::SubjectsOf),
+                    _ => parameter.iri().map(Target::ObjectsOf),
+                };
+                match target {
+                    Ok(target) => targets.push(target),
+                    Err(complaint) => self.note(Gravity::Fatal, parameter, &complaint),
+                }
+            }
+        }
+        if self.cursor.is_instance(node, &[rdfs::CLASS, owl::CLASS])
+            && self.cursor.is_instance(node, &[sh::NODE_SHAPE, sh::PROPERTY_SHAPE])
+        {
+            targets.push(Target::Class(node.clone()));
+        }
+        let formulas = targets.iter().filter_map(|target| self.target_formula(target)).collect();
+        self.current().target = self.schema.add(Formula::Or(formulas));
+        self.current().targets = targets;
+    }
+
+    fn target_formula(&mut self, target: &Target) -> Option<FormulaId> {
+        let step = |predicate: &oxrdf::NamedNode| PropertyPath::Predicate(predicate.clone());
+        let path = match target {
+            Target::Class(class) => return Some(self.schema.add(Formula::Class(class.clone()))),
+            Target::SubjectsOf(predicate) => step(predicate),
+            Target::ObjectsOf(predicate) => PropertyPath::Inverse(Box::new(step(predicate))),
+            _ => return None,
+        };
+        let path = self.schema.add_path(path);
+        Some(self.schema.add(Formula::Quantified(Quantifier::AtLeast(1), path, FormulaId::TRUE)))
+    }
+}

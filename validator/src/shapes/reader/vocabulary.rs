@@ -1,0 +1,118 @@
+//! One pass over the shapes graph: which nodes are shapes, and which `sh:` terms mean nothing here.
+
+use super::constraints::PARAMETERS;
+use super::faults::{Fault, Gravity};
+use crate::graph::kind::KindId;
+use crate::graph::{Store, TermId, Terms};
+use crate::suggestion;
+use crate::vocab::sh;
+use foldhash::{HashMap, HashSet};
+
+/// Besides the parameters, these make their subject a shape.
+const SHAPE_PROPERTIES: &str =
+    "path sparql target targetClass targetNode targetObjectsOf targetSubjectsOf";
+
+/// The rest of the vocabulary, apart from names that end in `ConstraintComponent`.
+const KNOWN: &str = "AbstractResult BlankNode BlankNodeOrIRI BlankNodeOrLiteral IRI IRIOrLiteral \
+    Info Literal NodeKind NodeShape Parameter Parameterizable PrefixDeclaration PropertyGroup \
+    PropertyShape ResultAnnotation SPARQLAskExecutable SPARQLAskValidator SPARQLConstraint \
+    SPARQLConstructExecutable SPARQLExecutable SPARQLSelectExecutable SPARQLSelectValidator \
+    SPARQLTarget SPARQLTargetType SPARQLUpdateExecutable Severity Shape Target TargetType \
+    ValidationReport ValidationResult Validator Violation Warning alternativePath \
+    annotationProperty annotationValue annotationVarName ask conforms deactivated declare \
+    defaultValue description detail flags focusNode group ignoredProperties inversePath \
+    labelTemplate message name namespace nodeValidator oneOrMorePath optional order parameter prefix \
+    prefixes propertyValidator qualifiedValueShape qualifiedValueShapesDisjoint result \
+    resultMessage resultPath resultSeverity select severity shapesGraph shapesGraphWellFormed \
+    sourceConstraint sourceConstraintComponent sourceShape suggestedShapesGraph update validator \
+    value zeroOrMorePath zeroOrOnePath";
+
+const NOT_EVALUATED: [(&str, &str); 7] = [
+    (
+        "SHACL rules",
+        "Rule Rules SPARQLRule TripleRule condition construct object predicate rule subject",
+    ),
+    ("SHACL functions", "Function SPARQLFunction returnType"),
+    ("node expressions", "expression filterShape intersection nodes this union values"),
+    ("result annotations", "resultAnnotation"),
+    ("entailment regimes", "entailment"),
+    (
+        "SHACL-JS constraints",
+        "JSConstraint JSExecutable JSFunction JSLibrary JSRule JSTarget JSTargetType JSValidator js \
+         jsFunctionName jsLibrary jsLibraryURL",
+    ),
+    (
+        "SHACL 1.2 terms",
+        "ByTypes Debug ShapeClass Trace TripleTerm conformanceDisallows maxListLength memberShape \
+         minListLength nodeByExpression reificationRequired reifierShape rootClass shape singleLine \
+         someValue sparqlExpr subsetOf targetWhere uniqueMembers uniqueValuesFor",
+    ),
+];
+
+/// Namespaces that are typed for SHACL's by mistake.
+const NEAR_MISSES: [&str; 3] =
+    ["https://www.w3.org/ns/shacl#", "http://www.w3.org/ns/shacl/", "https://www.w3.org/TR/shacl/"];
+
+enum Role {
+    DeclaresShape,
+    /// The warning, and the cause for which one warning is enough.
+    Ignored(String, String),
+}
+
+/// The nodes that have a target or a parameter. Adds warnings about ignored terms to `faults`.
+pub fn survey(store: &Store, faults: &mut Vec<Fault>) -> Vec<TermId> {
+    let iris = store.term_ids().filter(|&id| store.terms.kind_id(id) == KindId::IRI);
+    let roles: HashMap<TermId, Role> =
+        iris.filter_map(|id| Some((id, role(store.terms.text(id))?))).collect();
+    let mut shapes = Vec::new();
+    let mut causes = HashSet::default();
+    for [subject, predicate, object] in store.all() {
+        if let Some(Role::DeclaresShape) = roles.get(&predicate)
+            && shapes.last() != Some(&subject)
+        {
+            shapes.push(subject);
+        }
+        for term in [predicate, object] {
+            if let Some(Role::Ignored(message, cause)) = roles.get(&term)
+                && causes.insert(cause)
+            {
+                let statement = [subject, predicate, object].map(Some);
+                faults.push(Fault {
+                    gravity: Gravity::Harmless,
+                    shape: None,
+                    statement,
+                    message: message.clone(),
+                });
+            }
+        }
+    }
+    shapes
+}
+
+fn role(iri: &str) -> Option<Role> {
+    let Some(name) = iri.strip_prefix(sh::NAMESPACE) else {
+        let namespace = NEAR_MISSES.iter().find(|namespace| iri.starts_with(**namespace))?;
+        let message = format!("<{namespace}> is not the SHACL namespace, <{}>", sh::NAMESPACE);
+        return iri[namespace.len()..]
+            .starts_with(char::is_alphabetic)
+            .then(|| Role::Ignored(message.clone(), message));
+    };
+    let lists = |names: &str| names.split(' ').any(|own| own == name);
+    if PARAMETERS.contains(&name) || lists(SHAPE_PROPERTIES) {
+        return Some(Role::DeclaresShape);
+    }
+    if let Some((feature, _)) = NOT_EVALUATED.iter().find(|(_, names)| lists(names)) {
+        return Some(Role::Ignored(
+            format!("{feature} are not evaluated (sh:{name})"),
+            (*feature).to_owned(),
+        ));
+    }
+    if name.is_empty() || name.contains("ConstraintComponent") || lists(KNOWN) {
+        return None;
+    }
+    let known = PARAMETERS.into_iter().chain(SHAPE_PROPERTIES.split(' ')).chain(KNOWN.split(' '));
+    let known: Vec<_> = known.map(|name| format!("sh:{name}")).collect();
+    let name = format!("sh:{name}");
+    let hint = suggestion(&name, known.iter().map(String::as_str));
+    Some(Role::Ignored(format!("{name} is not a SHACL term, and is ignored{hint}"), name))
+}

@@ -1,0 +1,160 @@
+//! Writing triples as streams.
+
+pub mod compression;
+mod rdfxml;
+pub mod terms;
+
+use crate::Syntax;
+use crate::graph::{TermId, Terms};
+use crate::prefixes::Prefixes;
+use oxrdf::Triple;
+use oxrdf::vocab::rdf;
+use oxrdfio::{JsonLdProfileSet, RdfFormat, RdfSerializer};
+use rayon::prelude::*;
+use std::io::{self, Write};
+use terms::{TermWriter, push_iri};
+
+/// Items that one thread turns into text at a time.
+const PIECE: usize = 2048;
+
+/// Renders `items` on all threads and writes them in order, holding only a few pieces at once.
+/// `render` also gets the item before its piece.
+pub fn in_pieces<T: Copy + Send + Sync>(
+    writer: &mut dyn Write,
+    mut items: impl Iterator<Item = T>,
+    render: impl Fn(Option<T>, &[T], &mut String) + Sync,
+) -> io::Result<()> {
+    let mut texts = vec![String::new(); 2 * rayon::current_num_threads()];
+    let mut round: Vec<T> = Vec::new();
+    loop {
+        let before = round.last().copied();
+        round.clear();
+        round.extend(items.by_ref().take(PIECE * texts.len()));
+        let texts = &mut texts[..round.len().div_ceil(PIECE)];
+        let render_piece = |(index, text): (usize, &mut String)| {
+            let previous = if index == 0 { before } else { Some(round[index * PIECE - 1]) };
+            text.clear();
+            render(previous, &round[index * PIECE..round.len().min((index + 1) * PIECE)], text);
+        };
+        match texts {
+            [] => return Ok(()),
+            [only] => render_piece((0, only)),
+            _ => texts.par_iter_mut().enumerate().for_each(render_piece),
+        }
+        texts.iter().try_for_each(|text| writer.write_all(text.as_bytes()))?;
+    }
+}
+
+pub fn write_prefixes(writer: &mut dyn Write, prefixes: &Prefixes) -> io::Result<()> {
+    let mut text = String::new();
+    for (name, namespace) in prefixes.iter() {
+        text.extend(["@prefix ", name, ": "]);
+        push_iri(&mut text, namespace);
+        text.push_str(" .\n");
+    }
+    writer.write_all(text.as_bytes())
+}
+
+/// Writes triples that come grouped by subject and predicate.
+pub fn write_graph(
+    writer: &mut dyn Write,
+    syntax: Syntax,
+    terms: &(impl Terms + Sync),
+    prefixes: &Prefixes,
+    triples: impl Iterator<Item = [TermId; 3]>,
+) -> io::Result<()> {
+    match syntax {
+        Syntax::NTriples | Syntax::NQuads => {
+            let terms = TermWriter::new(terms, None);
+            in_pieces(writer, triples, |_, triples, out| {
+                triples.iter().for_each(|t| push_line(out, &terms, t))
+            })
+        }
+        Syntax::Turtle | Syntax::TriG => {
+            write_turtle(writer, &TermWriter::new(terms, Some(prefixes)), triples)
+        }
+        _ => write_terms(writer, syntax, prefixes, triples.map(|triple| terms.triple(triple))),
+    }?;
+    writer.flush()
+}
+
+/// A line of N-Triples or N-Quads.
+#[inline]
+pub fn push_line(out: &mut String, terms: &TermWriter<'_, impl Terms>, parts: &[TermId]) {
+    for &part in parts {
+        terms.push(out, part);
+        out.push(' ');
+    }
+    out.push_str(".\n");
+}
+
+fn write_turtle(
+    writer: &mut dyn Write,
+    terms: &TermWriter<'_, impl Terms + Sync>,
+    triples: impl Iterator<Item = [TermId; 3]>,
+) -> io::Result<()> {
+    let mut triples = triples.peekable();
+    if triples.peek().is_none() {
+        return Ok(());
+    }
+    terms.prefixes.map_or(Ok(()), |prefixes| write_prefixes(writer, prefixes))?;
+    let rdf_type = terms.terms.find(rdf::TYPE);
+    in_pieces(writer, triples, |mut previous, triples, out| {
+        for &[subject, predicate, object] in triples {
+            let is_same_subject = previous.is_some_and(|last| last[0] == subject);
+            if is_same_subject && previous.is_some_and(|last| last[1] == predicate) {
+                out.push(',');
+            } else {
+                if is_same_subject {
+                    out.push_str(" ;\n    ");
+                } else {
+                    out.push_str(if previous.is_some() { " .\n\n" } else { "\n" });
+                    terms.push(out, subject);
+                    out.push(' ');
+                }
+                if Some(predicate) == rdf_type { out.push('a') } else { terms.push(out, predicate) }
+            }
+            out.push(' ');
+            terms.push(out, object);
+            previous = Some([subject, predicate, object]);
+        }
+    })?;
+    writer.write_all(b" .\n")
+}
+
+/// Writes any triples through the general serializers.
+pub fn write_terms(
+    writer: &mut dyn Write,
+    syntax: Syntax,
+    prefixes: &Prefixes,
+    triples: impl Iterator<Item = Triple>,
+) -> io::Result<()> {
+    let mut writer = io::BufWriter::with_capacity(1 << 16, writer);
+    match syntax {
+        Syntax::RdfXml => rdfxml::write(&mut writer, prefixes, triples)?,
+        Syntax::JsonLd => {
+            let format = RdfFormat::JsonLd { profile: JsonLdProfileSet::empty() };
+            let mut serializer = RdfSerializer::from_format(format).for_writer(&mut writer);
+            for triple in triples {
+                serializer.serialize_triple(&triple)?;
+            }
+            serializer.finish()?.write_all(b"\n")?;
+        }
+        _ => {
+            let mut line = String::new();
+            for triple in triples {
+                line.clear();
+                for part in [
+                    triple.subject.as_ref().into(),
+                    triple.predicate.as_ref().into(),
+                    triple.object.as_ref(),
+                ] {
+                    terms::push_term(&mut line, part, None);
+                    line.push(' ');
+                }
+                writeln!(writer, "{line}.")?;
+            }
+        }
+    }
+    writer.flush()
+}
