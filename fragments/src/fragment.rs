@@ -1,0 +1,130 @@
+//! A set of triples of one graph.
+
+use crate::neighborhood::{self, Neighborhood, Provenance};
+use oxrdf::{Triple, TripleRef};
+use shapefrag_validator::graph::bitset::BitSet;
+use shapefrag_validator::graph::{Terms, TripleId};
+use shapefrag_validator::prefixes::Prefixes;
+use shapefrag_validator::write::write_graph;
+use shapefrag_validator::{Graph, Syntax, Warning};
+use std::fmt;
+use std::io::{self, Write};
+
+/// Some triples of a graph: a shape fragment or a why-graph. It shares the graph's memory.
+pub struct Fragment {
+    pub(crate) graph: Graph,
+    pub(crate) prefixes: Prefixes,
+    pub(crate) triples: TripleSet,
+    pub(crate) provenance: Option<Provenance>,
+    pub(crate) warnings: Vec<Warning>,
+}
+
+impl Fragment {
+    /// The number of triples.
+    pub fn len(&self) -> usize {
+        match &self.triples {
+            TripleSet::Dense(bits) => bits.count(),
+            TripleSet::Sparse(ids) => ids.len(),
+        }
+    }
+
+    /// Whether there are no triples.
+    pub fn is_empty(&self) -> bool {
+        self.triples.iter().next().is_none()
+    }
+
+    /// Whether the fragment holds `triple`.
+    pub fn contains<'a>(&self, triple: impl Into<TripleRef<'a>>) -> bool {
+        self.graph.store().triple_id(triple.into()).is_some_and(|id| match &self.triples {
+            TripleSet::Dense(bits) => bits.contains(id as usize),
+            TripleSet::Sparse(ids) => ids.binary_search(&id).is_ok(),
+        })
+    }
+
+    /// The triples, grouped by subject.
+    pub fn triples(&self) -> impl Iterator<Item = Triple> + '_ {
+        let store = self.graph.store();
+        store.triples(self.triples.iter()).map(|triple| store.terms.triple(triple))
+    }
+
+    /// Which focus node and shape each triple is there for, if the extractor ran
+    /// [`with_provenance`](crate::Extractor::with_provenance).
+    pub fn neighborhoods(&self) -> Option<&[Neighborhood]> {
+        self.provenance.as_ref().map(|provenance| &provenance.neighborhoods[..])
+    }
+
+    /// Why the fragment may not be what was wanted.
+    pub fn warnings(&self) -> &[Warning] {
+        &self.warnings
+    }
+
+    /// Writes the triples as a stream. The writer needs no buffer. With provenance, N-Quads
+    /// has a graph for each focus node.
+    pub fn write(&self, mut writer: impl Write, syntax: Syntax) -> io::Result<()> {
+        self.write_to(&mut writer, syntax)
+    }
+
+    fn write_to(&self, writer: &mut dyn Write, syntax: Syntax) -> io::Result<()> {
+        let store = self.graph.store();
+        match &self.provenance {
+            Some(provenance) if syntax == Syntax::NQuads => {
+                neighborhood::write_quads(writer, provenance, store)
+            }
+            _ => write_graph(
+                writer,
+                syntax,
+                &store.terms,
+                &self.prefixes,
+                store.triples(self.triples.iter()),
+            ),
+        }
+    }
+}
+
+impl fmt::Debug for Fragment {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Fragment").field("triples", &self.len()).finish_non_exhaustive()
+    }
+}
+
+pub(crate) enum TripleSet {
+    /// A bit for each triple of the graph.
+    Dense(BitSet),
+    /// For a few focus nodes, so that their cost does not depend on the size of the graph.
+    Sparse(Vec<TripleId>),
+}
+
+impl TripleSet {
+    #[inline]
+    pub fn insert(&mut self, triple: TripleId) {
+        match self {
+            Self::Dense(bits) => drop(bits.insert(triple as usize)),
+            Self::Sparse(ids) => ids.push(triple),
+        }
+    }
+
+    /// The union of the sets of all threads.
+    pub fn union(sets: impl Iterator<Item = Self>) -> Self {
+        let merge = |mut all: Self, next: Self| {
+            match (&mut all, next) {
+                (Self::Dense(all), Self::Dense(next)) => all.union_with(&next),
+                (all, next) => next.iter().for_each(|triple| all.insert(triple)),
+            }
+            all
+        };
+        let mut all = sets.reduce(merge).unwrap_or(Self::Sparse(Vec::new()));
+        if let Self::Sparse(ids) = &mut all {
+            ids.sort_unstable();
+            ids.dedup();
+        }
+        all
+    }
+
+    fn iter(&self) -> impl Iterator<Item = TripleId> + '_ {
+        let (dense, sparse) = match self {
+            Self::Dense(bits) => (Some(bits.iter()), &[][..]),
+            Self::Sparse(ids) => (None, &ids[..]),
+        };
+        dense.into_iter().flatten().map(|id| id as TripleId).chain(sparse.iter().copied())
+    }
+}

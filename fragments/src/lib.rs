@@ -1,0 +1,39 @@
+//! Shape fragments: the triples of a graph that show why its nodes conform to SHACL shapes.
+//!
+//! This crate re-exports the API of `shapefrag-validator`, so it is the only one to depend on.
+//!
+//! ```
+//! use shapefrag_fragments::{Extractor, Graph, Shapes};
+//!
+//! let shapes = Shapes::from_text(
+//!     "PREFIX sh: <http://www.w3.org/ns/shacl#>
+//!      PREFIX : <http://example.org/>
+//!      :Named sh:targetClass :Person ; sh:property [ sh:path :name ; sh:minCount 1 ] .",
+//! )?;
+//! let graph = Graph::from_text(
+//!     "PREFIX : <http://example.org/>
+//!      :ada a :Person ; :name 'Ada' ; :age 36 .
+//!      :bob a :Person .",
+//! )?;
+//!
+//! let extraction = Extractor::new(&shapes).extract(&graph)?;
+//! assert_eq!(extraction.report.len(), 1); // Bob has no name.
+//! assert_eq!(extraction.fragment.len(), 2); // Ada's type and name.
+//! # Ok::<(), shapefrag_fragments::Error>(())
+//! ```
+
+mod extractor;
+mod fragment;
+mod neighborhood;
+mod trail;
+
+pub use extractor::{Extraction, Extractor};
+pub use fragment::Fragment;
+pub use neighborhood::Neighborhood;
+
+#[doc(no_inline)]
+pub use shapefrag_validator::{
+    Compiler, Error, ErrorKind, Graph, Loader, Location, Monitor, PropertyPath, Report,
+    ReportFormat, Result, Shapes, Source, Syntax, TextStyle, ValidationResult, Validator, Warning,
+    oxrdf,
+};
