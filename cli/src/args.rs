@@ -1,0 +1,182 @@
+//! The command line.
+
+use crate::formats::Format;
+use clap::{Args, Parser, Subcommand, ValueEnum};
+use shapefrag_fragments::Syntax;
+use std::path::PathBuf;
+
+/// Validate RDF against SHACL shapes, and extract the triples that show why it conforms.
+#[derive(Parser)]
+#[command(
+    name = "shapefrag",
+    bin_name = "shapefrag",
+    version,
+    max_term_width = 100,
+    after_help = "\
+Examples:
+  shapefrag validate data.ttl -s shapes.ttl
+  shapefrag validate data/ -s shapes.ttl -o report.ttl --fragment fragment.nt
+
+Exit status: 0 conforms or done, 1 does not conform, 2 could not tell."
+)]
+pub struct Cli {
+    #[command(subcommand)]
+    pub command: Command,
+    #[command(flatten)]
+    pub common: Common,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Check data against shapes, and write the report
+    #[command(after_help = "\
+Examples:
+  shapefrag validate data.ttl -s shapes.ttl
+  shapefrag validate dump.nt.gz -s shapes/ -o report.ttl --fragment fragment.nt --why why.nt
+  shapefrag validate data.ttl -s shapes.ttl --shape ex:Person --focus ex:ada -f json")]
+    Validate(ValidateArgs),
+
+    /// Write the triples that show why nodes conform
+    #[command(after_help = "\
+Examples:
+  shapefrag fragment data.ttl -s shapes.ttl -o fragment.nt")]
+    Fragment(FragmentArgs),
+
+    /// Print a shell's completion script
+    #[command(after_help = "\
+Examples:
+  shapefrag completions bash > ~/.local/share/bash-completion/completions/shapefrag")]
+    Completions { shell: clap_complete::Shell },
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "General")]
+pub struct Common {
+    /// Use this many threads [default: one for each core]
+    #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    pub threads: Option<u16>,
+    /// Print the time that each phase took
+    #[arg(long, global = true)]
+    pub timings: bool,
+    /// Print no progress, warnings or summary
+    #[arg(short, long, global = true)]
+    pub quiet: bool,
+    /// Make every warning an error
+    #[arg(long, global = true)]
+    pub strict: bool,
+    /// When to use colour
+    #[arg(long, global = true, value_name = "WHEN", default_value = "auto")]
+    pub color: Color,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum Color {
+    Auto,
+    Always,
+    Never,
+}
+
+#[derive(Args)]
+pub struct ValidateArgs {
+    #[command(flatten)]
+    pub data: DataArgs,
+    #[command(flatten)]
+    pub shapes: ShapesArgs,
+    #[command(flatten)]
+    pub selection: Selection,
+    #[command(flatten)]
+    pub output: OutputArgs,
+    /// Also write the shape fragment, in the syntax of the file's extension
+    #[arg(long, value_name = "FILE")]
+    pub fragment: Option<PathBuf>,
+    /// Also write the triples that show why targets fail
+    #[arg(long, value_name = "FILE")]
+    pub why: Option<PathBuf>,
+    /// Show every result in a text report, not a few of each kind
+    #[arg(long)]
+    pub all: bool,
+    /// Give results of sh:node, sh:or and the like their causes, as sh:detail
+    #[arg(long)]
+    pub details: bool,
+    /// Let data with only warnings and infos conform
+    #[arg(short = 'w', long, alias = "allow-warning", help_heading = "Verdict")]
+    pub allow_warnings: bool,
+    /// Let data with only infos conform
+    #[arg(long, alias = "allow-info", help_heading = "Verdict")]
+    pub allow_infos: bool,
+    /// Stop at the first result that makes the data not conform
+    #[arg(long, conflicts_with_all = ["fragment", "why"], help_heading = "Verdict")]
+    pub abort: bool,
+}
+
+#[derive(Args)]
+pub struct FragmentArgs {
+    #[command(flatten)]
+    pub data: DataArgs,
+    #[command(flatten)]
+    pub shapes: ShapesArgs,
+    #[command(flatten)]
+    pub selection: Selection,
+    #[command(flatten)]
+    pub output: OutputArgs,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Data")]
+pub struct DataArgs {
+    /// Files, folders, or - for standard input
+    #[arg(value_name = "DATA", required = true)]
+    pub data: Vec<PathBuf>,
+    /// Use only this named graph [default: the union of all graphs]
+    #[arg(long = "graph", value_name = "IRI")]
+    pub graphs: Vec<String>,
+    /// The syntax of the data [default: told from the content]
+    #[arg(long, value_name = "SYNTAX", value_parser = syntax)]
+    pub input_format: Option<Syntax>,
+    /// Skip bad lines of N-Triples and N-Quads, and count them
+    #[arg(long)]
+    pub lenient: bool,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Shapes")]
+pub struct ShapesArgs {
+    /// Files, folders, or - for standard input [default: the data holds the shapes]
+    #[arg(short, long, alias = "shacl", value_name = "SHAPES")]
+    pub shapes: Vec<PathBuf>,
+    /// Keep all values of every property shape in a fragment, also those that are only counted
+    #[arg(long)]
+    pub all_values: bool,
+    /// Leave out invalid patterns and queries, with a warning
+    #[arg(long)]
+    pub skip_invalid: bool,
+    /// Resolve relative IRIs against this [default: each file's own URL]
+    #[arg(long, value_name = "IRI", help_heading = "Reading")]
+    pub base: Option<String>,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Selection")]
+pub struct Selection {
+    /// Check only this node; with --shape, whether or not it is a target
+    #[arg(long, value_name = "NODE", allow_negative_numbers = true)]
+    pub focus: Vec<String>,
+    /// Use only this shape
+    #[arg(long, value_name = "IRI")]
+    pub shape: Vec<String>,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Output")]
+pub struct OutputArgs {
+    /// The format [default: that of the file's extension; else text for reports, Turtle for triples]
+    #[arg(short, long, ignore_case = true)]
+    pub format: Option<Format>,
+    /// Write to this file, which is replaced only once it is whole [default: standard output]
+    #[arg(short, long, value_name = "FILE")]
+    pub output: Option<PathBuf>,
+}
+
+fn syntax(name: &str) -> Result<Syntax, &'static str> {
+    Syntax::from_name(name).ok_or("expected turtle, ntriples, nquads, trig, rdfxml or jsonld")
+}

@@ -1,0 +1,143 @@
+//! From arguments to a graph, shapes and a validator.
+
+use crate::args::{DataArgs, Selection, ShapesArgs};
+use crate::terminal::Terminal;
+use anyhow::{Context, Result, bail};
+use oxrdf::{NamedNode, Term};
+use shapefrag_fragments::{Compiler, Graph, Loader, Shapes, Source, Validator};
+use shapefrag_validator::prefixes::Prefixes;
+use shapefrag_validator::read::{file_iri, term};
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+
+const STDIN: &str = "<stdin>";
+
+pub struct Inputs {
+    pub graph: Graph,
+    pub shapes: Shapes,
+}
+
+/// Every file and folder that the run reads.
+pub fn paths<'a>(data: &'a DataArgs, shapes: &'a ShapesArgs) -> Vec<&'a Path> {
+    data.data.iter().chain(&shapes.shapes).map(PathBuf::as_path).collect()
+}
+
+impl Inputs {
+    /// `keeps_lines` is for output that says where the data of a result stands.
+    pub fn load(
+        data: &DataArgs,
+        options: &ShapesArgs,
+        keeps_lines: bool,
+        terminal: &Terminal,
+    ) -> Result<Self> {
+        let is_one_graph =
+            options.shapes.is_empty() || options.shapes == data.data && data.graphs.is_empty();
+        let names_stdin = |paths: &[PathBuf]| paths.iter().any(|path| path == "-");
+        let stdin =
+            stdin(!is_one_graph && names_stdin(&data.data) && names_stdin(&options.shapes))?;
+        // Shapes come first, so that a slip in them shows before a long load.
+        let shapes =
+            (!is_one_graph).then(|| load_shapes_from(options, &stdin, terminal)).transpose()?;
+
+        let mut loader = loader(options, terminal)
+            .with_lenient_lines(data.lenient)
+            .with_locations(keeps_lines || is_one_graph);
+        for name in &data.graphs {
+            loader = loader.with_graph(iri(name, &Prefixes::default()).context("--graph")?);
+        }
+        let with_syntax = |source: Source| match data.input_format {
+            Some(syntax) => source.with_syntax(syntax),
+            None => source,
+        };
+        let graph =
+            terminal.phase("load", || loader.load(sources(&data.data, &stdin).map(with_syntax)))?;
+        terminal.warn(graph.warnings())?;
+        let shapes = match shapes {
+            Some(shapes) => shapes,
+            None => terminal.timed("shapes", || compile(&graph, options, terminal))?,
+        };
+        Ok(Self { graph, shapes })
+    }
+
+    /// The prefixes of the data, then those of the shapes.
+    pub fn prefixes(&self) -> Prefixes {
+        self.graph.store().prefixes.clone().and(&self.shapes.schema().prefixes)
+    }
+
+    pub fn validator(&self, selection: &Selection, terminal: &Terminal) -> Result<Validator> {
+        select(&self.shapes, selection, &self.prefixes(), terminal)
+    }
+}
+
+/// A validator for the nodes and shapes that `--focus` and `--shape` name.
+pub fn select(
+    shapes: &Shapes,
+    selection: &Selection,
+    prefixes: &Prefixes,
+    terminal: &Terminal,
+) -> Result<Validator> {
+    let terms = |texts: &[String], prefixes: &Prefixes| -> Result<Vec<Term>> {
+        texts.iter().map(|text| Ok(term::parse(text, prefixes)?)).collect()
+    };
+    let mut validator = Validator::new(shapes).with_monitor(&terminal.monitor);
+    if !selection.focus.is_empty() {
+        validator =
+            validator.with_focus_nodes(terms(&selection.focus, prefixes).context("--focus")?);
+    }
+    if !selection.shape.is_empty() {
+        let prefixes = shapes.schema().prefixes.clone().and(prefixes);
+        validator = validator.with_shapes(terms(&selection.shape, &prefixes).context("--shape")?);
+    }
+    Ok(validator)
+}
+
+pub fn iri(text: &str, prefixes: &Prefixes) -> Result<NamedNode> {
+    match term::parse(text, prefixes)? {
+        Term::NamedNode(iri) => Ok(iri),
+        other => bail!("{other} is not an IRI"),
+    }
+}
+
+fn load_shapes_from(options: &ShapesArgs, stdin: &Source, terminal: &Terminal) -> Result<Shapes> {
+    terminal.timed("shapes", || {
+        let graph =
+            loader(options, terminal).with_locations(true).load(sources(&options.shapes, stdin))?;
+        terminal.warn(graph.warnings())?;
+        compile(&graph, options, terminal)
+    })
+}
+
+fn compile(graph: &Graph, options: &ShapesArgs, terminal: &Terminal) -> Result<Shapes> {
+    let compiler =
+        Compiler::new().with_all_values(options.all_values).with_skip_invalid(options.skip_invalid);
+    let shapes = compiler.compile(graph)?;
+    terminal.warn(shapes.warnings())?;
+    Ok(shapes)
+}
+
+fn loader(options: &ShapesArgs, terminal: &Terminal) -> Loader {
+    let loader = Loader::new().with_monitor(&terminal.monitor);
+    match &options.base {
+        Some(base) => loader.with_base_iri(base.trim_matches(['<', '>'])),
+        None => loader,
+    }
+}
+
+fn sources<'a>(paths: &'a [PathBuf], stdin: &'a Source) -> impl Iterator<Item = Source> + 'a {
+    paths.iter().map(|path| if path == "-" { stdin.clone() } else { Source::path(path) })
+}
+
+/// Standard input stands in the working folder, for its relative IRIs.
+fn stdin(is_read_twice: bool) -> Result<Source> {
+    let source = if is_read_twice {
+        let mut bytes = Vec::new();
+        io::stdin().read_to_end(&mut bytes).context("cannot read standard input")?;
+        Source::bytes(STDIN, bytes)
+    } else {
+        Source::reader(STDIN, io::stdin())
+    };
+    Ok(match file_iri(Path::new("stdin")) {
+        Some(base) => source.with_base_iri(base),
+        None => source,
+    })
+}

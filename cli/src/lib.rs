@@ -1,0 +1,48 @@
+//! The `shapefrag` command. The library API is in `shapefrag-validator` and `shapefrag-fragments`.
+
+mod args;
+mod commands;
+mod formats;
+mod inputs;
+mod output;
+mod terminal;
+
+use args::{Cli, Command};
+use clap::Parser;
+use std::ffi::OsString;
+use terminal::Terminal;
+
+/// The exit status when there is no answer.
+const COULD_NOT_TELL: u8 = 2;
+
+/// Runs the command and returns its exit status. The Python package starts it through this.
+#[doc(hidden)]
+pub fn run(arguments: impl IntoIterator<Item = OsString>) -> u8 {
+    let cli = match Cli::try_parse_from(arguments) {
+        Ok(cli) => cli,
+        Err(error) => {
+            let _ = error.print();
+            return error.exit_code() as u8;
+        }
+    };
+    let terminal = Terminal::new(&cli.common);
+    match dispatch(cli, &terminal) {
+        Ok(conforms) => u8::from(!conforms),
+        Err(error) => {
+            terminal.error(&error);
+            COULD_NOT_TELL
+        }
+    }
+}
+
+/// Whether the data conforms, or the job is done.
+fn dispatch(cli: Cli, terminal: &Terminal) -> anyhow::Result<bool> {
+    if let Some(threads) = cli.common.threads {
+        rayon::ThreadPoolBuilder::new().num_threads(threads.into()).build_global()?;
+    }
+    match cli.command {
+        Command::Validate(args) => commands::validate::run(&args, terminal),
+        Command::Fragment(args) => commands::fragment::run(&args, terminal).map(|()| true),
+        Command::Completions { shell } => commands::completions(shell).map(|()| true),
+    }
+}
