@@ -1,0 +1,6 @@
+//! Runs test manifests in the format of the W3C SHACL test suite.
+
+mod compare;
+pub mod earl;
+pub mod manifest;
+pub mod suite;
