@@ -1,0 +1,78 @@
+//! Random graphs, paths and node tests over a few terms.
+
+use super::{Node, Path, Phi, Triples};
+use fastrand::Rng;
+
+/// The first six can be subjects. `:absent` is in no graph.
+pub const NODES: [Node; 14] = [
+    ":a", ":b", ":c", ":d", ":e", "_:x", "1", "2", "2.5", "\"s\"", "\"s\"@en", "\"t\"@en",
+    "\"t\"@de", ":absent",
+];
+pub const PREDICATES: [Node; 5] = [":p", ":q", ":r", "rdf:type", "rdfs:subClassOf"];
+
+pub fn pick<T: Clone>(rng: &mut Rng, items: &[T]) -> T {
+    items[rng.usize(..items.len())].clone()
+}
+
+pub fn predicate(rng: &mut Rng) -> Node {
+    PREDICATES[pick(rng, &[0, 0, 0, 0, 1, 1, 1, 2, 3, 3, 4])]
+}
+
+pub fn iri(rng: &mut Rng) -> Node {
+    pick(rng, &NODES[..5])
+}
+
+/// Any term that shapes can name.
+pub fn constant(rng: &mut Rng) -> Node {
+    if rng.bool() { iri(rng) } else { pick(rng, &NODES[6..]) }
+}
+
+pub fn graph(rng: &mut Rng) -> Triples {
+    let (size, literal_share) = (pick(rng, &[4, 10, 16, 24, 40]), rng.f64() * 0.7);
+    let triple = |_| {
+        let objects = if rng.f64() < literal_share { &NODES[6..13] } else { &NODES[..6] };
+        [pick(rng, &NODES[..6]), predicate(rng), pick(rng, objects)]
+    };
+    (0..size).map(triple).collect()
+}
+
+pub fn turtle(triples: &Triples) -> String {
+    triples.iter().map(|triple| format!("{} .\n", triple.join(" "))).collect()
+}
+
+/// `is_extended` allows negated properties.
+pub fn path(rng: &mut Rng, depth: u32, is_extended: bool) -> Path {
+    let choice = if depth == 0 { rng.u32(..5) } else { rng.u32(..12) };
+    let mut inner = || Box::new(path(rng, depth - 1, is_extended));
+    match choice {
+        0 if is_extended => Path::AnyBut(predicate(rng)),
+        0..5 => Path::Step(predicate(rng)),
+        5 | 6 => Path::Inverse(inner()),
+        7 => Path::Then(inner(), inner()),
+        8 => Path::Either(inner(), inner()),
+        9 => Path::Star(inner()),
+        10 => Path::Plus(inner()),
+        _ => Path::Optional(inner()),
+    }
+}
+
+/// A node test in SHACL, and as a formula.
+pub fn node_test(rng: &mut Rng) -> (String, Phi) {
+    let tests: [(&str, &str, &[Node]); 9] = [
+        ("sh:nodeKind sh:IRI", "nodeKind(sh:IRI)", &[":a", ":b", ":c", ":d", ":e", ":absent"]),
+        ("sh:nodeKind sh:BlankNodeOrLiteral", "nodeKind(sh:BlankNodeOrLiteral)", &NODES[5..13]),
+        ("sh:datatype xsd:integer", "datatype(xsd:integer)", &["1", "2"]),
+        ("sh:minInclusive 2", "minInclusive(2)", &["2", "2.5"]),
+        ("sh:maxExclusive \"t\"", "maxExclusive(\"t\")", &["\"s\""]),
+        (
+            "sh:maxLength 1",
+            "maxLength(1)",
+            &["1", "2", "\"s\"", "\"s\"@en", "\"t\"@en", "\"t\"@de"],
+        ),
+        ("sh:pattern \"[abs]$\"", "pattern(\"[abs]$\")", &[":a", ":b", "\"s\"", "\"s\"@en"]),
+        ("sh:languageIn (\"en\")", "languageIn(\"en\")", &["\"s\"@en", "\"t\"@en"]),
+        ("sh:in (:a :c :d 1)", "in(:a, :c, :d, 1)", &[":a", ":c", ":d", "1"]),
+    ];
+    let (shacl, request, passing) = pick(rng, &tests);
+    (shacl.to_owned(), Phi::Test(request.to_owned(), passing.to_vec()))
+}

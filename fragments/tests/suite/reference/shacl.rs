@@ -1,0 +1,228 @@
+//! Random shapes graphs, each with its formulas as the paper's Appendix A gives them.
+
+use super::generate::{self, pick};
+use super::{Node, Path, Phi, Reference, TOP, Triples};
+use fastrand::Rng;
+use std::fmt::Write;
+
+pub struct Schema {
+    pub turtle: String,
+    pub definitions: Vec<Phi>,
+    /// A shape and its target.
+    pub targets: Vec<(usize, Phi)>,
+    /// The shapes before this one may refer to one another in cycles.
+    pub first_acyclic: usize,
+}
+
+pub struct Expected {
+    pub fragment: Triples,
+    pub why: Triples,
+    pub failing: Vec<(usize, Node)>,
+}
+
+impl Schema {
+    pub fn random(rng: &mut Rng, is_recursive: bool) -> Self {
+        let (count, first_acyclic) = (7, if is_recursive { 3 } else { 0 });
+        let paths: Vec<Path> = (0..count)
+            .map(|_| if rng.u32(..3) == 0 { Path::Id } else { generate::path(rng, 2, false) })
+            .collect();
+        let mut schema = Self {
+            turtle: String::new(),
+            definitions: Vec::new(),
+            targets: Vec::new(),
+            first_acyclic,
+        };
+        for shape in 0..count {
+            let mut maker = Maker {
+                rng,
+                shape,
+                paths: &paths,
+                first_acyclic,
+                statements: Vec::new(),
+                properties: Vec::new(),
+            };
+            let mut definition = maker.definition();
+            let mut statements = maker.statements;
+            if rng.u32(..25) == 0 {
+                statements.push("sh:deactivated true".to_owned());
+                definition = TOP;
+            } else if shape == 0 || rng.u32(..4) == 0 {
+                let targets: (Vec<_>, Vec<_>) = (0..rng.u32(1..4)).map(|_| target(rng)).unzip();
+                statements.extend(targets.0);
+                schema.targets.push((shape, Phi::Or(targets.1)));
+            }
+            statements
+                .iter()
+                .for_each(|statement| writeln!(schema.turtle, ":S{shape} {statement} .").unwrap());
+            schema.definitions.push(definition);
+        }
+        schema
+    }
+
+    pub fn reference<'a>(&'a self, graph: &'a Triples) -> Reference<'a> {
+        Reference::new(graph, &self.definitions, self.first_acyclic)
+    }
+
+    pub fn expected(&self, graph: &Triples) -> Expected {
+        let mut reference = self.reference(graph);
+        let mut expected =
+            Expected { fragment: Triples::new(), why: Triples::new(), failing: Vec::new() };
+        for (shape, target) in &self.targets {
+            let holds = Phi::And(vec![Phi::HasShape(*shape), target.clone()]);
+            let fails = Phi::And(vec![Phi::Not(Phi::HasShape(*shape).into()), target.clone()]);
+            for node in generate::NODES {
+                expected.fragment.extend(reference.neighborhood(node, &holds));
+                expected.why.extend(reference.neighborhood(node, &fails));
+                expected.failing.extend(reference.conforms(node, &fails).then_some((*shape, node)));
+            }
+        }
+        expected
+    }
+}
+
+fn target(rng: &mut Rng) -> (String, Phi) {
+    let (node, class, p) = (generate::constant(rng), generate::iri(rng), generate::predicate(rng));
+    match rng.u32(..5) {
+        0 => (format!("sh:targetNode {node}"), Phi::has_value(node)),
+        1 => (format!("sh:targetClass {class}"), Phi::class(class)),
+        2 => (
+            format!("sh:targetObjectsOf {p}"),
+            Phi::AtLeast(1, Path::Inverse(Path::Step(p).into()), TOP.into()),
+        ),
+        _ => (format!("sh:targetSubjectsOf {p}"), Phi::AtLeast(1, Path::Step(p), TOP.into())),
+    }
+}
+
+fn rdf_path(path: &Path) -> String {
+    match path {
+        Path::Step(predicate) => (*predicate).to_owned(),
+        Path::Inverse(inner) => format!("[ sh:inversePath {} ]", rdf_path(inner)),
+        Path::Then(a, b) => format!("( {} {} )", rdf_path(a), rdf_path(b)),
+        Path::Either(a, b) => format!("[ sh:alternativePath ( {} {} ) ]", rdf_path(a), rdf_path(b)),
+        Path::Star(inner) => format!("[ sh:zeroOrMorePath {} ]", rdf_path(inner)),
+        Path::Plus(inner) => format!("[ sh:oneOrMorePath {} ]", rdf_path(inner)),
+        Path::Optional(inner) => format!("[ sh:zeroOrOnePath {} ]", rdf_path(inner)),
+        Path::Id | Path::AnyBut(_) => unreachable!("SHACL has no such path"),
+    }
+}
+
+struct Maker<'a> {
+    rng: &'a mut Rng,
+    shape: usize,
+    paths: &'a [Path],
+    first_acyclic: usize,
+    statements: Vec<String>,
+    /// The paths of the shape's `sh:property` values.
+    properties: Vec<Path>,
+}
+
+impl Maker<'_> {
+    fn definition(&mut self) -> Phi {
+        let path = self.paths[self.shape].clone();
+        if path != Path::Id {
+            self.statements.push(format!("sh:path {}", rdf_path(&path)));
+        }
+        let mut kinds: Vec<u32> =
+            (0..pick(self.rng, &[0, 1, 1, 1, 2, 2, 3])).map(|_| self.rng.u32(..19)).collect();
+        kinds.sort_unstable();
+        kinds.dedup();
+        let (mut on_each, mut on_set) = (Vec::new(), Vec::new());
+        for kind in kinds {
+            on_each.extend(self.on_each_value(kind));
+            on_set.extend(self.on_value_set(kind, &path));
+        }
+        if !on_each.is_empty() || on_set.is_empty() {
+            on_set.push(Phi::ForAll(path, Phi::And(on_each).into()));
+        }
+        Phi::And(on_set)
+    }
+
+    /// A later shape; or, where it counts positively, any recursive one.
+    fn other(&mut self, is_positive: bool) -> Option<usize> {
+        let first = match self.shape < self.first_acyclic {
+            true if is_positive && self.rng.u32(..4) > 0 => {
+                return Some(self.rng.usize(..self.first_acyclic));
+            }
+            true => self.first_acyclic,
+            false => self.shape + 1,
+        };
+        self.rng.choice(first..self.paths.len())
+    }
+
+    fn list(&mut self, parameter: &str, is_positive: bool) -> Vec<Phi> {
+        let members: Vec<usize> =
+            (0..self.rng.u32(..4)).filter_map(|_| self.other(is_positive)).collect();
+        let names: Vec<_> = members.iter().map(|member| format!(":S{member}")).collect();
+        self.statements.push(format!("{parameter} ( {} )", names.join(" ")));
+        members.into_iter().map(Phi::HasShape).collect()
+    }
+
+    fn on_each_value(&mut self, kind: u32) -> Option<Phi> {
+        let (statement, phi) = match kind {
+            0 => generate::node_test(self.rng),
+            1 => {
+                let class = generate::iri(self.rng);
+                (format!("sh:class {class}"), Phi::class(class))
+            }
+            2 => self
+                .other(false)
+                .map(|s| (format!("sh:not :S{s}"), Phi::Not(Phi::HasShape(s).into())))?,
+            3 => return Some(Phi::And(self.list("sh:and", true))),
+            4 => return Some(Phi::Or(self.list("sh:or", true))),
+            5 => return Some(Phi::xone(&self.list("sh:xone", false))),
+            6 | 7 => self.other(true).map(|s| (format!("sh:node :S{s}"), Phi::HasShape(s)))?,
+            8 | 9 => {
+                let other = self.other(true).filter(|&other| self.paths[other] != Path::Id)?;
+                self.properties.push(self.paths[other].clone());
+                (format!("sh:property :S{other}"), Phi::HasShape(other))
+            }
+            10 => {
+                let mut allowed = generate::PREDICATES.to_vec();
+                allowed.retain(|_| self.rng.u32(..4) > 0);
+                let statement =
+                    format!("sh:closed true ; sh:ignoredProperties ( {} )", allowed.join(" "));
+                allowed.extend(
+                    generate::PREDICATES
+                        .iter()
+                        .filter(|p| self.properties.contains(&Path::Step(p))),
+                );
+                (statement, Phi::Closed(allowed))
+            }
+            _ => return None,
+        };
+        self.statements.push(statement);
+        Some(phi)
+    }
+
+    fn on_value_set(&mut self, kind: u32, path: &Path) -> Option<Phi> {
+        let (n, p, path) = (self.rng.usize(..3), generate::predicate(self.rng), path.clone());
+        let (statement, phi) = match kind {
+            11 if self.rng.bool() => (format!("sh:equals {p}"), Phi::Eq(path, p)),
+            11 => (format!("sh:disjoint {p}"), Phi::Disj(path, p)),
+            12 => {
+                let value = generate::constant(self.rng);
+                (
+                    format!("sh:hasValue {value}"),
+                    Phi::AtLeast(1, path, Phi::has_value(value).into()),
+                )
+            }
+            _ if path == Path::Id => return None,
+            13 => (format!("sh:minCount {n}"), Phi::AtLeast(n, path, TOP.into())),
+            14 => (format!("sh:maxCount {n}"), Phi::AtMost(n, path, TOP.into())),
+            15 if n == 0 => (format!("sh:lessThan {p}"), Phi::Compare("lessThan", path, p)),
+            15 => (format!("sh:lessThanOrEquals {p}"), Phi::Compare("lessThanEq", path, p)),
+            16 => ("sh:uniqueLang true".to_owned(), Phi::UniqueLang(path)),
+            17 | 18 if !self.statements.iter().any(|statement| statement.contains("qualified")) => {
+                let other = self.other(kind == 17)?;
+                let (bound, quantifier): (_, fn(_, _, _) -> _) =
+                    if kind == 17 { ("Min", Phi::AtLeast) } else { ("Max", Phi::AtMost) };
+                let statement =
+                    format!("sh:qualifiedValueShape :S{other} ; sh:qualified{bound}Count {n}");
+                (statement, quantifier(n, path, Phi::HasShape(other).into()))
+            }
+            _ => return None,
+        };
+        self.statements.push(statement);
+        Some(phi)
+    }
+}
