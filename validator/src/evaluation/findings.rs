@@ -1,4 +1,5 @@
-//! Evaluating a shape constraint by constraint, to find its validation results.
+//! Validation results. A shape is evaluated constraint by constraint, and one that fails is
+//! asked which values are to blame.
 
 use super::evidence::Sink;
 use super::program::{Op, OpId, Program};
@@ -94,7 +95,10 @@ impl<S: Sink> Evaluator<'_, S> {
         let mark = self.sink.mark();
         let mut verdict = true;
         for &constraint in &shape.constraints {
-            verdict &= self.report_constraint(constraint, focus, findings)?;
+            if !self.holds(program.op(program.schema[constraint].formula), focus)? {
+                verdict = false;
+                self.wanting([false; 2], |this| this.blame(constraint, focus, findings))?;
+            }
         }
         self.sink.discard(!verdict, mark);
         if let Some(values) = shape.all_values.filter(|_| verdict && self.sink.wants(true)) {
@@ -103,94 +107,77 @@ impl<S: Sink> Evaluator<'_, S> {
         Ok(verdict)
     }
 
-    pub fn report_constraint(
-        &mut self,
-        id: ConstraintId,
-        focus: TermId,
-        findings: &mut Findings,
-    ) -> Outcome {
-        let program = self.program;
-        let constraint = &program.schema[id];
-        let op = program.op(constraint.formula);
-        let is_on_path = program.schema[constraint.shape].path != PathId::IDENTITY;
-        let verdict = match (constraint.scope, &program[op]) {
-            (Scope::Focus, _) => self.report_value_set(op, focus, &mut findings.offences)?,
-            (scope, Op::Quantified(all)) if is_on_path => {
-                let mark = self.sink.mark();
-                if all.sweep.is_some() && self.swept(op, focus)? == Some(true) {
-                    return Ok(true);
+    /// Finds the results of a constraint that fails.
+    fn blame(&mut self, id: ConstraintId, focus: TermId, findings: &mut Findings) -> Outcome<()> {
+        let (program, constraint) = (self.program, &self.program.schema[id]);
+        let path = program.schema[constraint.shape].path;
+        match constraint.scope {
+            Scope::Focus => {
+                self.blame_value_set(program.op(constraint.formula), focus, &mut findings.offences)?
+            }
+            Scope::Nested(shape, _)
+                if path == PathId::IDENTITY && program.schema[shape].is_leaf =>
+            {
+                self.report_shape(shape, focus, findings)?;
+            }
+            Scope::EachValue(test) | Scope::Nested(_, test) => {
+                let values = self.values(program.route_of(path), focus)?;
+                for value in values.iter() {
+                    // A value that is the only one has failed already.
+                    if values.count() == 1 || !self.holds(program.op(test), value)? {
+                        self.blame_value(constraint.scope, test, value, findings);
+                    }
                 }
-                self.sink.discard(false, mark);
-                let values = self.values(all.route, focus)?;
-                self.count_values(&values, values.count(), true, |this, value| {
-                    this.report_value(scope, all.body, value, findings)
-                })?
             }
-            (Scope::Nested(shape, _), _) if program.schema[shape].is_leaf => {
-                self.report_shape(shape, focus, findings)?
-            }
-            (scope, _) => self.report_value(scope, op, focus, findings)?,
-        };
-        if !verdict {
-            let finding =
-                |offence| Finding { focus, constraint: id, offence, details: Box::default() };
-            findings.list.extend(findings.offences.drain(..).map(finding));
         }
-        Ok(verdict)
+        let finding = |offence| Finding { focus, constraint: id, offence, details: Box::default() };
+        findings.list.extend(findings.offences.drain(..).map(finding));
+        Ok(())
     }
 
-    #[inline]
-    fn report_value(
+    fn blame_value(
         &mut self,
         scope: Scope,
-        test: OpId,
+        test: FormulaId,
         value: TermId,
         findings: &mut Findings,
-    ) -> Outcome {
-        if self.holds(test, value)? {
-            return Ok(true);
-        }
+    ) {
         let program = self.program;
-        match scope {
-            Scope::Nested(shape, _) => findings.pending.push((shape, value)),
-            Scope::EachValue(test)
-                if let (Formula::Closed(_), Op::Closed(allowed)) =
-                    (&program.schema[test], &program[program.op(test)]) =>
-            {
+        match (scope, &program.schema[test], &program[program.op(test)]) {
+            (Scope::Nested(shape, _), ..) => findings.pending.push((shape, value)),
+            (_, Formula::Closed(_), Op::Closed(allowed)) => {
                 self.is_closed(allowed, value, Some(&mut findings.offences));
             }
             _ => findings.offences.push(Offence::of(value)),
         }
-        Ok(false)
     }
 
-    #[inline]
-    fn report_value_set(
+    fn blame_value_set(
         &mut self,
         op: OpId,
         focus: TermId,
         offences: &mut Vec<Offence>,
-    ) -> Outcome {
+    ) -> Outcome<()> {
         let program = self.program;
         let count = match program[op] {
             Op::Pair(relation, route, other) => {
-                return self.relates(relation, route, other, focus, Some(offences));
+                return self.relates(relation, route, other, focus, Some(offences)).map(drop);
             }
             Op::UniqueLang(route) => {
-                return self.has_unique_languages(route, focus, Some(offences));
+                return self.has_unique_languages(route, focus, Some(offences)).map(drop);
             }
-            _ if self.holds(op, focus)? => return Ok(true),
             Op::Not(too_many) => too_many,
             _ => op,
         };
         let remark = match &program[count] {
+            // Counting the values of a complex path could cost far more than the verdict did.
             Op::Quantified(count) if count.body == OpId::TRUE && count.sweep.is_none() => {
                 Remark::Count(self.values(count.route, focus)?.count() as u32)
             }
             _ => Remark::None,
         };
         offences.push(Offence { value: TermId::ABSENT, remark });
-        Ok(false)
+        Ok(())
     }
 
     /// Gives `finding` the results of the shapes that it rests on, as `sh:detail`.

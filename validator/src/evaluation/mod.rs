@@ -10,6 +10,7 @@ pub mod evidence;
 pub mod findings;
 mod node_tests;
 pub mod program;
+mod property;
 mod quantifiers;
 mod recursion;
 pub mod run;
@@ -58,9 +59,20 @@ impl<'a, S: Sink> Evaluator<'a, S> {
     }
 
     /// Whether `node` satisfies `op`. The evidence for that verdict goes to the sink.
+    #[inline(always)]
     pub fn holds(&mut self, op: OpId, node: TermId) -> Outcome {
+        // The two commonest operations skip the large stack frame of the rest.
+        match &self.program[op] {
+            Op::Test(test) => self.passes(test, node),
+            Op::Property(property) => self.property(property, node),
+            _ => self.evaluate(op, node),
+        }
+    }
+
+    fn evaluate(&mut self, op: OpId, node: TermId) -> Outcome {
         match &self.program[op] {
             Op::True => Ok(true),
+            Op::Property(property) => self.property(property, node),
             &Op::Not(inner) => {
                 self.sink.flip();
                 let verdict = self.holds(inner, node);

@@ -65,14 +65,22 @@ impl<'a> Test<'a> {
 }
 
 impl<S: Sink> Evaluator<'_, S> {
-    #[inline]
+    #[inline(always)]
     pub(super) fn passes(&mut self, test: &Test<'_>, node: TermId) -> Outcome {
+        match test {
+            Test::Typed(KindId::STRING, _) => {
+                Ok(self.program.universe.kind_id(node) == KindId::STRING)
+            }
+            _ => self.passes_other(test, node),
+        }
+    }
+
+    fn passes_other(&mut self, test: &Test<'_>, node: TermId) -> Outcome {
         let terms = &self.program.universe;
         let kind = terms.kind_id(node);
         let has_text = kind == KindId::IRI || kind.is_literal();
         Ok(match test {
             Test::OneOf(members) => members.binary_search(&node).is_ok(),
-            Test::Typed(KindId::STRING, _) => kind == KindId::STRING,
             Test::Typed(wanted, datatype) => kind == *wanted && datatype.admits(terms.text(node)),
             Test::Tagged(datatype) => terms.kind(node).datatype() == Some(*datatype),
             Test::Kind(wanted) => match kind {

@@ -2,6 +2,7 @@
 
 use super::automaton::Automaton;
 use super::node_tests::Test;
+use super::property::Property;
 use super::sweep::Sweep;
 use crate::graph::inverse::{Coverage, InverseIndex};
 use crate::graph::universe::Universe;
@@ -31,6 +32,7 @@ pub enum Op<'a> {
     },
     Xone(Box<[OpId]>),
     Quantified(Quantified),
+    Property(Property),
     /// The class and its subclasses, sorted.
     Class(Arc<[TermId]>),
     Test(Test<'a>),
@@ -185,7 +187,12 @@ impl<'a> Program<'a> {
             }
             &Formula::Shape(shape) if schema.analysis.heads[shape.index()].is_none() => {
                 let body = schema[shape].body;
-                let op = with_stack(|| self.lower(body));
+                let mut op = with_stack(|| self.lower(body));
+                if let Some(property) =
+                    Property::fuse(op, self).filter(|_| facts(body).group.is_none())
+                {
+                    op = self.push(Op::Property(property), body);
+                }
                 if facts(body).is_large() { self.cached(op, body) } else { op }
             }
             _ => {

@@ -22,9 +22,7 @@ impl<S: Sink> Evaluator<'_, S> {
         let values = self.values(quantified.route, node)?;
         let needed = quantified.quantifier.needed(values.count());
         if quantified.body != OpId::TRUE {
-            return self.count_values(&values, needed, false, |this, value| {
-                this.holds(quantified.body, value)
-            });
+            return self.count_values(&values, needed, quantified.body);
         }
         let verdict = values.count() >= needed;
         if verdict {
@@ -33,16 +31,8 @@ impl<S: Sink> Evaluator<'_, S> {
         Ok(verdict)
     }
 
-    /// Whether at least `needed` values pass `test`. A value's evidence includes the way to it.
-    /// `tests_all` goes on after the verdict is known, as a report must.
-    #[inline(always)]
-    pub(super) fn count_values(
-        &mut self,
-        values: &Values<'_>,
-        needed: usize,
-        tests_all: bool,
-        mut test: impl FnMut(&mut Self, TermId) -> Outcome,
-    ) -> Outcome {
+    /// Whether at least `needed` values satisfy `body`. A value's evidence includes the way to it.
+    fn count_values(&mut self, values: &Values<'_>, needed: usize, body: OpId) -> Outcome {
         let mark = self.sink.mark();
         // Walks overlap, so they are traced together, once the verdict says which.
         let is_walked = S::IS_ACTIVE && matches!(values, Values::Walked(_));
@@ -50,10 +40,10 @@ impl<S: Sink> Evaluator<'_, S> {
         let mut passed = 0;
         for index in 0..values.count() {
             let is_decided = passed >= needed || passed + (values.count() - index) < needed;
-            if is_decided && !tests_all && !self.sink.wants(passed >= needed) {
+            if is_decided && !self.sink.wants(passed >= needed) {
                 break;
             }
-            let verdict = test(self, values.get(index))?;
+            let verdict = self.holds(body, values.get(index))?;
             passed += usize::from(verdict);
             if is_walked {
                 verdicts.push(verdict);

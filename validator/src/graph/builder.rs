@@ -23,6 +23,7 @@ pub struct Builder {
     documents: Vec<Document>,
     scope: BlankScope,
     minted: u64,
+    label: String,
 }
 
 /// Keeps the blank nodes of the current document apart from all others.
@@ -83,10 +84,12 @@ impl Builder {
     pub fn anonymous(&mut self) -> TermId {
         loop {
             self.minted += 1;
-            let label = format!("{MINTED_LABEL}{}", self.minted);
-            let hash = self.terms.hash(KindId::BLANK, &label);
-            if self.terms.find_hashed(hash, KindId::BLANK, &label).is_none() {
-                let node = self.terms.push_hashed(hash, KindId::BLANK, &label);
+            self.label.clear();
+            self.label.extend([MINTED_LABEL, itoa::Buffer::new().format(self.minted)]);
+            let label = &self.label;
+            let hash = self.terms.hash(KindId::BLANK, label);
+            if self.terms.find_hashed(hash, KindId::BLANK, label).is_none() {
+                let node = self.terms.push_hashed(hash, KindId::BLANK, label);
                 self.scope.minted.push(node);
                 return node;
             }

@@ -58,9 +58,14 @@ impl Dictionary {
         (hash.wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 32) as u32
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn find_hashed(&self, hash: u32, kind: KindId, text: &str) -> Option<TermId> {
         self.table.find(hash, |id| self.kind_id(id) == kind && self.text(id) == text)
+    }
+
+    #[inline]
+    pub(crate) fn prefetch(&self, hashes: &[u32]) {
+        self.table.prefetch(hashes);
     }
 
     /// Adds a term that is known to be new.

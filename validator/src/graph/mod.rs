@@ -135,6 +135,14 @@ impl<'a> Edges<'a> {
 /// Where the items with `wanted` as their key stand in a slice that is sorted by that key.
 #[inline]
 fn equal_range<T>(items: &[T], key: impl Fn(&T) -> TermId, wanted: TermId) -> Range<usize> {
+    // Most nodes have a handful of triples, and counting them takes no unpredictable branch.
+    if items.len() <= 12 {
+        let count = |(below, up_to), item| {
+            (below + usize::from(key(item) < wanted), up_to + usize::from(key(item) <= wanted))
+        };
+        let (start, end) = items.iter().fold((0, 0), count);
+        return start..end;
+    }
     let start = items.partition_point(|item| key(item) < wanted);
     start..start + items[start..].partition_point(|item| key(item) == wanted)
 }

@@ -1,27 +1,85 @@
 //! The hash index of a dictionary.
+//!
+//! A large table misses the cache on nearly every look-up. Unlike `hashbrown`, this one can
+//! fetch the slots of many terms at once, and grows by one pass in order; see
+//! `docs/performance.md` for the difference.
 
 use super::TermId;
-use hashbrown::HashTable;
 
-#[derive(Debug, Default)]
-pub struct Table(HashTable<(u32, TermId)>);
+/// Open addressing. A slot holds a hash above an id plus one, or zero.
+#[derive(Debug)]
+pub struct Table {
+    slots: Vec<u64>,
+    count: usize,
+}
 
-fn widen(hash: u32) -> u64 {
-    u64::from(hash) << 32 | u64::from(hash)
+impl Default for Table {
+    fn default() -> Self {
+        Self { slots: vec![0; 64], count: 0 }
+    }
 }
 
 impl Table {
+    /// Slots are in the order of their hashes, whatever the size of the table.
     #[inline]
+    fn home(&self, hash: u32) -> usize {
+        ((u64::from(hash) << 32) >> (self.slots.len() as u64 - 1).leading_zeros()) as usize
+    }
+
+    #[inline]
+    fn after(&self, index: usize) -> usize {
+        (index + 1) & (self.slots.len() - 1)
+    }
+
+    #[inline(always)]
     pub fn find(&self, hash: u32, mut is_match: impl FnMut(TermId) -> bool) -> Option<TermId> {
-        self.0.find(widen(hash), |&(own, id)| own == hash && is_match(id)).map(|&(_, id)| id)
+        let mut index = self.home(hash);
+        loop {
+            let slot = self.slots[index];
+            let id = TermId((slot as u32).checked_sub(1)?);
+            if (slot >> 32) as u32 == hash && is_match(id) {
+                return Some(id);
+            }
+            index = self.after(index);
+        }
     }
 
     #[inline]
     pub fn insert(&mut self, hash: u32, id: TermId) {
-        self.0.insert_unique(widen(hash), (hash, id), |&(hash, _)| widen(hash));
+        self.count += 1;
+        // A table that fits the cache stays sparse for speed; a larger one fills up for memory.
+        let load = if self.slots.len() < 1 << 16 { 2 } else { 3 };
+        if 4 * self.count > load * self.slots.len() {
+            self.grow();
+        }
+        self.place(u64::from(hash) << 32 | u64::from(id.0 + 1));
+    }
+
+    #[inline]
+    fn place(&mut self, slot: u64) {
+        let mut index = self.home((slot >> 32) as u32);
+        while self.slots[index] != 0 {
+            index = self.after(index);
+        }
+        self.slots[index] = slot;
+    }
+
+    #[cold]
+    fn grow(&mut self) {
+        // Writing the zeros maps each page once. Reading a fresh page first would fault twice.
+        let larger = std::iter::repeat_n(std::hint::black_box(0), 2 * self.slots.len()).collect();
+        let old = std::mem::replace(&mut self.slots, larger);
+        old.into_iter().filter(|&slot| slot != 0).for_each(|slot| self.place(slot));
+    }
+
+    /// Loads the slots of `hashes` into the cache. The loads are independent, so they overlap.
+    #[inline]
+    pub fn prefetch(&self, hashes: &[u32]) {
+        std::hint::black_box(hashes.iter().fold(0, |all, &hash| all ^ self.slots[self.home(hash)]));
     }
 
     pub fn clear(&mut self) {
-        self.0.clear();
+        self.slots.fill(0);
+        self.count = 0;
     }
 }

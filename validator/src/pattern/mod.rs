@@ -86,7 +86,12 @@ impl Pattern {
                 .map(Engine::Backtracking)
                 .map_err(|error| PatternError::Unsupported(error.to_string()));
         }
-        let config = meta::Config::new().nfa_size_limit(Some(COMPILED_PATTERN_BYTES));
+        // Values are short, so one lazy automaton beats the strategies that are made for long texts.
+        let config = meta::Config::new()
+            .nfa_size_limit(Some(COMPILED_PATTERN_BYTES))
+            .auto_prefilter(false)
+            .dfa(false)
+            .onepass(false);
         let syntax = regex_automata::util::syntax::Config::new().nest_limit(u32::MAX);
         let regex = meta::Builder::new().configure(config).syntax(syntax).build(&source);
         regex.map(Engine::Linear).map_err(|error| match error.size_limit() {

@@ -5,6 +5,8 @@ use crate::graph::builder::Builder;
 use crate::graph::kind::{Kind, KindId};
 use crate::graph::{Dictionary, TermId, Terms};
 
+const PREFETCHED_TERMS: usize = 128;
+
 /// Small enough for the processor's cache. The graph's large dictionary then sees each term
 /// once a chunk, with its hash ready.
 #[derive(Default)]
@@ -52,6 +54,11 @@ impl Batch {
         self.terms.kinds.intern(Kind::Tagged(language, None))
     }
 
+    #[inline]
+    pub fn kind(&self, id: TermId) -> KindId {
+        self.terms.kind_id(id)
+    }
+
     pub fn text(&self, id: TermId) -> &str {
         self.terms.text(id)
     }
@@ -76,12 +83,16 @@ impl Batch {
         let kinds: Vec<_> =
             self.terms.kinds.iter().map(|k| builder.terms.kinds.intern(k)).collect();
         self.global_ids.clear();
-        self.global_ids.extend((0..).map(TermId).zip(&self.hashes).map(|(id, &hash)| {
-            match (self.terms.kind_id(id), self.terms.text(id)) {
-                (KindId::BLANK, "") => builder.anonymous(),
-                (kind, text) => builder.intern_hashed(hash, kinds[kind.index()], text),
+        for hashes in self.hashes.chunks(PREFETCHED_TERMS) {
+            builder.terms.prefetch(hashes);
+            for &hash in hashes {
+                let id = TermId(self.global_ids.len() as u32);
+                self.global_ids.push(match (self.terms.kind_id(id), self.terms.text(id)) {
+                    (KindId::BLANK, "") => builder.anonymous(),
+                    (kind, text) => builder.intern_hashed(hash, kinds[kind.index()], text),
+                });
             }
-        }));
+        }
         let global = |triple: &[TermId; 3]| triple.map(|id| self.global_ids[id.index()]);
         builder.triples.extend(self.triples.iter().map(global));
         if let Some(lines) = &mut builder.lines {

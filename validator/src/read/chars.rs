@@ -104,7 +104,10 @@ fn find(bytes: &[u8], test: impl Fn(u8x16) -> u8x16) -> Option<usize> {
             return Some(index * 16 + offset);
         }
     }
+    if let Some(&last) = bytes.last_chunk() {
+        return first_hit(last).map(|offset| bytes.len() - 16 + offset);
+    }
     let mut padded = [b'a'; 16];
     padded[..tail.len()].copy_from_slice(tail);
-    first_hit(padded).map(|offset| blocks.len() * 16 + offset)
+    first_hit(padded)
 }

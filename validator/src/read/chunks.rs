@@ -73,10 +73,13 @@ impl<'a> Chunks<'a> {
     /// The borders depend on the content alone, not on how a pipe delivers it.
     fn next<'b>(&mut self, buffer: &'b mut Vec<u8>) -> Result<Chunk<'b>> {
         let mut filled = self.surplus.len();
-        buffer.resize(buffer.len().max(filled), 0);
+        let mut wanted = filled + self.size;
+        if buffer.len() < wanted {
+            // Zeroed by the system, so a small document touches little of it.
+            *buffer = vec![0; wanted + self.size / 4];
+        }
         buffer[..filled].copy_from_slice(&self.surplus);
         self.is_done = true;
-        let mut wanted = filled + self.size;
         let end = loop {
             buffer.resize(buffer.len().max(wanted), 0);
             filled += fill(&mut self.reader, &mut buffer[filled..wanted])

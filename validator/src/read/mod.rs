@@ -6,6 +6,7 @@ pub(crate) mod chunks;
 mod decode;
 mod general;
 mod guard;
+mod guesses;
 mod irregular;
 mod jsonld;
 mod ntriples;

@@ -3,6 +3,7 @@
 use super::batch::Batch;
 use super::chars::has_scheme;
 use super::chunks::{Chunk, Chunks, valid_prefix};
+use super::guesses::Guesses;
 use super::scanner::Scanner;
 use super::{Reading, general};
 use crate::graph::TermId;
@@ -55,6 +56,7 @@ fn parse_lines(bytes: &[u8], reading: &Reading<'_>, batch: &mut Batch) -> Vec<Ra
             batch,
             scratch: Default::default(),
             last_subject: None,
+            predicates: Guesses::new(),
         };
         while parser.scanner.next_byte().is_some() {
             let start = parser.scanner.at;
@@ -83,6 +85,7 @@ struct Parser<'a> {
     scratch: [String; 2],
     /// The last subject with the space after it. The next line mostly starts the same.
     last_subject: Option<(&'a str, TermId)>,
+    predicates: Guesses<'a>,
 }
 
 impl Parser<'_> {
@@ -91,13 +94,14 @@ impl Parser<'_> {
         let offset = self.base + self.scanner.at;
         let subject = self.subject()?;
         self.scanner.skip_spaces();
-        let predicate = self.iri()?;
+        let predicate = self.predicate()?;
         self.scanner.skip_spaces();
         let object = match self.scanner.peek()? {
             b'"' => self.literal()?,
             _ => self.resource()?,
         };
         self.scanner.skip_spaces();
+        self.predicates.pass_object(object, self.batch.kind(object));
         let is_selected = self.graph()?;
         self.scanner.eat(".").then_some(())?;
         self.scanner.skip_spaces();
@@ -121,6 +125,14 @@ impl Parser<'_> {
             self.last_subject = Some((&self.scanner.text[start..self.scanner.at], subject));
         }
         Some(subject)
+    }
+
+    #[inline]
+    fn predicate(&mut self) -> Option<TermId> {
+        self.predicates.try_read(&mut self.scanner).or_else(|| {
+            let start = self.scanner.at;
+            self.iri().inspect(|&term| self.predicates.learn(&mut self.scanner, start, term))
+        })
     }
 
     #[inline]

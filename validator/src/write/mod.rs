@@ -7,15 +7,16 @@ pub mod terms;
 use crate::Syntax;
 use crate::graph::{TermId, Terms};
 use crate::prefixes::Prefixes;
+use crate::read::chunks::lock;
 use oxrdf::Triple;
 use oxrdf::vocab::rdf;
 use oxrdfio::{JsonLdProfileSet, RdfFormat, RdfSerializer};
-use rayon::prelude::*;
 use std::io::{self, Write};
+use std::sync::Mutex;
 use terms::{TermWriter, push_iri};
 
 /// Items that one thread turns into text at a time.
-const PIECE: usize = 2048;
+const PIECE: usize = 1024;
 
 /// Renders `items` on all threads and writes them in order, holding only a few pieces at once.
 /// `render` also gets the item before its piece.
@@ -24,24 +25,35 @@ pub fn in_pieces<T: Copy + Send + Sync>(
     mut items: impl Iterator<Item = T>,
     render: impl Fn(Option<T>, &[T], &mut String) + Sync,
 ) -> io::Result<()> {
-    let mut texts = vec![String::new(); 2 * rayon::current_num_threads()];
+    let pieces = 4 * rayon::current_num_threads();
+    let (mut ready, mut next) = (Vec::<String>::new(), Vec::new());
     let mut round: Vec<T> = Vec::new();
     loop {
         let before = round.last().copied();
         round.clear();
-        round.extend(items.by_ref().take(PIECE * texts.len()));
-        let texts = &mut texts[..round.len().div_ceil(PIECE)];
-        let render_piece = |(index, text): (usize, &mut String)| {
-            let previous = if index == 0 { before } else { Some(round[index * PIECE - 1]) };
-            text.clear();
-            render(previous, &round[index * PIECE..round.len().min((index + 1) * PIECE)], text);
+        round.extend(items.by_ref().take(PIECE * pieces));
+        next.resize(round.len().div_ceil(PIECE), String::new());
+        let unrendered = Mutex::new(next.iter_mut().zip(round.chunks(PIECE)).enumerate());
+        let work = || {
+            for (index, (text, piece)) in std::iter::from_fn(|| lock(&unrendered).next()) {
+                text.clear();
+                render(
+                    if index == 0 { before } else { Some(round[index * PIECE - 1]) },
+                    piece,
+                    text,
+                );
+            }
         };
-        match texts {
-            [] => return Ok(()),
-            [only] => render_piece((0, only)),
-            _ => texts.par_iter_mut().enumerate().for_each(render_piece),
+        // The other threads start on this round while this one writes the last.
+        rayon::in_place_scope(|scope| {
+            let helpers = rayon::current_num_threads().min(round.len().div_ceil(PIECE));
+            (1..helpers).for_each(|_| scope.spawn(|_| work()));
+            ready.iter().try_for_each(|text| writer.write_all(text.as_bytes())).map(|()| work())
+        })?;
+        if round.is_empty() {
+            return Ok(());
         }
-        texts.iter().try_for_each(|text| writer.write_all(text.as_bytes()))?;
+        std::mem::swap(&mut ready, &mut next);
     }
 }
 

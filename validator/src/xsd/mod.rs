@@ -98,11 +98,22 @@ impl Datatype {
 }
 
 fn is_floating_point(text: &str) -> bool {
-    match text.split_once(['e', 'E']) {
-        Some((mantissa, exponent)) => {
-            Decimal::parse(mantissa).is_some() && Decimal::parse_integer(exponent).is_some()
+    let digits = |bytes: &[u8]| bytes.iter().take_while(|byte| byte.is_ascii_digit()).count();
+    fn unsigned(bytes: &[u8]) -> &[u8] {
+        if let [b'+' | b'-', rest @ ..] = bytes { rest } else { bytes }
+    }
+    let rest = unsigned(text.as_bytes());
+    let (whole, rest) = rest.split_at(digits(rest));
+    let (fraction, rest) =
+        rest.strip_prefix(b".").map_or((&[][..], rest), |rest| rest.split_at(digits(rest)));
+    match rest {
+        _ if whole.is_empty() && fraction.is_empty() => {
+            matches!(text, "INF" | "+INF" | "-INF" | "NaN")
         }
-        None => Decimal::parse(text).is_some() || matches!(text, "INF" | "+INF" | "-INF" | "NaN"),
+        [b'e' | b'E', exponent @ ..] => {
+            digits(unsigned(exponent)) == unsigned(exponent).len().max(1)
+        }
+        _ => rest.is_empty(),
     }
 }
 

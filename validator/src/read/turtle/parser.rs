@@ -8,6 +8,7 @@ use crate::read::Reading;
 use crate::read::batch::Batch;
 use crate::read::chars::{has_scheme, is_prefix_name};
 use crate::read::chunks::valid_prefix;
+use crate::read::guesses::Guesses;
 use crate::read::scanner::Scanner;
 use oxiri::Iri;
 use oxrdf::NamedNodeRef;
@@ -52,6 +53,7 @@ pub fn parse(
         scratch: Default::default(),
         declared: Vec::new(),
         depth: 0,
+        predicates: Guesses::new(),
     };
     let (length, ending) = parser.statements();
     let ending = if is_whole { ending } else { Ending::Declined };
@@ -66,6 +68,7 @@ struct Parser<'a> {
     scratch: [String; 2],
     declared: Vec<(String, String)>,
     depth: usize,
+    predicates: Guesses<'a>,
 }
 
 impl Parser<'_> {
@@ -168,6 +171,7 @@ impl Parser<'_> {
         if needs_dot {
             self.dot()?;
         }
+        self.predicates = Guesses::new();
         let context = Arc::make_mut(&mut self.context);
         match prefix {
             Some(name) => {
@@ -205,12 +209,15 @@ impl Parser<'_> {
 
     #[inline]
     fn verb(&mut self) -> Option<TermId> {
-        if self.scanner.next_byte()? == b'a'
-            && let Some(keyword) = self.keyword()
-        {
-            return (keyword == "a").then(|| self.constant(rdf::TYPE));
-        }
-        self.named_node()
+        let (first, start) = (self.scanner.next_byte()?, self.scanner.at);
+        self.predicates.try_read(&mut self.scanner).or_else(|| {
+            let term = match (first == b'a').then(|| self.keyword()).flatten() {
+                Some(keyword) => (keyword == "a").then(|| self.constant(rdf::TYPE))?,
+                None => self.named_node()?,
+            };
+            self.predicates.learn(&mut self.scanner, start, term);
+            Some(term)
+        })
     }
 
     fn object(&mut self, subject: TermId, predicate: TermId) -> Option<()> {
@@ -235,6 +242,7 @@ impl Parser<'_> {
             },
             _ => self.resource()?,
         };
+        self.predicates.pass_object(object, self.batch.kind(object));
         self.batch.push([subject, predicate, object], offset);
         Some(())
     }
