@@ -3,6 +3,7 @@
 use crate::formats::Format;
 use clap::{Args, Parser, Subcommand, ValueEnum};
 use shapefrag_fragments::Syntax;
+use shapefrag_validator::read::chars::{has_scheme, is_prefix_name};
 use std::path::PathBuf;
 
 /// Validate RDF against SHACL shapes, and extract the triples that show why it conforms.
@@ -39,8 +40,17 @@ Examples:
     /// Write the triples that show why nodes conform
     #[command(after_help = "\
 Examples:
-  shapefrag fragment data.ttl -s shapes.ttl -o fragment.nt")]
+  shapefrag fragment data.ttl -s shapes.ttl -o fragment.nt
+  shapefrag fragment data.ttl --request 'some(ex:author, class(ex:Student))'
+  shapefrag fragment data.ttl --pattern '?s ex:author ?o' -f ntriples")]
     Fragment(FragmentArgs),
+
+    /// Show what held and what failed for one node, down to the triples
+    #[command(mut_arg("focus", |focus| focus.required(true)), after_help = "\
+Examples:
+  shapefrag explain data.ttl -s shapes.ttl --focus ex:ada
+  shapefrag explain data.ttl -s shapes.ttl --focus _:b1 --shape ex:Address -f json")]
+    Explain(ExplainArgs),
 
     /// Print a shell's completion script
     #[command(after_help = "\
@@ -116,9 +126,43 @@ pub struct FragmentArgs {
     #[command(flatten)]
     pub shapes: ShapesArgs,
     #[command(flatten)]
+    pub requests: RequestArgs,
+    #[command(flatten)]
     pub selection: Selection,
     #[command(flatten)]
     pub output: OutputArgs,
+    /// List the nodes that conform instead, one a line, or as JSON
+    #[arg(long)]
+    pub nodes: bool,
+}
+
+#[derive(Args)]
+pub struct ExplainArgs {
+    #[command(flatten)]
+    pub data: DataArgs,
+    #[command(flatten)]
+    pub shapes: ShapesArgs,
+    #[command(flatten)]
+    pub selection: Selection,
+    #[command(flatten)]
+    pub output: OutputArgs,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Requests")]
+pub struct RequestArgs {
+    /// A shape's name or an expression, applied to every node in place of the targets
+    #[arg(short, long = "request", value_name = "EXPR", conflicts_with = "shape")]
+    pub requests: Vec<String>,
+    /// A triple pattern, such as '?s ex:p ?o'
+    #[arg(long = "pattern", value_name = "S P O", conflicts_with = "shape")]
+    pub patterns: Vec<String>,
+}
+
+impl RequestArgs {
+    pub fn is_empty(&self) -> bool {
+        self.requests.is_empty() && self.patterns.is_empty()
+    }
 }
 
 #[derive(Args)]
@@ -164,6 +208,9 @@ pub struct Selection {
     /// Use only this shape
     #[arg(long, value_name = "IRI")]
     pub shape: Vec<String>,
+    /// Declare a prefix, besides those of the input files
+    #[arg(long = "prefix", value_name = "NAME=IRI", value_parser = prefix)]
+    pub prefixes: Vec<(String, String)>,
 }
 
 #[derive(Args)]
@@ -179,4 +226,14 @@ pub struct OutputArgs {
 
 fn syntax(name: &str) -> Result<Syntax, &'static str> {
     Syntax::from_name(name).ok_or("expected turtle, ntriples, nquads, trig, rdfxml or jsonld")
+}
+
+/// `ex=http://…`, or as Turtle has it: `ex: <http://…>`.
+fn prefix(text: &str) -> Result<(String, String), &'static str> {
+    let (name, rest) = text.split_once(['=', ':']).unwrap_or_default();
+    let namespace = rest.trim_start_matches('=').trim().trim_matches(['<', '>']);
+    if !(is_prefix_name(name) && has_scheme(namespace)) {
+        return Err("expected a name and an IRI, as in ex=http://example.org/");
+    }
+    Ok((name.to_owned(), namespace.to_owned()))
 }

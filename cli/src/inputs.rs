@@ -1,6 +1,7 @@
 //! From arguments to a graph, shapes and a validator.
 
 use crate::args::{DataArgs, Selection, ShapesArgs};
+use crate::selection;
 use crate::terminal::Terminal;
 use anyhow::{Context, Result, bail};
 use oxrdf::{NamedNode, Term};
@@ -59,36 +60,9 @@ impl Inputs {
         Ok(Self { graph, shapes })
     }
 
-    /// The prefixes of the data, then those of the shapes.
-    pub fn prefixes(&self) -> Prefixes {
-        self.graph.store().prefixes.clone().and(&self.shapes.schema().prefixes)
-    }
-
     pub fn validator(&self, selection: &Selection, terminal: &Terminal) -> Result<Validator> {
-        select(&self.shapes, selection, &self.prefixes(), terminal)
+        selection::validator(&self.shapes, &self.graph, selection, terminal)
     }
-}
-
-/// A validator for the nodes and shapes that `--focus` and `--shape` name.
-pub fn select(
-    shapes: &Shapes,
-    selection: &Selection,
-    prefixes: &Prefixes,
-    terminal: &Terminal,
-) -> Result<Validator> {
-    let terms = |texts: &[String], prefixes: &Prefixes| -> Result<Vec<Term>> {
-        texts.iter().map(|text| Ok(term::parse(text, prefixes)?)).collect()
-    };
-    let mut validator = Validator::new(shapes).with_monitor(&terminal.monitor);
-    if !selection.focus.is_empty() {
-        validator =
-            validator.with_focus_nodes(terms(&selection.focus, prefixes).context("--focus")?);
-    }
-    if !selection.shape.is_empty() {
-        let prefixes = shapes.schema().prefixes.clone().and(prefixes);
-        validator = validator.with_shapes(terms(&selection.shape, &prefixes).context("--shape")?);
-    }
-    Ok(validator)
 }
 
 pub fn iri(text: &str, prefixes: &Prefixes) -> Result<NamedNode> {

@@ -5,6 +5,7 @@ mod commands;
 mod formats;
 mod inputs;
 mod output;
+mod selection;
 mod terminal;
 
 use args::{Cli, Command};
@@ -43,6 +44,7 @@ fn dispatch(cli: Cli, terminal: &Terminal) -> anyhow::Result<bool> {
     match cli.command {
         Command::Validate(args) => commands::validate::run(&args, terminal),
         Command::Fragment(args) => commands::fragment::run(&args, terminal).map(|()| true),
+        Command::Explain(args) => commands::explain::run(&args, terminal),
         Command::Completions { shell } => commands::completions(shell).map(|()| true),
     }
 }

@@ -1,6 +1,7 @@
 //! What goes to standard error: progress, warnings, summaries, timings and errors.
 
 use crate::args::{Color, Common};
+use crate::selection::Mistake;
 use anyhow::{Result, bail};
 use indicatif::{ProgressBar, ProgressStyle};
 use shapefrag_fragments::{Monitor, Warning};
@@ -107,6 +108,9 @@ impl Terminal {
 
     pub fn error(&self, error: &anyhow::Error) {
         self.labelled("error", "1;31", &format!("{error:#}"));
+        if let Some(mistake) = error.downcast_ref::<Mistake>() {
+            mistake.excerpt().iter().for_each(|line| say(line));
+        }
     }
 
     fn labelled(&self, label: &str, color: &str, text: &str) {

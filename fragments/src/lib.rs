@@ -22,14 +22,21 @@
 //! # Ok::<(), shapefrag_fragments::Error>(())
 //! ```
 
+#[doc(hidden)]
+pub mod explain;
 mod extractor;
 mod fragment;
 mod neighborhood;
+mod nodes;
+mod request;
 mod trail;
 
+#[doc(inline)]
+pub use explain::{Explanation, Step};
 pub use extractor::{Extraction, Extractor};
 pub use fragment::Fragment;
 pub use neighborhood::Neighborhood;
+pub use request::Requests;
 
 #[doc(no_inline)]
 pub use shapefrag_validator::{

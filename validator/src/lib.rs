@@ -25,7 +25,6 @@
 
 mod error;
 mod monitor;
-mod pattern;
 mod syntax;
 mod validator;
 
@@ -36,6 +35,8 @@ pub mod evaluation;
 pub mod graph;
 #[doc(hidden)]
 pub mod limits;
+#[doc(hidden)]
+pub mod pattern;
 #[doc(hidden)]
 pub mod prefixes;
 #[doc(hidden)]

@@ -1,31 +1,58 @@
 //! `shapefrag fragment`.
 
 use crate::args::FragmentArgs;
-use crate::formats;
+use crate::formats::{self, Format};
 use crate::inputs::{self, Inputs};
 use crate::output::{Output, Outputs};
+use crate::selection;
 use crate::terminal::Terminal;
 use anyhow::Result;
+use oxrdf::Term;
 use shapefrag_fragments::{Extractor, Syntax};
 use shapefrag_validator::counted;
+use shapefrag_validator::write::terms::{plain, push_term};
+use std::io::{self, Write};
 
 pub fn run(args: &FragmentArgs, terminal: &Terminal) -> Result<()> {
     let path = args.output.output.as_deref();
     let syntax = formats::for_triples(args.output.format, path)?;
     let mut output = Outputs::new(inputs::paths(&args.data, &args.shapes)).open(path)?;
-    let inputs = Inputs::load(&args.data, &args.shapes, false, terminal)?;
-    let extractor = Extractor::from(inputs.validator(&args.selection, terminal)?)
-        .with_provenance(syntax == Syntax::NQuads);
-    let fragment = terminal.phase("evaluate", || extractor.fragment(&inputs.graph))?;
-    terminal.warn(fragment.warnings())?;
-    terminal.timed("write", || {
-        output.write(|writer| fragment.write(writer, syntax))?;
-        Output::commit_all([output])
-    })?;
-    terminal.summary(&format!(
-        "Fragment: {} of {}",
-        fragment.len(),
-        counted(inputs.graph.len(), "triple")
-    ));
+    let mut inputs = Inputs::load(&args.data, &args.shapes, false, terminal)?;
+    inputs.shapes =
+        selection::requested(&inputs.shapes, &inputs.graph, &args.requests, &args.selection)?;
+    let extractor = Extractor::from(inputs.validator(&args.selection, terminal)?);
+
+    let summary = if args.nodes {
+        let nodes = terminal.phase("evaluate", || extractor.conforming_nodes(&inputs.graph))?;
+        let as_json = Format::choose(args.output.format, path) == Some(Format::Json);
+        output.write(|writer| write_nodes(writer, &nodes, as_json))?;
+        counted(nodes.len(), "node")
+    } else {
+        let extractor = extractor.with_provenance(syntax == Syntax::NQuads);
+        let fragment = terminal.phase("evaluate", || extractor.fragment(&inputs.graph))?;
+        terminal.warn(fragment.warnings())?;
+        terminal.timed("write", || output.write(|writer| fragment.write(writer, syntax)))?;
+        format!("Fragment: {} of {}", fragment.len(), counted(inputs.graph.len(), "triple"))
+    };
+    Output::commit_all([output])?;
+    terminal.summary(&summary);
     Ok(())
+}
+
+fn write_nodes(writer: &mut dyn Write, nodes: &[Term], as_json: bool) -> io::Result<()> {
+    let mut writer = io::BufWriter::new(writer);
+    if as_json {
+        serde_json::to_writer_pretty(
+            &mut writer,
+            &nodes.iter().map(|node| plain(node.as_ref())).collect::<Vec<_>>(),
+        )?;
+        writeln!(writer)?;
+    } else {
+        for node in nodes {
+            let mut line = String::new();
+            push_term(&mut line, node.as_ref(), None);
+            writeln!(writer, "{line}")?;
+        }
+    }
+    writer.flush()
 }

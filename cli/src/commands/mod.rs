@@ -1,5 +1,6 @@
 //! One file for each subcommand.
 
+pub mod explain;
 pub mod fragment;
 pub mod validate;
 

@@ -79,6 +79,13 @@ impl Graph {
     }
 }
 
+impl Default for Graph {
+    /// The graph without triples.
+    fn default() -> Self {
+        builder::Builder::default().finish()
+    }
+}
+
 impl fmt::Debug for Graph {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Graph").field("triples", &self.len()).finish_non_exhaustive()

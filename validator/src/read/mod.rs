@@ -190,6 +190,11 @@ impl Loader {
     }
 }
 
+/// The location of `span` in `text`, which messages call `name`.
+pub fn locate_in(name: &str, text: &str, span: std::ops::Range<usize>) -> Location {
+    Position::START.locate(name, text.as_bytes(), span)
+}
+
 /// What the parsers need to know of the document at hand.
 struct Reading<'a> {
     loader: &'a Loader,

@@ -56,14 +56,8 @@ impl ValidationResult<'_> {
         standard.map_or_else(|| show(severity.into(), &self.report.prefixes), str::to_owned)
     }
 
-    /// `sh:minCount` for `sh:MinCountConstraintComponent`.
     pub(super) fn component_name(&self) -> String {
-        let name = self.component().as_str().strip_prefix(sh::NAMESPACE);
-        match name.and_then(|name| name.strip_suffix("ConstraintComponent")?.split_at_checked(1)) {
-            Some(("S", "PARQL")) => "sh:sparql".to_owned(),
-            Some((initial, rest)) => format!("sh:{}{rest}", initial.to_lowercase()),
-            None => show(self.component().into(), &self.report.prefixes),
-        }
+        self.report.shapes.schema().component_name(self.finding.constraint)
     }
 
     pub(super) fn shape_name(&self) -> String {

@@ -1,10 +1,8 @@
 //! The report as JSON.
 
 use super::{Report, ValidationResult};
-use crate::graph::dictionary::Parts;
-use crate::graph::kind::Kind;
 use crate::shapes::PropertyPath;
-use oxrdf::TermRef;
+use crate::write::terms::plain;
 use serde::Serialize;
 use std::io::{self, Write};
 
@@ -19,14 +17,6 @@ pub fn write(report: &Report, writer: &mut dyn Write) -> io::Result<()> {
         serde_json::to_writer(&mut *writer, &JsonResult::of(result))?;
     }
     writer.write_all(if report.is_empty() { b"]\n}\n" } else { b"\n  ]\n}\n" })
-}
-
-/// An IRI as it is, and any other term as N-Triples writes it.
-pub fn plain(term: TermRef<'_>) -> String {
-    match Parts::of(term) {
-        Parts::Simple(Kind::Iri, iri) => iri.to_owned(),
-        _ => term.to_string(),
-    }
 }
 
 /// A predicate as it is, and any other path as SPARQL writes it.

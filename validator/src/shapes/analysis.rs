@@ -56,8 +56,10 @@ impl Analysis {
                 || search.references[index].iter().any(|&to| search.groups[to] == Some(group));
             (search.closes_cycle[index] || is_targeted(&shape) && is_cyclic()).then_some(group)
         };
-        let heads: Vec<_> = schema.shape_ids().map(head).collect();
+        Self::with_heads(schema, schema.shape_ids().map(head).collect())
+    }
 
+    pub(super) fn with_heads(schema: &Schema, heads: Vec<Option<Group>>) -> Result<Self> {
         let mut facts = vec![None; schema.formulas.len()];
         for formula in (0..schema.formulas.len() as u32).map(FormulaId) {
             facts_of(schema, &heads, formula, &mut facts);

@@ -42,6 +42,16 @@ impl Schema {
         store.documents.locate(&[[Some(store.id(&self[shape].node)), None, None]]).remove(0)
     }
 
+    /// `sh:minCount` for `sh:MinCountConstraintComponent`.
+    pub fn component_name(&self, id: ConstraintId) -> String {
+        let name = self[id].component.as_str().strip_prefix(crate::vocab::sh::NAMESPACE);
+        match name.and_then(|name| name.strip_suffix("ConstraintComponent")?.split_at_checked(1)) {
+            Some(("S", "PARQL")) => "sh:sparql".to_owned(),
+            Some((initial, rest)) => format!("sh:{}{rest}", initial.to_lowercase()),
+            None => self.show(&self[id].component),
+        }
+    }
+
     /// What the constraint asks for, as the message of its results.
     pub fn description(&self, id: ConstraintId) -> &str {
         self[id].description.get_or_init(|| match self[id].scope {

@@ -150,6 +150,19 @@ impl Schema {
         self.constraints.push(Constraint { shape, component, formula, scope, description });
     }
 
+    /// Adds a shape that asks for `formula` at every node.
+    pub fn add_request(&mut self, name: Term, formula: FormulaId) {
+        let request = Shape { targets: vec![Target::AllNodes], body: formula, ..Shape::new(name) };
+        let (request, component) =
+            (self.add_shape(request), format!("{}NodeConstraintComponent", sh::NAMESPACE));
+        self.add_constraint(
+            request,
+            NamedNode::new_unchecked(component),
+            formula,
+            Scope::EachValue(formula),
+        );
+    }
+
     pub fn shape_ids(&self) -> impl Iterator<Item = ShapeId> + use<> {
         (0..self.shapes.len() as u32).map(ShapeId)
     }
@@ -168,6 +181,14 @@ impl Schema {
     /// Must be called once the formulas are complete.
     pub fn analyse(&mut self) -> Result<()> {
         self.analysis = Analysis::of(self)?;
+        Ok(())
+    }
+
+    /// The same after requests were added. They head no recursion, and the shapes keep their meaning.
+    pub fn extend_analysis(&mut self) -> Result<()> {
+        let mut heads = std::mem::take(&mut self.analysis.heads);
+        heads.resize(self.shapes.len(), None);
+        self.analysis = Analysis::with_heads(self, heads)?;
         Ok(())
     }
 }

@@ -142,6 +142,14 @@ pub fn push_term(out: &mut String, term: TermRef<'_>, prefixes: Option<&Prefixes
     }
 }
 
+/// A term for JSON and tables: an IRI as it is, and any other as N-Triples writes it.
+pub fn plain(term: TermRef<'_>) -> String {
+    match term {
+        TermRef::NamedNode(iri) => iri.as_str().to_owned(),
+        _ => term.to_string(),
+    }
+}
+
 /// A term for people: as short as Turtle allows, and cut off if it is long.
 pub fn show(term: TermRef<'_>, prefixes: &Prefixes) -> String {
     let mut out = String::new();

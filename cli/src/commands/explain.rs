@@ -1,0 +1,31 @@
+//! `shapefrag explain`.
+
+use crate::args::ExplainArgs;
+use crate::formats::Format;
+use crate::inputs::{self, Inputs};
+use crate::output::{Output, Outputs};
+use crate::terminal::Terminal;
+use anyhow::{Result, ensure};
+use shapefrag_fragments::Extractor;
+
+pub fn run(args: &ExplainArgs, terminal: &Terminal) -> Result<bool> {
+    let path = args.output.output.as_deref();
+    let format = Format::choose(args.output.format, path).unwrap_or(Format::Text);
+    ensure!(
+        matches!(format, Format::Text | Format::Json),
+        "an explanation is written as text or json"
+    );
+    let mut output = Outputs::new(inputs::paths(&args.data, &args.shapes)).open(path)?;
+    let inputs = Inputs::load(&args.data, &args.shapes, false, terminal)?;
+    let extractor = Extractor::from(inputs.validator(&args.selection, terminal)?);
+    let explanation = terminal.phase("evaluate", || extractor.explain(&inputs.graph))?;
+    terminal.warn(explanation.warnings())?;
+    let is_colored = terminal.uses_color(output.is_terminal());
+    output.write(|writer| match format {
+        Format::Json => explanation.write_json(writer),
+        _ if is_colored => writer.write_all(format!("{explanation:#}").as_bytes()),
+        _ => writer.write_all(explanation.to_string().as_bytes()),
+    })?;
+    Output::commit_all([output])?;
+    Ok(explanation.conforms())
+}
