@@ -40,6 +40,9 @@ impl Default for Dictionary {
 }
 
 impl Dictionary {
+    /// The most hashes that one call of [`Self::prefetch`] takes.
+    pub(crate) const PREFETCHED: usize = 128;
+
     pub fn with_kinds(kinds: Kinds) -> Self {
         let (table, hasher) = (Table::default(), HASHER.clone());
         Self { text: String::new(), ends: vec![0], table, hasher, kinds }
@@ -63,9 +66,22 @@ impl Dictionary {
         self.table.find(hash, |id| self.kind_id(id) == kind && self.text(id) == text)
     }
 
+    /// Loads what looking up these terms will read: slots, then offsets, then text. The loads
+    /// of one stage are independent, so their cache misses overlap.
     #[inline]
     pub(crate) fn prefetch(&self, hashes: &[u32]) {
         self.table.prefetch(hashes);
+        let (mut places, mut known) = ([0; Self::PREFETCHED], 0);
+        for id in hashes.iter().filter_map(|&hash| self.table.find(hash, |_| true)) {
+            places[known] = id.index();
+            known += 1;
+        }
+        places[..known]
+            .iter_mut()
+            .for_each(|place| *place = (self.ends[*place] >> KIND_BITS) as usize);
+        let first_bytes =
+            places[..known].iter().filter_map(|&start| self.text.as_bytes().get(start));
+        std::hint::black_box(first_bytes.fold(0, |all, byte| all ^ byte));
     }
 
     /// Adds a term that is known to be new.

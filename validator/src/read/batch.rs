@@ -5,8 +5,6 @@ use crate::graph::builder::Builder;
 use crate::graph::kind::{Kind, KindId};
 use crate::graph::{Dictionary, TermId, Terms};
 
-const PREFETCHED_TERMS: usize = 128;
-
 /// Small enough for the processor's cache. The graph's large dictionary then sees each term
 /// once a chunk, with its hash ready.
 #[derive(Default)]
@@ -83,7 +81,7 @@ impl Batch {
         let kinds: Vec<_> =
             self.terms.kinds.iter().map(|k| builder.terms.kinds.intern(k)).collect();
         self.global_ids.clear();
-        for hashes in self.hashes.chunks(PREFETCHED_TERMS) {
+        for hashes in self.hashes.chunks(Dictionary::PREFETCHED) {
             builder.terms.prefetch(hashes);
             for &hash in hashes {
                 let id = TermId(self.global_ids.len() as u32);

@@ -223,6 +223,8 @@ impl<'a> GeneralTurtle<'a> {
         }
         self.pending = rest.to_vec();
         if is_last {
+            // Without a line to follow it, the preamble is still unread.
+            self.drain(builder)?;
             self.parser.end();
             self.drain(builder)?;
             for (name, namespace) in self.parser.prefixes() {

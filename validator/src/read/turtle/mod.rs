@@ -22,7 +22,7 @@ use std::sync::{Arc, Mutex};
 #[derive(Debug, Clone, PartialEq)]
 pub struct Context {
     pub base: Option<Iri<String>>,
-    pub prefixes: HashMap<String, String>,
+    pub prefixes: HashMap<String, Iri<String>>,
     /// Inside the braces of a TriG graph: whether that graph is wanted.
     pub open_graph: Option<bool>,
 }

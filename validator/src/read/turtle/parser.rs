@@ -175,7 +175,7 @@ impl Parser<'_> {
         let context = Arc::make_mut(&mut self.context);
         match prefix {
             Some(name) => {
-                context.prefixes.insert(name.to_owned(), iri.clone());
+                context.prefixes.insert(name.to_owned(), Iri::parse_unchecked(iri.clone()));
                 self.declared.push((name.to_owned(), iri));
             }
             None => context.base = Some(Iri::parse_unchecked(iri)),
@@ -344,11 +344,13 @@ fn iri<'a: 's, 's>(
     }
     let namespace = context.prefixes.get(scanner.name())?;
     let local = scanner.eat(":").then(|| scanner.local_name())??;
-    scratch.clone_from(namespace);
+    scratch.clear();
+    scratch.push_str(namespace);
     if local.contains('\\') {
         scratch.extend(local.split('\\'));
     } else {
         scratch.push_str(local);
     }
-    Some(scratch)
+    // The general parser checks a local name that may become part of the host.
+    (!namespace.path().is_empty() || Iri::parse(scratch.as_str()).is_ok()).then_some(scratch)
 }

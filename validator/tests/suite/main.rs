@@ -1,0 +1,5 @@
+//! One test binary, which links once.
+
+mod differential;
+mod library;
+mod oracle;
