@@ -1,0 +1,5 @@
+//! `cargo run --release --example bench -- --help`
+
+fn main() -> anyhow::Result<()> {
+    shapefrag_benches::run()
+}

@@ -1,0 +1,45 @@
+"""Runs one other validator and prints its number of results: peers.py PEER DATA SHAPES."""
+
+import sys
+from collections.abc import Callable
+
+
+def run_shacl_rust(data: str, shapes: str) -> int:
+    import shacl_rust
+
+    return len(shacl_rust.validate_file(data, shapes, experimental_index=True)["results"])
+
+
+def run_shacl(data: str, shapes: str) -> int:
+    import shacl
+
+    return len(shacl.validate(data, shapes).results)
+
+
+def run_pyrudof(data: str, shapes: str) -> int:
+    import pyrudof
+
+    rudof = pyrudof.Rudof(pyrudof.RudofConfig())
+    rudof.read_data(data)
+    rudof.read_shacl(shapes)
+    return len(rudof.validate_shacl().violations)
+
+
+def run_pyshacl(data: str, shapes: str) -> int:
+    import pyshacl
+    from rdflib import SH
+
+    _, report, _ = pyshacl.validate(data, shacl_graph=shapes)
+    return len(list(report.objects(None, SH.result)))
+
+
+PEERS: dict[str, Callable[[str, str], int]] = {
+    "shacl-rust": run_shacl_rust,
+    "shacl": run_shacl,
+    "pyrudof": run_pyrudof,
+    "pyshacl": run_pyshacl,
+}
+
+if __name__ == "__main__":
+    peer, data, shapes = sys.argv[1:]
+    print(PEERS[peer](data, shapes), "results", file=sys.stderr)

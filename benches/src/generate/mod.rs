@@ -1,0 +1,5 @@
+//! Seeded data for the experiments whose real data is not at hand.
+
+pub mod authors;
+pub mod tourism;
+mod words;

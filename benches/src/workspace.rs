@@ -1,0 +1,89 @@
+//! Where the experiments find their inputs and leave their results.
+
+use crate::generate::tourism;
+use anyhow::{Context, Result, ensure};
+use std::fs::{self, File};
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+pub const SEED: u64 = 1;
+
+/// A file of this package.
+pub fn own(path: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
+}
+
+/// A file under `SHAPEFRAG_DATA`.
+pub fn published(path: &str) -> Result<PathBuf> {
+    let root = std::env::var_os("SHAPEFRAG_DATA")
+        .with_context(|| format!("set SHAPEFRAG_DATA to the folder with {path}"))?;
+    Ok(Path::new(&root).join(path))
+}
+
+/// The published Tyrolean file or folder, or else our own three shapes.
+pub fn tyrol_shapes(name: &str) -> PathBuf {
+    published(&format!("tyrol/{name}")).unwrap_or_else(|_| {
+        eprintln!(
+            "SHAPEFRAG_DATA is not set, so our own three shapes stand in for the published ones."
+        );
+        own("shapes")
+    })
+}
+
+/// A file in the folder for results.
+pub fn scratch(name: &str) -> Result<PathBuf> {
+    let folder = release_folder()?.with_file_name("bench");
+    fs::create_dir_all(&folder)?;
+    Ok(folder.join(name))
+}
+
+/// The file `name`, which `write` makes if it is not there yet.
+pub fn cached(name: &str, write: impl FnOnce(&File) -> std::io::Result<()>) -> Result<PathBuf> {
+    let (path, draft) = (scratch(name)?, scratch("draft")?);
+    if !path.exists() {
+        let file = File::create(&draft)?;
+        // Unwritten pages would be flushed during the measurement.
+        write(&file).and_then(|()| file.sync_all())?;
+        fs::rename(draft, &path)?;
+    }
+    Ok(path)
+}
+
+/// Generated tourism data, with the extension `nt` or `ttl`.
+pub fn tourism(triples: usize, extension: &str) -> Result<PathBuf> {
+    cached(&format!("generated-{triples}.{extension}"), |file| {
+        tourism::write(file, triples, extension == "ttl", SEED)
+    })
+}
+
+/// The release build of the command.
+pub fn shapefrag() -> Result<PathBuf> {
+    let build = Command::new(env!("CARGO"))
+        .args(["build", "--quiet", "--release"])
+        .current_dir(own(".."))
+        .status()?;
+    ensure!(build.success(), "the build failed");
+    Ok(release_folder()?.join("shapefrag"))
+}
+
+fn release_folder() -> Result<PathBuf> {
+    ensure!(!cfg!(debug_assertions), "run the benchmarks with --release");
+    Ok(std::env::current_exe()?
+        .ancestors()
+        .nth(2)
+        .context("the program is not in a target folder")?
+        .to_owned())
+}
+
+/// The files in `folder`, by name.
+pub fn files_in(folder: &Path) -> Result<Vec<PathBuf>> {
+    let entries =
+        fs::read_dir(folder).with_context(|| format!("cannot read {}", folder.display()))?;
+    let mut files = entries.map(|entry| Ok(entry?.path())).collect::<Result<Vec<_>>>()?;
+    files.sort();
+    Ok(files)
+}
+
+pub fn stem(path: &Path) -> String {
+    path.file_stem().unwrap_or_default().to_string_lossy().into_owned()
+}
