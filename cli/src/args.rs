@@ -1,10 +1,11 @@
 //! The command line.
 
 use crate::formats::Format;
-use clap::{Args, Parser, Subcommand, ValueEnum};
+use clap::{ArgGroup, Args, Parser, Subcommand, ValueEnum};
 use shapefrag_fragments::Syntax;
 use shapefrag_validator::read::chars::{has_scheme, is_prefix_name};
 use std::path::PathBuf;
+use std::time::Duration;
 
 /// Validate RDF against SHACL shapes, and extract the triples that show why it conforms.
 #[derive(Parser)]
@@ -34,7 +35,8 @@ pub enum Command {
 Examples:
   shapefrag validate data.ttl -s shapes.ttl
   shapefrag validate dump.nt.gz -s shapes/ -o report.ttl --fragment fragment.nt --why why.nt
-  shapefrag validate data.ttl -s shapes.ttl --shape ex:Person --focus ex:ada -f json")]
+  shapefrag validate data.ttl -s shapes.ttl --shape ex:Person --focus ex:ada -f json
+  shapefrag validate --endpoint http://localhost:7878/query -s shapes.ttl")]
     Validate(ValidateArgs),
 
     /// Write the triples that show why nodes conform
@@ -51,6 +53,14 @@ Examples:
   shapefrag explain data.ttl -s shapes.ttl --focus ex:ada
   shapefrag explain data.ttl -s shapes.ttl --focus _:b1 --shape ex:Address -f json")]
     Explain(ExplainArgs),
+
+    /// Print shapes as one SPARQL query
+    #[command(after_help = "\
+Examples:
+  shapefrag sparql -s shapes.ttl
+  shapefrag sparql -s shapes.ttl --query violating
+  shapefrag sparql --prefix ex=http://example.org/ --request 'some(ex:author)' --construct")]
+    Sparql(SparqlArgs),
 
     /// Print a shell's completion script
     #[command(after_help = "\
@@ -87,9 +97,12 @@ pub enum Color {
 }
 
 #[derive(Args)]
+#[command(mut_arg("data", |data| data.required(false).required_unless_present("endpoint")))]
 pub struct ValidateArgs {
     #[command(flatten)]
     pub data: DataArgs,
+    #[command(flatten)]
+    pub store: StoreArgs,
     #[command(flatten)]
     pub shapes: ShapesArgs,
     #[command(flatten)]
@@ -120,9 +133,12 @@ pub struct ValidateArgs {
 }
 
 #[derive(Args)]
+#[command(mut_arg("data", |data| data.required(false).required_unless_present("endpoint")))]
 pub struct FragmentArgs {
     #[command(flatten)]
     pub data: DataArgs,
+    #[command(flatten)]
+    pub store: StoreArgs,
     #[command(flatten)]
     pub shapes: ShapesArgs,
     #[command(flatten)]
@@ -146,6 +162,53 @@ pub struct ExplainArgs {
     pub selection: Selection,
     #[command(flatten)]
     pub output: OutputArgs,
+}
+
+#[derive(Args)]
+#[command(group = ArgGroup::new("source").args(["shapes", "requests", "patterns"]).required(true).multiple(true))]
+pub struct SparqlArgs {
+    /// What the query gives
+    #[arg(long, default_value = "fragment")]
+    pub query: Query,
+    /// Give the fragment as a CONSTRUCT query
+    #[arg(long)]
+    pub construct: bool,
+    /// Write to this file [default: standard output]
+    #[arg(short, long, value_name = "FILE")]
+    pub output: Option<PathBuf>,
+    #[command(flatten)]
+    pub shapes: ShapesArgs,
+    #[command(flatten)]
+    pub requests: RequestArgs,
+    #[command(flatten)]
+    pub selection: Selection,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum Query {
+    /// ?s ?p ?o
+    Fragment,
+    /// ?node ?s ?p ?o
+    Neighborhoods,
+    /// ?node ?shape, for the targets that conform
+    Conforming,
+    /// ?node ?shape, for those that do not
+    Violating,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Triple store")]
+pub struct StoreArgs {
+    /// A SPARQL endpoint, in place of DATA. SHAPEFRAG_TOKEN, or SHAPEFRAG_USER and
+    /// SHAPEFRAG_PASSWORD, authenticate
+    #[arg(long, value_name = "URL", conflicts_with_all = ["data", "input_format", "lenient"])]
+    pub endpoint: Option<String>,
+    /// The time that one request may take [default: 600]
+    #[arg(long, value_name = "SECONDS", value_parser = seconds, requires = "endpoint", conflicts_with = "data")]
+    pub timeout: Option<Duration>,
+    /// How often to ask again a store that is down or busy [default: 3]
+    #[arg(long, value_name = "N", requires = "endpoint", conflicts_with = "data")]
+    pub retries: Option<u32>,
 }
 
 #[derive(Args)]
@@ -236,4 +299,9 @@ fn prefix(text: &str) -> Result<(String, String), &'static str> {
         return Err("expected a name and an IRI, as in ex=http://example.org/");
     }
     Ok((name.to_owned(), namespace.to_owned()))
+}
+
+fn seconds(text: &str) -> Result<Duration, &'static str> {
+    let seconds = text.parse().ok().filter(|seconds| (0.001..=1e8).contains(seconds));
+    seconds.map(Duration::from_secs_f64).ok_or("expected a positive number of seconds")
 }

@@ -1,11 +1,10 @@
 //! From arguments to a graph, shapes and a validator.
 
-use crate::args::{DataArgs, Selection, ShapesArgs};
-use crate::selection;
+use crate::args::{DataArgs, ShapesArgs};
 use crate::terminal::Terminal;
 use anyhow::{Context, Result, bail};
 use oxrdf::{NamedNode, Term};
-use shapefrag_fragments::{Compiler, Graph, Loader, Shapes, Source, Validator};
+use shapefrag_fragments::{Compiler, Graph, Loader, Shapes, Source};
 use shapefrag_validator::prefixes::Prefixes;
 use shapefrag_validator::read::{file_iri, term};
 use std::io::{self, Read};
@@ -59,10 +58,6 @@ impl Inputs {
         };
         Ok(Self { graph, shapes })
     }
-
-    pub fn validator(&self, selection: &Selection, terminal: &Terminal) -> Result<Validator> {
-        selection::validator(&self.shapes, &self.graph, selection, terminal)
-    }
 }
 
 pub fn iri(text: &str, prefixes: &Prefixes) -> Result<NamedNode> {
@@ -70,6 +65,11 @@ pub fn iri(text: &str, prefixes: &Prefixes) -> Result<NamedNode> {
         Term::NamedNode(iri) => Ok(iri),
         other => bail!("{other} is not an IRI"),
     }
+}
+
+/// The shapes of `-s`, for a job without data in memory. There may be none.
+pub fn load_shapes(options: &ShapesArgs, terminal: &Terminal) -> Result<Shapes> {
+    load_shapes_from(options, &stdin(false)?, terminal)
 }
 
 fn load_shapes_from(options: &ShapesArgs, stdin: &Source, terminal: &Terminal) -> Result<Shapes> {

@@ -2,6 +2,7 @@
 
 mod args;
 mod commands;
+mod data;
 mod formats;
 mod inputs;
 mod output;
@@ -45,6 +46,7 @@ fn dispatch(cli: Cli, terminal: &Terminal) -> anyhow::Result<bool> {
         Command::Validate(args) => commands::validate::run(&args, terminal),
         Command::Fragment(args) => commands::fragment::run(&args, terminal).map(|()| true),
         Command::Explain(args) => commands::explain::run(&args, terminal),
+        Command::Sparql(args) => commands::sparql::run(&args, terminal).map(|()| true),
         Command::Completions { shell } => commands::completions(shell).map(|()| true),
     }
 }

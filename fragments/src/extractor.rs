@@ -18,8 +18,8 @@ use shapefrag_validator::{Graph, Report, Result, Shapes, Validator, Warning};
 #[derive(Debug, Clone)]
 pub struct Extractor {
     pub(crate) validator: Validator,
-    has_why: bool,
-    has_provenance: bool,
+    pub(crate) has_why: bool,
+    pub(crate) has_provenance: bool,
 }
 
 /// All that one traversal gives.

@@ -22,6 +22,7 @@
 //! # Ok::<(), shapefrag_fragments::Error>(())
 //! ```
 
+mod endpoint;
 #[doc(hidden)]
 pub mod explain;
 mod extractor;
@@ -29,14 +30,17 @@ mod fragment;
 mod neighborhood;
 mod nodes;
 mod request;
+mod sparql;
 mod trail;
 
+pub use endpoint::Endpoint;
 #[doc(inline)]
 pub use explain::{Explanation, Step};
 pub use extractor::{Extraction, Extractor};
 pub use fragment::Fragment;
 pub use neighborhood::Neighborhood;
 pub use request::Requests;
+pub use sparql::QueryKind;
 
 #[doc(no_inline)]
 pub use shapefrag_validator::{

@@ -102,6 +102,22 @@ impl Validator {
     }
 
     #[doc(hidden)]
+    pub fn focus_nodes(&self) -> Option<&[Term]> {
+        self.focus_nodes.as_deref()
+    }
+
+    /// Whether shapes are reached through their targets, which then add evidence.
+    #[doc(hidden)]
+    pub fn uses_targets(&self) -> bool {
+        self.focus_nodes.is_none() || self.only_shapes.is_none()
+    }
+
+    #[doc(hidden)]
+    pub fn has_details(&self) -> bool {
+        self.has_details
+    }
+
+    #[doc(hidden)]
     pub fn monitor(&self) -> &Monitor {
         &self.monitor
     }

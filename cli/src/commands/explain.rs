@@ -4,6 +4,7 @@ use crate::args::ExplainArgs;
 use crate::formats::Format;
 use crate::inputs::{self, Inputs};
 use crate::output::{Output, Outputs};
+use crate::selection;
 use crate::terminal::Terminal;
 use anyhow::{Result, ensure};
 use shapefrag_fragments::Extractor;
@@ -17,7 +18,12 @@ pub fn run(args: &ExplainArgs, terminal: &Terminal) -> Result<bool> {
     );
     let mut output = Outputs::new(inputs::paths(&args.data, &args.shapes)).open(path)?;
     let inputs = Inputs::load(&args.data, &args.shapes, false, terminal)?;
-    let extractor = Extractor::from(inputs.validator(&args.selection, terminal)?);
+    let extractor = Extractor::from(selection::validator(
+        &inputs.shapes,
+        &inputs.graph,
+        &args.selection,
+        terminal,
+    )?);
     let explanation = terminal.phase("evaluate", || extractor.explain(&inputs.graph))?;
     terminal.warn(explanation.warnings())?;
     let is_colored = terminal.uses_color(output.is_terminal());

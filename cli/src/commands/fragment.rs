@@ -1,12 +1,13 @@
 //! `shapefrag fragment`.
 
 use crate::args::FragmentArgs;
+use crate::data::Data;
 use crate::formats::{self, Format};
-use crate::inputs::{self, Inputs};
+use crate::inputs;
 use crate::output::{Output, Outputs};
 use crate::selection;
 use crate::terminal::Terminal;
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use oxrdf::Term;
 use shapefrag_fragments::{Extractor, Syntax};
 use shapefrag_validator::counted;
@@ -17,22 +18,27 @@ pub fn run(args: &FragmentArgs, terminal: &Terminal) -> Result<()> {
     let path = args.output.output.as_deref();
     let syntax = formats::for_triples(args.output.format, path)?;
     let mut output = Outputs::new(inputs::paths(&args.data, &args.shapes)).open(path)?;
-    let mut inputs = Inputs::load(&args.data, &args.shapes, false, terminal)?;
-    inputs.shapes =
-        selection::requested(&inputs.shapes, &inputs.graph, &args.requests, &args.selection)?;
-    let extractor = Extractor::from(inputs.validator(&args.selection, terminal)?);
+    let has_shapes = !(args.shapes.shapes.is_empty() && args.requests.is_empty());
+    ensure!(
+        args.store.endpoint.is_none() || has_shapes,
+        "--endpoint needs shapes; pass -s, --request or --pattern"
+    );
+    let (data, shapes) = Data::open(&args.data, &args.store, &args.shapes, false, terminal)?;
+    let shapes = selection::requested(&shapes, &data.local(), &args.requests, &args.selection)?;
+    let extractor =
+        Extractor::from(selection::validator(&shapes, &data.local(), &args.selection, terminal)?);
 
     let summary = if args.nodes {
-        let nodes = terminal.phase("evaluate", || extractor.conforming_nodes(&inputs.graph))?;
+        let nodes = terminal.phase("evaluate", || data.conforming_nodes(&extractor))?;
         let as_json = Format::choose(args.output.format, path) == Some(Format::Json);
         output.write(|writer| write_nodes(writer, &nodes, as_json))?;
         counted(nodes.len(), "node")
     } else {
         let extractor = extractor.with_provenance(syntax == Syntax::NQuads);
-        let fragment = terminal.phase("evaluate", || extractor.fragment(&inputs.graph))?;
+        let fragment = terminal.phase("evaluate", || data.fragment(&extractor))?;
         terminal.warn(fragment.warnings())?;
         terminal.timed("write", || output.write(|writer| fragment.write(writer, syntax)))?;
-        format!("Fragment: {} of {}", fragment.len(), counted(inputs.graph.len(), "triple"))
+        data.summary("Fragment", &fragment)
     };
     Output::commit_all([output])?;
     terminal.summary(&summary);

@@ -2,6 +2,7 @@
 
 pub mod explain;
 pub mod fragment;
+pub mod sparql;
 pub mod validate;
 
 use crate::args::Cli;

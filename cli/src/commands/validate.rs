@@ -1,15 +1,15 @@
 //! `shapefrag validate`.
 
 use crate::args::ValidateArgs;
+use crate::data::Data;
 use crate::formats::{self, Format};
-use crate::inputs::{self, Inputs};
 use crate::output::{Output, Outputs};
 use crate::terminal::Terminal;
-use anyhow::Result;
+use crate::{inputs, selection};
+use anyhow::{Result, ensure};
 use shapefrag_fragments::{
     Extractor, Fragment, Report, ReportFormat, Syntax, TextStyle, Validator,
 };
-use shapefrag_validator::counted;
 use shapefrag_validator::vocab::sh;
 use std::io::IsTerminal;
 use std::path::PathBuf;
@@ -25,15 +25,16 @@ pub fn run(args: &ValidateArgs, terminal: &Terminal) -> Result<bool> {
     };
     let mut triple_outputs = [open(&args.fragment)?, open(&args.why)?];
 
-    let inputs = Inputs::load(
-        &args.data,
-        &args.shapes,
-        format.syntax().is_none() && format != Format::Json,
-        terminal,
-    )?;
-    let validator = configure(inputs.validator(&args.selection, terminal)?, args);
+    let keeps_lines = format.syntax().is_none() && format != Format::Json;
+    ensure!(
+        args.store.endpoint.is_none() || !args.shapes.shapes.is_empty(),
+        "--endpoint needs shapes; pass -s"
+    );
+    let (data, shapes) = Data::open(&args.data, &args.store, &args.shapes, keeps_lines, terminal)?;
+    let validator =
+        configure(selection::validator(&shapes, &data.local(), &args.selection, terminal)?, args);
     let (report, fragments) =
-        terminal.phase("evaluate", || evaluate(validator, &inputs, &triple_outputs))?;
+        terminal.phase("evaluate", || evaluate(&validator, &data, &triple_outputs))?;
     terminal.warn(report.warnings())?;
     terminal.warn(fragments[0].as_ref().map_or(&[], Fragment::warnings))?;
 
@@ -56,11 +57,7 @@ pub fn run(args: &ValidateArgs, terminal: &Terminal) -> Result<bool> {
         {
             if let (Some((output, syntax)), Some(fragment)) = (output, fragment) {
                 output.write(|writer| fragment.write(writer, *syntax))?;
-                summary.push(format!(
-                    "{name}: {} of {}",
-                    fragment.len(),
-                    counted(inputs.graph.len(), "triple")
-                ));
+                summary.push(data.summary(name, fragment));
             }
         }
         report_output.write(|writer| report.write(writer, report_format))?;
@@ -84,16 +81,16 @@ fn configure(mut validator: Validator, args: &ValidateArgs) -> Validator {
 
 /// The report, the fragment and the why-graph.
 fn evaluate(
-    validator: Validator,
-    inputs: &Inputs,
+    validator: &Validator,
+    data: &Data,
     outputs: &[Option<(Output, Syntax)>; 2],
 ) -> Result<(Report, [Option<Fragment>; 2])> {
     if outputs.iter().all(Option::is_none) {
-        return Ok((validator.validate(&inputs.graph)?, [None, None]));
+        return Ok((data.validate(validator)?, [None, None]));
     }
-    let extraction = Extractor::from(validator)
+    let extractor = Extractor::from(validator.clone())
         .with_why(outputs[1].is_some())
-        .with_provenance(outputs.iter().flatten().any(|(_, syntax)| *syntax == Syntax::NQuads))
-        .extract(&inputs.graph)?;
+        .with_provenance(outputs.iter().flatten().any(|(_, syntax)| *syntax == Syntax::NQuads));
+    let extraction = data.extract(&extractor)?;
     Ok((extraction.report, [Some(extraction.fragment), extraction.why]))
 }

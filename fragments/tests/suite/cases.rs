@@ -2,15 +2,10 @@
 
 use crate::support::*;
 use shapefrag_fragments::{Compiler, Extractor, Graph, Shapes, Syntax, Validator};
-use std::path::Path;
 
 #[test]
 fn the_model_written_cases() {
-    let folders =
-        std::fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/cases")).unwrap();
-    let folders: Vec<_> = folders.map(|entry| entry.unwrap().path()).collect();
-    assert_eq!(folders.len(), 10);
-    for folder in folders {
+    for folder in case_folders() {
         let load = |name| Graph::from_path(folder.join(name)).unwrap();
         let extractor =
             Extractor::new(&Shapes::from_path(folder.join("shapes.ttl")).unwrap()).with_why(true);
@@ -30,11 +25,7 @@ fn the_model_written_cases() {
 
 #[test]
 fn the_published_queries() {
-    let Some(queries) = shared("queries") else { return };
-    let folders: Vec<_> =
-        std::fs::read_dir(queries).unwrap().map(|entry| entry.unwrap().path()).collect();
-    assert_eq!(folders.len(), 39);
-    for folder in folders {
+    for folder in query_folders() {
         let load = |name| Graph::from_path(folder.join(name)).unwrap();
         let fragment = Extractor::new(&Shapes::from_graph(&load("shapes.ttl")).unwrap())
             .fragment(&load("data.nt"));

@@ -1,7 +1,12 @@
 //! One test binary, which links once.
 
 mod cases;
+mod endpoint;
+mod explanations;
+mod paper;
 mod random;
 mod recursion;
 mod reference;
+mod requests;
+mod sparql;
 mod support;

@@ -1,7 +1,8 @@
 use shapefrag_fragments::oxrdf::{Term, Triple};
-use shapefrag_fragments::{Fragment, Graph, Shapes};
+use shapefrag_fragments::{Fragment, Graph, Requests, Shapes};
 use std::collections::BTreeSet;
-use std::path::PathBuf;
+use std::io::Write;
+use std::path::{Path, PathBuf};
 
 pub const PREFIXES: &str = "PREFIX : <http://example.org/>
     PREFIX sh: <http://www.w3.org/ns/shacl#>
@@ -30,14 +31,40 @@ pub fn assert_triples(fragment: &Fragment, turtle: &str) {
     assert_eq!(lines(fragment.triples()), lines(graph(turtle).triples()));
 }
 
-/// A folder of other people's files, or a note that the test is skipped.
-pub fn shared(folder: &str) -> Option<PathBuf> {
-    let root = std::env::var_os("SHAPEFRAG_DATA");
-    if root.is_none() {
+pub fn request(expression: &str) -> Shapes {
+    Requests::new()
+        .with_prefixes_of(&graph(""))
+        .with_expression(expression)
+        .unwrap()
+        .compile()
+        .unwrap()
+}
+
+/// The value of an environment variable, or a note that the test is skipped.
+pub fn setting(name: &str) -> Option<String> {
+    let value = std::env::var(name).ok();
+    if value.is_none() {
         // Unlike `eprintln!`, this is shown for a test that passes.
-        use std::io::Write;
-        writeln!(std::io::stderr(), "skipped a test of {folder}: SHAPEFRAG_DATA is not set")
-            .unwrap();
+        let test = std::thread::current().name().unwrap_or_default().to_owned();
+        writeln!(std::io::stderr(), "skipped {test}: {name} is not set").unwrap();
     }
-    Some(PathBuf::from(root?).join(folder))
+    value
+}
+
+/// The folders in `folder`.
+pub fn folders(folder: impl AsRef<Path>, expected: usize) -> Vec<PathBuf> {
+    let folders: Vec<_> =
+        std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()).collect();
+    assert_eq!(folders.len(), expected);
+    folders
+}
+
+pub fn case_folders() -> Vec<PathBuf> {
+    folders(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/cases"), 10)
+}
+
+pub fn query_folders() -> Vec<PathBuf> {
+    setting("SHAPEFRAG_DATA")
+        .map(|root| folders(Path::new(&root).join("queries"), 39))
+        .unwrap_or_default()
 }

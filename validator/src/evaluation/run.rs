@@ -73,7 +73,7 @@ impl<'a> Plan<'a> {
         let focus = validator.focus_nodes.as_ref();
         let focus: Option<Vec<_>> =
             focus.map(|nodes| nodes.iter().map(|node| program.universe.intern(node)).collect());
-        let uses_targets = focus.is_none() || validator.only_shapes.is_none();
+        let uses_targets = validator.uses_targets();
         shapes.retain(|&shape| !uses_targets || !schema[shape].targets.is_empty());
         for &shape in &shapes {
             match &focus {

@@ -103,7 +103,7 @@ impl Builder {
         self.triples.push(triple);
     }
 
-    fn intern(&mut self, term: TermRef<'_>, keeps_label: &impl Fn(&str) -> bool) -> TermId {
+    pub fn intern(&mut self, term: TermRef<'_>, keeps_label: &impl Fn(&str) -> bool) -> TermId {
         let (kind, text) = match Parts::of(term) {
             Parts::Triple(parts) => {
                 let parts = parts.map(|part| self.intern(part, keeps_label));

@@ -2,6 +2,7 @@
 
 mod classes;
 mod parser;
+mod portable;
 mod tree;
 
 use crate::limits::{BACKTRACKING_STEPS, COMPILED_PATTERN_BYTES, PATTERN_BYTES};

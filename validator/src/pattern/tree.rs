@@ -40,7 +40,7 @@ enum End {
 impl Node {
     const EMPTY: Self = Self::Sequence(Vec::new());
 
-    fn any(&self, test: &impl Fn(&Self) -> bool) -> bool {
+    pub fn any(&self, test: &impl Fn(&Self) -> bool) -> bool {
         test(self)
             || match self {
                 Self::Sequence(nodes) | Self::Choice(nodes) => {

@@ -9,6 +9,7 @@ mod guard;
 mod guesses;
 mod irregular;
 mod jsonld;
+pub mod network;
 mod ntriples;
 mod resolver;
 pub mod scanner;

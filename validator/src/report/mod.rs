@@ -15,7 +15,7 @@ use crate::evaluation::findings::Finding;
 use crate::evaluation::run::{Plan, Tally};
 use crate::graph::universe::Universe;
 use crate::prefixes::Prefixes;
-use crate::{Shapes, Syntax, Warning};
+use crate::{Graph, Shapes, Syntax, Validator, Warning};
 use oxrdf::Triple;
 use std::fmt;
 use std::io::{self, Write};
@@ -79,10 +79,45 @@ impl Report {
     pub fn new(plan: Plan<'_>, tally: Tally) -> Self {
         let warnings = advice::warnings(&plan, &tally);
         let prefixes = plan.program.prefixes().clone();
+        Self::assemble(plan.validator, plan.program.universe, prefixes, tally, warnings)
+    }
+
+    /// The report of results that were found elsewhere, and whose terms are those of `graph`.
+    #[doc(hidden)]
+    pub fn of_findings(
+        validator: &Validator,
+        graph: &Graph,
+        mut tally: Tally,
+        warnings: Vec<Warning>,
+    ) -> Self {
+        if let Some(first) = tally
+            .findings
+            .iter()
+            .position(|finding| validator.stops_early && validator.fails_on(finding))
+        {
+            tally.findings.truncate(first + 1);
+            tally.is_cut_short = true;
+        }
+        Self::assemble(
+            validator,
+            Universe::new(graph),
+            validator.shapes.schema().prefixes.clone(),
+            tally,
+            warnings,
+        )
+    }
+
+    fn assemble(
+        validator: &Validator,
+        universe: Universe,
+        prefixes: Prefixes,
+        tally: Tally,
+        warnings: Vec<Warning>,
+    ) -> Self {
         let mut report = Self {
-            shapes: plan.validator.shapes.clone(),
-            conforms: !tally.findings.iter().any(|finding| plan.validator.fails_on(finding)),
-            universe: plan.program.universe,
+            shapes: validator.shapes.clone(),
+            conforms: !tally.findings.iter().any(|finding| validator.fails_on(finding)),
+            universe,
             prefixes,
             findings: tally.findings,
             focus_nodes: tally.focus_nodes,

@@ -81,6 +81,14 @@ impl Datatype {
         }
     }
 
+    /// The least and the greatest value of an integer type, where it has them.
+    pub fn bounds(self) -> [Option<i128>; 2] {
+        let Self::Integer(row) = self else { return [None; 2] };
+        let (_, least, most) = INTEGERS[row as usize];
+        [least, most]
+            .map(|bound| Some(bound).filter(|&bound| bound != i128::MIN && bound != i128::MAX))
+    }
+
     /// Whether `text` is in the lexical space.
     #[inline]
     pub fn admits(self, text: &str) -> bool {

@@ -63,6 +63,10 @@ impl<'a> Value<'a> {
             Datatype::GYear => Self::GYear(text.parse().ok()?),
             Datatype::GYearMonth => Self::GYearMonth(text.parse().ok()?),
             Datatype::GMonth => Self::GMonth(text.parse().ok()?),
+            // `oxsdatatypes` has no leap day here, so that one is ordered as the day before.
+            Datatype::GMonthDay if text.starts_with("--02-29") => {
+                Self::GMonthDay(text.replacen("29", "28", 1).parse().ok()?)
+            }
             Datatype::GMonthDay => Self::GMonthDay(text.parse().ok()?),
             Datatype::GDay => Self::GDay(text.parse().ok()?),
             Datatype::Duration | Datatype::DayTimeDuration if text.ends_with('T') => return None,

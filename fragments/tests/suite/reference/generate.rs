@@ -76,3 +76,55 @@ pub fn node_test(rng: &mut Rng) -> (String, Phi) {
     let (shacl, request, passing) = pick(rng, &tests);
     (shacl.to_owned(), Phi::Test(request.to_owned(), passing.to_vec()))
 }
+
+/// A request, and its formula.
+pub fn request(rng: &mut Rng, depth: u32) -> (String, Phi) {
+    let path = if rng.u32(..8) == 0 { Path::Id } else { path(rng, 2, true) };
+    let (e, p, n) = (sparql_path(&path), predicate(rng), rng.usize(..5));
+    if depth == 0 || rng.u32(..4) == 0 {
+        let (order, node, class) = (
+            pick(rng, &["lessThan", "lessThanEq", "moreThan", "moreThanEq"]),
+            constant(rng),
+            iri(rng),
+        );
+        return match rng.u32(..9) {
+            0 => (format!("eq({e}, {p})"), Phi::Eq(path, p)),
+            1 => (format!("disj({e}, {p})"), Phi::Disj(path, p)),
+            2 => (format!("{order}({e}, {p})"), Phi::Compare(order, path, p)),
+            3 => (format!("uniqueLang({e})"), Phi::UniqueLang(path)),
+            4 => (format!("closed(:p, {p})"), Phi::Closed(vec![":p", p])),
+            5 => (format!("hasValue({node})"), Phi::has_value(node)),
+            6 => (format!("class({class})"), Phi::class(class)),
+            7 => ("true".to_owned(), super::TOP),
+            _ => match node_test(rng).1 {
+                Phi::Test(text, passing) => (text.clone(), Phi::Test(text, passing)),
+                _ => unreachable!(),
+            },
+        };
+    }
+    let ((a, phi), (b, psi)) = (request(rng, depth - 1), request(rng, depth - 1));
+    match rng.u32(..9) {
+        0 => (format!("not {a}"), Phi::Not(phi.into())),
+        1 => (format!("({a} and {b})"), Phi::And(vec![phi, psi])),
+        2 => (format!("({a} or {b})"), Phi::Or(vec![phi, psi])),
+        3 => (format!("xone({a}, {b})"), Phi::xone(&[phi, psi])),
+        4 => (format!("all({e}, {a})"), Phi::ForAll(path, phi.into())),
+        5 => (format!("max({n}, {e}, {a})"), Phi::AtMost(n, path, phi.into())),
+        6 => (format!("min({n}, {e}, {a})"), Phi::AtLeast(n, path, phi.into())),
+        _ => (format!("some({e}, {a})"), Phi::AtLeast(1, path, phi.into())),
+    }
+}
+
+fn sparql_path(path: &Path) -> String {
+    match path {
+        Path::Id => "id".to_owned(),
+        Path::Step(predicate) => (*predicate).to_owned(),
+        Path::AnyBut(predicate) => format!("!{predicate}"),
+        Path::Inverse(inner) => format!("^({})", sparql_path(inner)),
+        Path::Then(a, b) => format!("{}/{}", sparql_path(a), sparql_path(b)),
+        Path::Either(a, b) => format!("({}|{})", sparql_path(a), sparql_path(b)),
+        Path::Star(inner) => format!("({})*", sparql_path(inner)),
+        Path::Plus(inner) => format!("({})+", sparql_path(inner)),
+        Path::Optional(inner) => format!("({})?", sparql_path(inner)),
+    }
+}

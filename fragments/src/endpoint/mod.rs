@@ -1,0 +1,249 @@
+//! Validation and extraction inside a triple store.
+
+mod answer;
+mod http;
+mod rows;
+
+use crate::sparql::build::*;
+use crate::sparql::node_tests::regex;
+use crate::sparql::results::Results;
+use crate::sparql::{Translator, print};
+use crate::{Extraction, Extractor, Fragment};
+use answer::{Answer, Finished, part};
+use oxrdf::{NamedNode, Term};
+use rows::Row;
+use shapefrag_validator::{Error, ErrorKind, Report, Result, Validator};
+use spargebra::Query;
+use spargebra::algebra::{
+    AggregateExpression, AggregateFunction, Expression, GraphPattern, OrderExpression, QueryDataset,
+};
+use std::fmt;
+use std::time::{Duration, Instant};
+
+/// A SPARQL endpoint, in place of a [`Graph`](crate::Graph). The store does the work.
+///
+/// Each job is one query, because blank node labels hold only within one response. An answer
+/// that was cut short is an error.
+///
+/// ```no_run
+/// use shapefrag_fragments::{Endpoint, Shapes, Validator};
+///
+/// let shapes = Shapes::from_path("shapes.ttl")?;
+/// let report = Endpoint::new("http://localhost:7878/query").validate(&Validator::new(&shapes))?;
+/// # Ok::<(), shapefrag_fragments::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct Endpoint {
+    url: String,
+    graphs: Vec<NamedNode>,
+    /// A user and a password, or a token alone.
+    credentials: Option<(Option<String>, String)>,
+    timeout: Duration,
+    retries: u32,
+}
+
+impl Endpoint {
+    /// The endpoint at `url`, with its default graph, a time limit of ten minutes and three retries.
+    pub fn new(url: impl Into<String>) -> Self {
+        Self {
+            url: url.into(),
+            graphs: Vec::new(),
+            credentials: None,
+            timeout: Duration::from_secs(600),
+            retries: 3,
+        }
+    }
+
+    /// Uses the union of the named graphs that are picked in this way.
+    pub fn with_graph(mut self, name: NamedNode) -> Self {
+        self.graphs.push(name);
+        self
+    }
+
+    /// Sends HTTP Basic authentication.
+    pub fn with_basic_auth(self, user: impl Into<String>, password: impl Into<String>) -> Self {
+        Self { credentials: Some((Some(user.into()), password.into())), ..self }
+    }
+
+    /// Sends a bearer token.
+    pub fn with_bearer_token(self, token: impl Into<String>) -> Self {
+        Self { credentials: Some((None, token.into())), ..self }
+    }
+
+    /// The time that one request may take, with its whole answer.
+    pub fn with_timeout(self, timeout: Duration) -> Self {
+        Self { timeout, ..self }
+    }
+
+    /// How often to ask again when the store cannot be reached, or answers 429, 502, 503 or 504.
+    pub fn with_retries(self, retries: u32) -> Self {
+        Self { retries, ..self }
+    }
+
+    /// The validation report for the store's data.
+    pub fn validate(&self, validator: &Validator) -> Result<Report> {
+        Ok(self.ask(validator, true, &[])?.report)
+    }
+
+    /// The report and the fragment, and the why-graph if the extractor asks for it.
+    pub fn extract(&self, extractor: &Extractor) -> Result<Extraction> {
+        let parts =
+            if extractor.has_why { &[part::FRAGMENT, part::WHY][..] } else { &[part::FRAGMENT] };
+        let Finished { report, why, fragment, .. } =
+            self.ask(without_provenance(extractor)?, true, parts)?;
+        Ok(Extraction { report, fragment, why: extractor.has_why.then_some(why) })
+    }
+
+    /// The fragment alone.
+    pub fn fragment(&self, extractor: &Extractor) -> Result<Fragment> {
+        let finished = self.ask(without_provenance(extractor)?, false, &[part::FRAGMENT])?;
+        Ok(Fragment { warnings: finished.report.warnings().to_vec(), ..finished.fragment })
+    }
+
+    /// The targets that satisfy at least one of their shapes.
+    pub fn conforming_nodes(&self, extractor: &Extractor) -> Result<Vec<Term>> {
+        Ok(self.ask(&extractor.validator, false, &[part::NODE])?.nodes)
+    }
+
+    fn ask(&self, validator: &Validator, reports: bool, parts: &[usize]) -> Result<Finished> {
+        if reports && validator.has_details() {
+            return Err(Error::new(
+                ErrorKind::Unsupported,
+                "details need the data in memory, not in an endpoint",
+            ));
+        }
+        let mut translator = Translator::new(validator);
+        let roots = translator.roots()?;
+        let results = if reports { translator.results_of(&roots)? } else { Results::default() };
+        let labelled = |pattern, part| bind(pattern, &var("part"), count(part));
+        let mut branches = results.patterns;
+        for &part in parts {
+            let patterns = roots.iter().map(|root| match part {
+                part::NODE => translator.nodes(root, true),
+                _ => translator.neighborhoods(root, part == part::FRAGMENT),
+            });
+            let names: &[&str] = if part == part::NODE { &["node"] } else { &["s", "p", "o"] };
+            let pattern = union(patterns.collect::<Result<Vec<_>>>()?.into_iter().flatten());
+            branches.extend(pattern.map(|pattern| {
+                labelled(select_distinct(pattern, names.iter().copied().map(var).collect()), part)
+            }));
+        }
+        // Counting every node of a store would cost more than most requests do.
+        let is_everywhere = !reports && roots.iter().any(|root| root.is_everywhere);
+        let counted = match is_everywhere {
+            true => Some(bind(unit(), &var("focusNodes"), count(1))),
+            false => union(roots.iter().map(|root| root.pattern.clone())).map(count_nodes),
+        };
+        branches.extend(counted.map(|counted| labelled(counted, part::COUNT)));
+        branches.push(bind(labelled(unit(), part::END), &var("end"), count(1)));
+
+        self.check_patterns(&translator, validator)?;
+        let names =
+            ["part", "branch", "node", "remark", "s", "p", "o", "focusNodes", "end"].map(var);
+        let variables = names
+            .into_iter()
+            .chain((1..=results.depth).map(|depth| var(format!("x{depth}"))))
+            .collect();
+        // The one row with `?end` is sorted last, so an answer that lost its tail is known by that.
+        let sorted = GraphPattern::OrderBy {
+            inner: union(branches).unwrap_or_else(unit).into(),
+            expression: vec![OrderExpression::Asc(of(&var("end")))],
+        };
+        let mut answer = Answer::default();
+        self.select(select_distinct(sorted, variables), validator, |row| {
+            answer.take(row, &results.branches)
+        })?;
+        if !answer.has_ended {
+            return Err(self.failure("the store cut its answer short: the last row is missing"));
+        }
+        Ok(answer.finish(validator))
+    }
+
+    /// In a filter, a pattern that the store does not understand would just be false.
+    fn check_patterns(&self, translator: &Translator<'_>, validator: &Validator) -> Result<()> {
+        let patterns: Vec<_> = translator.patterns.iter().collect();
+        let probe = |(index, (source, flags)): (usize, &&(String, String))| {
+            let number = Expression::If(
+                regex(literal(""), source, flags).into(),
+                count(index).into(),
+                count(index).into(),
+            );
+            bind(unit(), &var("understood"), number)
+        };
+        let Some(probes) = union(patterns.iter().enumerate().map(probe)) else { return Ok(()) };
+        let mut understood = Vec::new();
+        self.select(select_distinct(probes, vec![var("understood")]), validator, |row| {
+            understood.extend(row.number("understood"));
+            Some(())
+        })?;
+        match (0..patterns.len()).find(|index| !understood.contains(index)) {
+            Some(index) => Err(self.failure(format!(
+                "the store does not evaluate the pattern {:?}, or cut its answer short",
+                patterns[index].0
+            ))),
+            None => Ok(()),
+        }
+    }
+
+    fn select(
+        &self,
+        pattern: GraphPattern,
+        validator: &Validator,
+        mut take: impl FnMut(&Row) -> Option<()>,
+    ) -> Result<()> {
+        let dataset = Some(QueryDataset { default: self.graphs.clone(), named: None });
+        let query = print::query(
+            &Query::Select { dataset, pattern, base_iri: None },
+            &validator.shapes().schema().prefixes,
+        );
+        let (monitor, start) = (validator.monitor(), Instant::now());
+        let outcome = rows::read(self.send(&query, monitor)?, &mut |row| {
+            monitor.check().map_err(|error| error.to_string())?;
+            take(&row).ok_or_else(|| "a row does not fit the query".to_owned())
+        });
+        monitor.check()?;
+        outcome.map_err(|error| {
+            self.failure(match error.classify() {
+                serde_json::error::Category::Io if start.elapsed() >= self.timeout => {
+                    self.timed_out()
+                }
+                serde_json::error::Category::Io | serde_json::error::Category::Eof => {
+                    format!("the answer broke off: {error}")
+                }
+                _ => format!("the answer is not SPARQL results: {error}"),
+            })
+        })
+    }
+}
+
+fn without_provenance(extractor: &Extractor) -> Result<&Validator> {
+    if extractor.has_provenance {
+        let message = "a graph for each focus node needs the data in memory; ask the store the `neighborhoods` query";
+        return Err(Error::new(ErrorKind::Unsupported, message));
+    }
+    Ok(&extractor.validator)
+}
+
+fn count_nodes(targets: GraphPattern) -> GraphPattern {
+    let count = AggregateExpression::FunctionCall {
+        name: AggregateFunction::Count,
+        expr: of(&var("node")),
+        distinct: true,
+    };
+    let all = GraphPattern::Group {
+        inner: targets.into(),
+        variables: Vec::new(),
+        aggregates: vec![(var("focusNodes"), count)],
+    };
+    GraphPattern::Project { inner: all.into(), variables: vec![var("focusNodes")] }
+}
+
+/// Shows no secrets.
+impl fmt::Debug for Endpoint {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Endpoint")
+            .field("graphs", &self.graphs)
+            .field("timeout", &self.timeout)
+            .finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,142 @@
+//! SPARQL results in JSON, read as a stream. `sparesults` would refuse Virtuoso's blank node
+//! labels, and the odd IRIs and language tags that files may hold.
+
+use oxrdf::{BaseDirection, BlankNode, Literal, NamedNode, Term, Triple};
+use serde::Deserialize;
+use serde::de::{self, DeserializeSeed, Deserializer, IgnoredAny, MapAccess, SeqAccess, Visitor};
+use std::collections::HashMap;
+use std::fmt;
+use std::io::{BufReader, Read};
+
+pub struct Row(HashMap<String, Term>);
+
+impl Row {
+    pub fn get(&self, variable: &str) -> Option<&Term> {
+        self.0.get(variable)
+    }
+
+    pub fn number(&self, variable: &str) -> Option<usize> {
+        if let Term::Literal(literal) = self.get(variable)? {
+            literal.value().parse().ok()
+        } else {
+            None
+        }
+    }
+
+    pub fn triple(&self) -> Option<Triple> {
+        triple(["s", "p", "o"].map(|variable| self.get(variable).cloned()))
+    }
+}
+
+fn triple([subject, predicate, object]: [Option<Term>; 3]) -> Option<Triple> {
+    Triple::from_terms(subject?, predicate?, object?).ok()
+}
+
+/// Calls `take` with each row. Its error ends the reading.
+pub fn read(
+    reader: impl Read,
+    take: &mut dyn FnMut(Row) -> Result<(), String>,
+) -> serde_json::Result<()> {
+    let mut json = serde_json::Deserializer::from_reader(BufReader::with_capacity(1 << 16, reader));
+    Below { keys: &["results", "bindings"], take }.deserialize(&mut json)?;
+    json.end()
+}
+
+/// The rows, under these keys of nested objects.
+struct Below<'a> {
+    keys: &'a [&'a str],
+    take: &'a mut dyn FnMut(Row) -> Result<(), String>,
+}
+
+impl<'de> DeserializeSeed<'de> for Below<'_> {
+    type Value = ();
+
+    fn deserialize<D: Deserializer<'de>>(self, deserializer: D) -> Result<(), D::Error> {
+        if self.keys.is_empty() {
+            deserializer.deserialize_seq(self)
+        } else {
+            deserializer.deserialize_map(self)
+        }
+    }
+}
+
+impl<'de> Visitor<'de> for Below<'_> {
+    type Value = ();
+
+    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("SPARQL results")
+    }
+
+    fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<(), A::Error> {
+        while let Some(key) = map.next_key::<String>()? {
+            if key == self.keys[0] {
+                map.next_value_seed(Below { keys: &self.keys[1..], take: self.take })?;
+            } else {
+                map.next_value::<IgnoredAny>()?;
+            }
+        }
+        Ok(())
+    }
+
+    fn visit_seq<A: SeqAccess<'de>>(self, mut rows: A) -> Result<(), A::Error> {
+        while let Some(cells) = rows.next_element::<HashMap<String, Cell>>()? {
+            let terms = cells
+                .into_iter()
+                .map(|(variable, cell)| Some((variable, cell.into_term()?)))
+                .collect::<Option<_>>();
+            let row = terms.map(Row).ok_or_else(|| de::Error::custom("a value is no RDF term"))?;
+            (self.take)(row).map_err(de::Error::custom)?;
+        }
+        Ok(())
+    }
+}
+
+#[derive(Deserialize)]
+struct Cell {
+    #[serde(rename = "type")]
+    kind: String,
+    value: Content,
+    datatype: Option<String>,
+    #[serde(rename = "xml:lang")]
+    language: Option<String>,
+    #[serde(rename = "its:dir")]
+    direction: Option<String>,
+}
+
+#[derive(Deserialize)]
+#[serde(untagged)]
+enum Content {
+    Text(String),
+    Triple { subject: Box<Cell>, predicate: Box<Cell>, object: Box<Cell> },
+}
+
+impl Cell {
+    fn into_term(self) -> Option<Term> {
+        let text = match self.value {
+            Content::Text(text) => text,
+            Content::Triple { subject, predicate, object } => {
+                return triple([subject, predicate, object].map(|part| part.into_term()))
+                    .map(Term::from);
+            }
+        };
+        let direction = self
+            .direction
+            .map(|name| if name == "rtl" { BaseDirection::Rtl } else { BaseDirection::Ltr });
+        Some(match (&*self.kind, self.language, self.datatype) {
+            ("uri", ..) => NamedNode::new_unchecked(text).into(),
+            ("bnode", ..) => BlankNode::new_unchecked(text).into(),
+            ("literal", Some(language), _) => match direction {
+                Some(direction) => Literal::new_directional_language_tagged_literal_unchecked(
+                    text, language, direction,
+                )
+                .into(),
+                None => Literal::new_language_tagged_literal_unchecked(text, language).into(),
+            },
+            ("literal" | "typed-literal", _, Some(datatype)) => {
+                Literal::new_typed_literal(text, NamedNode::new_unchecked(datatype)).into()
+            }
+            ("literal", ..) => Literal::new_simple_literal(text).into(),
+            _ => return None,
+        })
+    }
+}

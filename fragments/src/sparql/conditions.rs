@@ -1,0 +1,217 @@
+//! Table 1: whether a node satisfies a formula, as an expression.
+
+use super::build::*;
+use super::node_tests::{are_ordered, share_language};
+use super::paths::Path;
+use super::{Node, Translator};
+use oxrdf::{Term, Variable};
+use shapefrag_validator::shapes::algebra::*;
+use shapefrag_validator::{Result, with_stack};
+use spargebra::algebra::{AggregateExpression, AggregateFunction, Expression, GraphPattern};
+
+/// Up to this many values are counted by naming each, which needs no subquery.
+const NAMED_VALUES: usize = 3;
+
+impl Translator<'_> {
+    pub(super) fn condition(&mut self, formula: FormulaId, node: &Node) -> Result<Expression> {
+        self.spend()?;
+        let schema = self.schema;
+        let mut members = || -> Result<Vec<_>> {
+            schema[formula].members().iter().map(|&member| self.condition(member, node)).collect()
+        };
+        Ok(match &schema[formula] {
+            Formula::True => literal(true),
+            Formula::Not(_) => not(and(members()?)),
+            Formula::And(_) => and(members()?),
+            Formula::Or(_) => or(members()?),
+            Formula::Xone(_) => {
+                let ones = members()?
+                    .into_iter()
+                    .map(|member| Expression::If(member.into(), count(1).into(), count(0).into()));
+                let sum = chain(ones.collect(), &|a, b| apply(Expression::Add, a, b));
+                sum.map_or(literal(false), |sum| apply(Expression::Equal, sum, count(1)))
+            }
+            &Formula::Quantified(Quantifier::All, path, body) => {
+                not(self.some(&self.path(path), node, &|this, value| {
+                    this.condition(body, value).map(not)
+                })?)
+            }
+            &Formula::Quantified(Quantifier::AtLeast(needed), path, body) => {
+                self.at_least(formula, needed, &self.path(path), body, node)?
+            }
+            Formula::Class(class) => {
+                exists(ground(class).map(|class| {
+                    Path::to_classes().pattern(node.variable.clone(), Term::from(class))
+                }))
+            }
+            Formula::Test(test) => self.node_test(test, &node.variable)?,
+            Formula::Pair(..) | Formula::UniqueLang(_) => {
+                let sides = if matches!(schema[formula], Formula::Pair(Relation::Equal, ..)) {
+                    2
+                } else {
+                    1
+                };
+                let mut faults = Vec::new();
+                for (side, path) in self.sides(formula).iter().enumerate().take(sides) {
+                    faults.push(self.some(path, node, &|this, value| {
+                        this.is_at_fault(formula, side, node, value)
+                    })?);
+                }
+                and(faults.into_iter().map(not))
+            }
+            Formula::Closed(allowed) => {
+                let (predicate, value) = (var("other"), node.inner(""));
+                let outgoing = triple(node.variable.clone(), predicate.clone(), value.variable);
+                not(exists(filter(outgoing, not(is_among(&predicate, allowed)))))
+            }
+            &Formula::Shape(shape) => {
+                self.within(shape, |this| with_stack(|| this.condition(schema[shape].body, node)))?
+            }
+            &Formula::Invalid(fault) => return Err(schema[fault].clone()),
+        })
+    }
+
+    /// Whether some value of `path` passes `test`.
+    pub(super) fn some(
+        &mut self,
+        path: &Path,
+        node: &Node,
+        test: &dyn Fn(&mut Self, &Node) -> Result<Expression>,
+    ) -> Result<Expression> {
+        if path.is_identity() {
+            return test(self, node);
+        }
+        let value = node.inner("");
+        let step = path.pattern(node.variable.clone(), value.variable.clone());
+        let by_steps = exists(match test(self, &value)? {
+            Expression::Exists(further) => Some(extend(step, *further)),
+            condition => filter(step, condition),
+        });
+        // A store need not know that a term outside its graph is a value of itself.
+        let by_itself = if node.may_be_absent && path.is_reflexive() {
+            test(self, node)?
+        } else {
+            literal(false)
+        };
+        Ok(or([by_itself, by_steps]))
+    }
+
+    fn at_least(
+        &mut self,
+        formula: FormulaId,
+        needed: usize,
+        path: &Path,
+        body: FormulaId,
+        node: &Node,
+    ) -> Result<Expression> {
+        let from = || node.variable.clone();
+        Ok(match needed {
+            0 => literal(true),
+            1 => match self.only_value(body) {
+                Some(value) if !path.is_reflexive() => exists(Some(path.pattern(from(), value))),
+                _ => self.some(path, node, &|this, value| this.condition(body, value))?,
+            },
+            _ if path.is_identity() => literal(false),
+            2..=NAMED_VALUES => {
+                let values: Vec<Node> =
+                    ["a", "b", "c"][..needed].iter().map(|suffix| node.inner(suffix)).collect();
+                let (mut steps, mut conditions) = (unit(), Vec::new());
+                for (index, value) in values.iter().enumerate() {
+                    steps = join(steps, path.pattern(from(), value.variable.clone()));
+                    let differs = |other: &Node| {
+                        not(apply(Expression::SameTerm, of(&other.variable), of(&value.variable)))
+                    };
+                    conditions.extend(values[..index].iter().map(differs));
+                    conditions.push(self.condition(body, value)?);
+                }
+                exists(filter(steps, and(conditions)))
+            }
+            _ => {
+                let value = node.inner("");
+                let satisfying = filter(
+                    path.pattern(from(), value.variable.clone()),
+                    self.condition(body, &value)?,
+                );
+                let total = var(format!("{}Count{}", node.variable.as_str(), formula.0));
+                exists(satisfying.and_then(|satisfying| {
+                    with_at_least(needed, satisfying, [from(), total], &value.variable)
+                }))
+            }
+        })
+    }
+
+    /// The `c` of `hasValue(c)`, which can stand in a pattern in place of a variable.
+    pub(super) fn only_value(&self, formula: FormulaId) -> Option<Term> {
+        match &self.schema[formula] {
+            Formula::Test(NodeTest::OneOf(terms)) if terms.len() == 1 => {
+                ground(&terms[0]).map(Term::from)
+            }
+            _ => None,
+        }
+    }
+
+    /// The paths whose values a pair constraint or `sh:uniqueLang` compares.
+    pub(super) fn sides(&self, formula: FormulaId) -> Vec<Path> {
+        match &self.schema[formula] {
+            Formula::Pair(_, path, other) => vec![self.path(*path), Path::step(other.clone())],
+            Formula::UniqueLang(path) => vec![self.path(*path)],
+            _ => Vec::new(),
+        }
+    }
+
+    /// Whether `value`, which is on this side of such a constraint, makes it fail at `node`.
+    pub(super) fn is_at_fault(
+        &mut self,
+        formula: FormulaId,
+        side: usize,
+        node: &Node,
+        value: &Node,
+    ) -> Result<Expression> {
+        let sides = self.sides(formula);
+        let (opposite, own) = (&sides[sides.len() - 1 - side], &value.variable);
+        let is_opposite = || match opposite.is_identity() {
+            true => apply(Expression::SameTerm, of(&node.variable), of(own)),
+            false => exists(Some(opposite.pattern(node.variable.clone(), own.clone()))),
+        };
+        let node = Node { depth: node.depth.max(value.depth), ..node.clone() };
+        match self.schema[formula] {
+            Formula::Pair(Relation::Equal, ..) => Ok(not(is_opposite())),
+            Formula::Pair(Relation::Disjoint, ..) => Ok(is_opposite()),
+            Formula::Pair(Relation::Ordered(order), ..) => {
+                let order = if side == 0 { order } else { order.reversed() };
+                self.some(opposite, &node, &|_, other| {
+                    Ok(not(are_ordered(order, own, &other.variable)))
+                })
+            }
+            _ => self.some(opposite, &node, &|_, other| Ok(share_language(own, &other.variable))),
+        }
+    }
+}
+
+/// Both patterns in one group, where the filters of the second also see the first.
+fn extend(first: GraphPattern, second: GraphPattern) -> GraphPattern {
+    match second {
+        GraphPattern::Filter { expr, inner } => {
+            GraphPattern::Filter { expr, inner: join(first, *inner).into() }
+        }
+        second => join(first, second),
+    }
+}
+
+/// The subquery for the nodes that have `needed` distinct values, and how many they have.
+fn with_at_least(
+    needed: usize,
+    pattern: GraphPattern,
+    [node, total]: [Variable; 2],
+    value: &Variable,
+) -> Option<GraphPattern> {
+    let name = AggregateFunction::Count;
+    let aggregates = vec![(
+        total.clone(),
+        AggregateExpression::FunctionCall { name, expr: of(value), distinct: true },
+    )];
+    let groups =
+        GraphPattern::Group { inner: pattern.into(), variables: vec![node.clone()], aggregates };
+    let enough = filter(groups, apply(Expression::GreaterOrEqual, of(&total), count(needed)))?;
+    Some(GraphPattern::Project { inner: enough.into(), variables: vec![node, total] })
+}

@@ -1,0 +1,118 @@
+//! Endpoints, against the Oxigraph server at `SHAPEFRAG_OXIGRAPH`.
+
+use crate::random::{Case, cases, load};
+use crate::support::*;
+use shapefrag_fragments::oxrdf::{NamedNode, Term};
+use shapefrag_fragments::{Endpoint, Extractor, Fragment, Graph, Report, Shapes};
+
+/// An endpoint for a graph of the server that now holds just `data`.
+fn upload(server: &str, name: &str, data: &Graph) -> Endpoint {
+    let (name, body) = (
+        format!("urn:test:{name}"),
+        data.triples().map(|triple| format!("{triple} .\n")).collect::<String>(),
+    );
+    let client = reqwest::blocking::Client::builder()
+        .no_proxy()
+        .tls_built_in_root_certs(false)
+        .build()
+        .unwrap();
+    let request = client
+        .put(format!("{server}/store?graph={name}"))
+        .header("content-type", "application/n-triples");
+    request.body(body).send().unwrap().error_for_status().unwrap();
+    Endpoint::new(format!("{server}/query")).with_graph(NamedNode::new(name).unwrap())
+}
+
+/// The store chooses its own labels.
+fn unlabelled(text: String) -> String {
+    text.split(' ')
+        .map(|word| if word.contains("_:") { "[]" } else { word })
+        .collect::<Vec<_>>()
+        .join(" ")
+}
+
+fn results(report: &Report) -> Vec<String> {
+    let text = |term: Option<Term>| term.map_or(String::new(), |term| term.to_string());
+    let results = report.results().map(|result| {
+        let [focus, value, shape] =
+            [Some(result.focus_node()), result.value(), Some(result.source_shape())].map(text);
+        unlabelled(format!(
+            "{focus} {value} {shape} {:?} {} {}",
+            result.path(),
+            result.component(),
+            result.message()
+        ))
+    });
+    let mut results: Vec<_> = results.collect();
+    results.sort();
+    results
+}
+
+fn triples(fragment: &Fragment) -> Vec<String> {
+    let mut triples: Vec<_> =
+        fragment.triples().map(|triple| unlabelled(triple.to_string())).collect();
+    triples.sort();
+    triples
+}
+
+fn assert_same(endpoint: &Endpoint, shapes: &Shapes, data: &Graph, story: &str) {
+    let extractor = Extractor::new(shapes).with_why(true);
+    let (remote, local) = (endpoint.extract(&extractor).unwrap(), extractor.extract(data).unwrap());
+    assert_eq!(results(&remote.report), results(&local.report), "{story}");
+    assert_eq!(remote.report.summary(), local.report.summary(), "{story}");
+    assert_eq!(triples(&remote.fragment), triples(&local.fragment), "{story}");
+    assert_eq!(triples(&remote.why.unwrap()), triples(&local.why.unwrap()), "{story}");
+}
+
+#[test]
+fn random_shapes_give_the_report_and_fragments_of_a_file() {
+    let Some(server) = setting("SHAPEFRAG_OXIGRAPH") else { return };
+    for Case { triples, schema, story, .. } in cases(500, false) {
+        let data = load(&triples);
+        assert_same(&upload(&server, "random", &data), &shapes(&schema.turtle), &data, &story);
+    }
+}
+
+#[test]
+fn the_known_cases_give_the_report_and_fragments_of_a_file() {
+    let Some(server) = setting("SHAPEFRAG_OXIGRAPH") else { return };
+    for folder in case_folders().into_iter().chain(query_folders()) {
+        let data = ["data.ttl", "data.nt"]
+            .into_iter()
+            .find_map(|name| Graph::from_path(folder.join(name)).ok())
+            .unwrap();
+        let shapes = Shapes::from_path(folder.join("shapes.ttl")).unwrap();
+        assert_same(
+            &upload(&server, "known", &data),
+            &shapes,
+            &data,
+            &folder.display().to_string(),
+        );
+    }
+}
+
+#[test]
+fn a_blank_node_is_the_same_in_the_report_and_the_why_graph() {
+    let Some(server) = setting("SHAPEFRAG_OXIGRAPH") else { return };
+    let endpoint = upload(&server, "blank", &graph("[] a :C ; :p 1 . [] a :C ; :p 'ok' ."));
+    let extractor =
+        Extractor::new(&shapes(":S sh:targetClass :C ; sh:path :p ; sh:datatype xsd:string ."))
+            .with_why(true);
+    let extraction = endpoint.extract(&extractor).unwrap();
+    let (focus, why) = (extraction.report.get(0).unwrap().focus_node(), extraction.why.unwrap());
+    assert_eq!(
+        why.triples().map(|triple| Term::from(triple.subject)).collect::<Vec<_>>(),
+        [focus.clone(), focus.clone()]
+    );
+    assert!(extraction.fragment.triples().all(|triple| Term::from(triple.subject) != focus));
+    assert_eq!(endpoint.conforming_nodes(&extractor).unwrap().len(), 1);
+}
+
+#[test]
+fn a_pattern_that_the_store_cannot_evaluate_is_an_error() {
+    let Some(server) = setting("SHAPEFRAG_OXIGRAPH") else { return };
+    let extractor = Extractor::new(&request(r#"some(:p, not pattern("(a)\\1"))"#));
+    let error =
+        upload(&server, "pattern", &graph(":a :p 'aa' .")).fragment(&extractor).unwrap_err();
+    assert!(error.message().contains("does not evaluate the pattern"), "{error}");
+}
