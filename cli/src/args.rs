@@ -201,7 +201,7 @@ pub enum Query {
 pub struct StoreArgs {
     /// A SPARQL endpoint, in place of DATA. SHAPEFRAG_TOKEN, or SHAPEFRAG_USER and
     /// SHAPEFRAG_PASSWORD, authenticate
-    #[arg(long, value_name = "URL", conflicts_with_all = ["data", "input_format", "lenient"])]
+    #[arg(long, value_name = "URL", conflicts_with_all = ["data", "input_format", "lenient", "ontologies", "inference"])]
     pub endpoint: Option<String>,
     /// The time that one request may take [default: 600]
     #[arg(long, value_name = "SECONDS", value_parser = seconds, requires = "endpoint", conflicts_with = "data")]
@@ -240,9 +240,21 @@ pub struct DataArgs {
     /// The syntax of the data [default: told from the content]
     #[arg(long, value_name = "SYNTAX", value_parser = syntax)]
     pub input_format: Option<Syntax>,
+    /// Add the triples of this file or folder to the data
+    #[arg(short = 'e', long = "ontology", alias = "ont-graph", value_name = "FILE")]
+    pub ontologies: Vec<PathBuf>,
+    /// Add the triples that subclasses, subproperties, domains and ranges entail
+    #[arg(short, long)]
+    pub inference: Option<Inference>,
     /// Skip bad lines of N-Triples and N-Quads, and count them
     #[arg(long)]
     pub lenient: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub enum Inference {
+    None,
+    Rdfs,
 }
 
 #[derive(Args)]
@@ -260,6 +272,12 @@ pub struct ShapesArgs {
     /// Resolve relative IRIs against this [default: each file's own URL]
     #[arg(long, value_name = "IRI", help_heading = "Reading")]
     pub base: Option<String>,
+    /// Read this import or JSON-LD context from a file
+    #[arg(long = "map", value_name = "IRI=FILE", value_parser = mapping, help_heading = "Reading")]
+    pub mappings: Vec<(String, PathBuf)>,
+    /// Fetch the imports and JSON-LD contexts that no file gives
+    #[arg(long, help_heading = "Reading")]
+    pub allow_network: bool,
 }
 
 #[derive(Args)]
@@ -304,4 +322,16 @@ fn prefix(text: &str) -> Result<(String, String), &'static str> {
 fn seconds(text: &str) -> Result<Duration, &'static str> {
     let seconds = text.parse().ok().filter(|seconds| (0.001..=1e8).contains(seconds));
     seconds.map(Duration::from_secs_f64).ok_or("expected a positive number of seconds")
+}
+
+/// An IRI may hold `=`, so the file is the first rest that exists, or else the last.
+fn mapping(text: &str) -> Result<(String, PathBuf), &'static str> {
+    let mut splits =
+        text.match_indices('=').map(|(at, _)| (&text[..at], PathBuf::from(&text[at + 1..])));
+    let (iri, path) = splits
+        .clone()
+        .find(|(_, path)| path.exists())
+        .or(splits.next_back())
+        .ok_or("expected IRI=FILE")?;
+    Ok((iri.trim_matches(['<', '>']).to_owned(), path))
 }

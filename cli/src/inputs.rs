@@ -1,10 +1,10 @@
 //! From arguments to a graph, shapes and a validator.
 
-use crate::args::{DataArgs, ShapesArgs};
+use crate::args::{DataArgs, Inference, ShapesArgs};
 use crate::terminal::Terminal;
 use anyhow::{Context, Result, bail};
 use oxrdf::{NamedNode, Term};
-use shapefrag_fragments::{Compiler, Graph, Loader, Shapes, Source};
+use shapefrag_fragments::{Compiler, Graph, Loader, Resolver, Shapes, Source};
 use shapefrag_validator::prefixes::Prefixes;
 use shapefrag_validator::read::{file_iri, term};
 use std::io::{self, Read};
@@ -19,7 +19,16 @@ pub struct Inputs {
 
 /// Every file and folder that the run reads.
 pub fn paths<'a>(data: &'a DataArgs, shapes: &'a ShapesArgs) -> Vec<&'a Path> {
-    data.data.iter().chain(&shapes.shapes).map(PathBuf::as_path).collect()
+    data.data
+        .iter()
+        .chain(&data.ontologies)
+        .map(PathBuf::as_path)
+        .chain(shape_paths(shapes))
+        .collect()
+}
+
+pub fn shape_paths(shapes: &ShapesArgs) -> impl Iterator<Item = &Path> {
+    shapes.shapes.iter().chain(shapes.mappings.iter().map(|(_, path)| path)).map(PathBuf::as_path)
 }
 
 impl Inputs {
@@ -30,18 +39,24 @@ impl Inputs {
         keeps_lines: bool,
         terminal: &Terminal,
     ) -> Result<Self> {
-        let is_one_graph =
-            options.shapes.is_empty() || options.shapes == data.data && data.graphs.is_empty();
+        let is_changed = !(data.graphs.is_empty()
+            && data.ontologies.is_empty()
+            && data.inference != Some(Inference::Rdfs));
+        let is_one_graph = options.shapes.is_empty() || options.shapes == data.data && !is_changed;
         let names_stdin = |paths: &[PathBuf]| paths.iter().any(|path| path == "-");
         let stdin =
             stdin(!is_one_graph && names_stdin(&data.data) && names_stdin(&options.shapes))?;
+        let resolver = data.ontologies.iter().fold(resolver(options), Resolver::with_file);
         // Shapes come first, so that a slip in them shows before a long load.
-        let shapes =
-            (!is_one_graph).then(|| load_shapes_from(options, &stdin, terminal)).transpose()?;
+        let shapes = (!is_one_graph)
+            .then(|| load_shapes_from(options, &stdin, &resolver, terminal))
+            .transpose()?;
 
-        let mut loader = loader(options, terminal)
+        let mut loader = loader(options, &resolver, terminal)
             .with_lenient_lines(data.lenient)
+            .with_rdfs_inference(data.inference == Some(Inference::Rdfs))
             .with_locations(keeps_lines || is_one_graph);
+        loader = sources(&data.ontologies, &stdin).fold(loader, Loader::with_ontology);
         for name in &data.graphs {
             loader = loader.with_graph(iri(name, &Prefixes::default()).context("--graph")?);
         }
@@ -54,7 +69,7 @@ impl Inputs {
         terminal.warn(graph.warnings())?;
         let shapes = match shapes {
             Some(shapes) => shapes,
-            None => terminal.timed("shapes", || compile(&graph, options, terminal))?,
+            None => terminal.timed("shapes", || compile(&graph, options, &resolver, terminal))?,
         };
         Ok(Self { graph, shapes })
     }
@@ -69,28 +84,44 @@ pub fn iri(text: &str, prefixes: &Prefixes) -> Result<NamedNode> {
 
 /// The shapes of `-s`, for a job without data in memory. There may be none.
 pub fn load_shapes(options: &ShapesArgs, terminal: &Terminal) -> Result<Shapes> {
-    load_shapes_from(options, &stdin(false)?, terminal)
+    load_shapes_from(options, &stdin(false)?, &resolver(options), terminal)
 }
 
-fn load_shapes_from(options: &ShapesArgs, stdin: &Source, terminal: &Terminal) -> Result<Shapes> {
+fn load_shapes_from(
+    options: &ShapesArgs,
+    stdin: &Source,
+    resolver: &Resolver,
+    terminal: &Terminal,
+) -> Result<Shapes> {
     terminal.timed("shapes", || {
-        let graph =
-            loader(options, terminal).with_locations(true).load(sources(&options.shapes, stdin))?;
+        let graph = loader(options, resolver, terminal)
+            .with_locations(true)
+            .load(sources(&options.shapes, stdin))?;
         terminal.warn(graph.warnings())?;
-        compile(&graph, options, terminal)
+        compile(&graph, options, resolver, terminal)
     })
 }
 
-fn compile(graph: &Graph, options: &ShapesArgs, terminal: &Terminal) -> Result<Shapes> {
+fn compile(
+    graph: &Graph,
+    options: &ShapesArgs,
+    resolver: &Resolver,
+    terminal: &Terminal,
+) -> Result<Shapes> {
     let compiler =
         Compiler::new().with_all_values(options.all_values).with_skip_invalid(options.skip_invalid);
-    let shapes = compiler.compile(graph)?;
+    let shapes = compiler.with_resolver(resolver.clone()).compile(graph)?;
     terminal.warn(shapes.warnings())?;
     Ok(shapes)
 }
 
-fn loader(options: &ShapesArgs, terminal: &Terminal) -> Loader {
-    let loader = Loader::new().with_monitor(&terminal.monitor);
+fn resolver(options: &ShapesArgs) -> Resolver {
+    let resolver = Resolver::new().with_network(options.allow_network);
+    options.mappings.iter().fold(resolver, |resolver, (iri, path)| resolver.with_mapping(iri, path))
+}
+
+fn loader(options: &ShapesArgs, resolver: &Resolver, terminal: &Terminal) -> Loader {
+    let loader = Loader::new().with_resolver(resolver.clone()).with_monitor(&terminal.monitor);
     match &options.base {
         Some(base) => loader.with_base_iri(base.trim_matches(['<', '>'])),
         None => loader,

@@ -45,6 +45,6 @@ pub use sparql::QueryKind;
 #[doc(no_inline)]
 pub use shapefrag_validator::{
     Compiler, Error, ErrorKind, Graph, Loader, Location, Monitor, PropertyPath, Report,
-    ReportFormat, Result, Shapes, Source, Syntax, TextStyle, ValidationResult, Validator, Warning,
-    oxrdf,
+    ReportFormat, Resolver, Result, Shapes, Source, Syntax, TextStyle, ValidationResult, Validator,
+    Warning, oxrdf,
 };

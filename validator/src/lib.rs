@@ -25,6 +25,7 @@
 
 mod error;
 mod monitor;
+mod query;
 mod syntax;
 mod validator;
 
@@ -59,7 +60,7 @@ pub use {
     error::{Error, ErrorKind, Location, Result, Warning},
     graph::Graph,
     monitor::Monitor,
-    read::{Loader, Source},
+    read::{Loader, Resolver, Source},
     report::{Report, ReportFormat, TextStyle, ValidationResult},
     shapes::{Compiler, PropertyPath, Shapes},
     syntax::Syntax,

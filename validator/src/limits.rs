@@ -30,3 +30,11 @@ pub const COMPILED_PATTERN_BYTES: usize = 100_000_000;
 pub const BACKTRACKING_STEPS: usize = 10_000_000;
 /// Results for one target of one shape.
 pub const RESULTS_PER_TARGET: usize = 5_000_000;
+/// Bytes in the text of a SPARQL query.
+pub const QUERY_BYTES: usize = 100_000;
+/// Documents that one shapes graph imports.
+pub const IMPORTS: usize = 1_000;
+/// Bytes, seconds and redirects for one document from the network.
+pub const FETCH_BYTES: u64 = 64_000_000;
+pub const FETCH_SECONDS: u64 = 30;
+pub const REDIRECTS: usize = 5;

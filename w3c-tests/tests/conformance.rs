@@ -7,11 +7,7 @@ use std::path::Path;
 fn main() -> anyhow::Result<()> {
     let cases = Path::new(env!("CARGO_MANIFEST_DIR")).join("cases");
     let mut trials = Vec::new();
-    for (group, folder) in [
-        ("w3c/core", suite::locate()?.join("core")),
-        ("cases/core", cases.join("core")),
-        ("cases/two-graphs", cases.join("two-graphs")),
-    ] {
+    for (group, folder) in [("w3c", suite::locate()?), ("cases", cases.clone())] {
         trials.extend(manifest::entries(&folder)?.into_iter().map(|entry| {
             Trial::test(format!("{group}/{}", entry.name), move || {
                 entry.run().map_err(|error| format!("{error:#}").into())

@@ -6,7 +6,6 @@ use crate::terminal::Terminal;
 use crate::{inputs, selection};
 use anyhow::{Result, bail};
 use shapefrag_fragments::{Extractor, Graph, QueryKind, Warning};
-use std::path::PathBuf;
 
 pub fn run(args: &SparqlArgs, terminal: &Terminal) -> Result<()> {
     let kind = match (args.query, args.construct) {
@@ -17,8 +16,8 @@ pub fn run(args: &SparqlArgs, terminal: &Terminal) -> Result<()> {
         (Query::Conforming, _) => QueryKind::Conforming,
         (Query::Violating, _) => QueryKind::Violating,
     };
-    let mut output = Outputs::new(args.shapes.shapes.iter().map(PathBuf::as_path).collect())
-        .open(args.output.as_deref())?;
+    let mut output =
+        Outputs::new(inputs::shape_paths(&args.shapes).collect()).open(args.output.as_deref())?;
     let (shapes, no_data) = (inputs::load_shapes(&args.shapes, terminal)?, Graph::default());
     let shapes = selection::requested(&shapes, &no_data, &args.requests, &args.selection)?;
     let validator = selection::validator(&shapes, &no_data, &args.selection, terminal)?;

@@ -67,6 +67,9 @@ impl Translator<'_> {
             &Formula::Shape(shape) => {
                 self.within(shape, |this| with_stack(|| this.condition(schema[shape].body, node)))?
             }
+            Formula::Query(_) => {
+                return Err(self.refusal("a SPARQL constraint, which must run once for each node"));
+            }
             &Formula::Invalid(fault) => return Err(schema[fault].clone()),
         })
     }

@@ -75,13 +75,13 @@ impl Path {
     fn map(self, wrap: fn(Box<Expr>) -> Expr) -> Self {
         Self(self.0.map(|inner| match wrap(inner.into()) {
             // Stores repeat the work of a repetition inside another.
-            Expr::ZeroOrMore(inner) if let Some(core) = repeated(&inner) => {
+            Expr::ZeroOrMore(ref inner) if let Some(core) = repeated(inner) => {
                 Expr::ZeroOrMore(core.clone().into())
             }
             Expr::OneOrMore(inner) if matches!(*inner, Expr::OneOrMore(_)) => *inner,
             Expr::ZeroOrOne(inner) if matches!(*inner, Expr::ZeroOrOne(_)) => *inner,
-            Expr::OneOrMore(inner) | Expr::ZeroOrOne(inner)
-                if let Some(core) = repeated(&inner) =>
+            Expr::OneOrMore(ref inner) | Expr::ZeroOrOne(ref inner)
+                if let Some(core) = repeated(inner) =>
             {
                 Expr::ZeroOrMore(core.clone().into())
             }

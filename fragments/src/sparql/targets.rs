@@ -35,6 +35,9 @@ impl Translator<'_> {
 
     fn root(&mut self, shape: ShapeId, uses_targets: bool) -> Result<Option<Root>> {
         let (targets, focus) = (&self.schema[shape].targets, self.validator.focus_nodes());
+        if uses_targets && targets.iter().any(|target| matches!(target, Target::Query(_))) {
+            return Err(self.refusal("a SPARQL target inside it"));
+        }
         let listed = targets.iter().filter_map(|target| {
             if let Target::Node(node) = target { Some(node.clone()) } else { None }
         });
@@ -63,7 +66,7 @@ impl Translator<'_> {
             let (some, any) = (|| var("someNode"), || var("somePredicate"));
             for target in targets {
                 match target {
-                    Target::Node(_) => {}
+                    Target::Node(_) | Target::Query(_) => {}
                     Target::Class(class) => branches.extend(
                         ground(class)
                             .map(|class| Path::to_classes().pattern(own(), Term::from(class))),

@@ -10,6 +10,7 @@ use crate::shapes::algebra::*;
 use crate::shapes::schema::Scope;
 use crate::{Error, ErrorKind};
 use foldhash::HashSet;
+use oxrdf::{Literal, NamedNode, Term};
 
 /// The causes under one result go this deep, and no more than this many shapes are opened.
 const DETAIL_DEPTH: usize = 32;
@@ -49,6 +50,15 @@ pub enum Remark {
     Predicate(TermId),
     /// The other value of a pair that is out of order.
     Against(TermId),
+    Solution(Box<Solution>),
+}
+
+/// What a SPARQL query says of a result. Its value may be a term that the query computed.
+#[derive(Debug, Clone)]
+pub struct Solution {
+    pub value: Option<Term>,
+    pub path: Option<NamedNode>,
+    pub messages: Vec<Literal>,
 }
 
 /// The results of one target, as they are being found.
@@ -165,6 +175,9 @@ impl<S: Sink> Evaluator<'_, S> {
             }
             Op::UniqueLang(route) => {
                 return self.has_unique_languages(route, focus, Some(offences)).map(drop);
+            }
+            Op::Query(ref call) => {
+                return self.satisfies_query(call, focus, Some(offences)).map(drop);
             }
             Op::Not(too_many) => too_many,
             _ => op,

@@ -12,6 +12,7 @@ mod node_tests;
 pub mod program;
 mod property;
 mod quantifiers;
+mod queries;
 mod recursion;
 pub mod run;
 mod sweep;
@@ -94,6 +95,7 @@ impl<'a, S: Sink> Evaluator<'a, S> {
             Op::Closed(allowed) => Ok(self.is_closed(allowed, node, None)),
             &Op::Cached(inner) => self.cached(inner, node),
             &Op::Recursive(shape) => self.recursive(shape, node),
+            Op::Query(call) => self.satisfies_query(call, node, None),
             &Op::Invalid(fault) => Err(self.program.schema[fault].clone()),
         }
     }

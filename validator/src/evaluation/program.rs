@@ -3,11 +3,13 @@
 use super::automaton::Automaton;
 use super::node_tests::Test;
 use super::property::Property;
+use super::queries::BoundCall;
 use super::sweep::Sweep;
 use crate::graph::inverse::{Coverage, InverseIndex};
 use crate::graph::universe::Universe;
 use crate::graph::{Store, TermId, Terms};
 use crate::prefixes::Prefixes;
+use crate::query::ShapesView;
 use crate::shapes::algebra::*;
 use crate::shapes::analysis::Group;
 use crate::shapes::{PropertyPath, Schema};
@@ -44,6 +46,7 @@ pub enum Op<'a> {
     Cached(OpId),
     /// A shape that heads a recursion.
     Recursive(ShapeId),
+    Query(Box<BoundCall<'a>>),
     Invalid(FaultId),
 }
 
@@ -74,6 +77,9 @@ pub struct Program<'a> {
     pub sub_class_of: TermId,
     /// Whether some verdict or target rests on a SPARQL query.
     pub runs_queries: bool,
+    pub(super) shapes_view: Option<ShapesView>,
+    /// For queries, which may follow any predicate backwards.
+    pub(super) full_inverse: OnceLock<Arc<InverseIndex>>,
     prefixes: OnceLock<Prefixes>,
     ops: Vec<Op<'a>>,
     groups: Vec<Option<Group>>,
@@ -111,6 +117,8 @@ impl<'a> Program<'a> {
             rdf_type: store.id(rdf::TYPE),
             sub_class_of: store.id(rdfs::SUB_CLASS_OF),
             runs_queries: false,
+            shapes_view: None,
+            full_inverse: OnceLock::new(),
             prefixes: OnceLock::new(),
             ops: vec![Op::True],
             groups: vec![None],
@@ -247,11 +255,12 @@ impl<'a> Program<'a> {
                 self.unbound_heads.push(shape);
                 Op::Recursive(shape)
             }
+            &Formula::Query(call) => Op::Query(Box::new(BoundCall::new(call, self))),
             &Formula::Invalid(fault) => Op::Invalid(fault),
         }
     }
 
-    fn route(&mut self, path: PathId) -> Route {
+    pub(super) fn route(&mut self, path: PathId) -> Route {
         *self.routes.entry(path).or_insert_with(|| match &self.schema[path] {
             _ if path == PathId::IDENTITY => Route::Identity,
             PropertyPath::Predicate(predicate) => Route::Forward(self.store.id(predicate)),

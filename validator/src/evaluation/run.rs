@@ -80,7 +80,7 @@ impl<'a> Plan<'a> {
                 Some(nodes) if !uses_targets => {
                     nodes.iter().for_each(|&node| targets.add_node(node, shape))
                 }
-                _ => targets.add_declared(shape, &mut program),
+                _ => targets.add_declared(shape, &mut program, &validator.monitor)?,
             }
         }
         program.bind(shapes.iter().copied());

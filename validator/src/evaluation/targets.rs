@@ -1,10 +1,12 @@
 //! Which shapes apply to which nodes. The graph is passed once, node by node, for all shapes.
 
 use super::program::Program;
+use super::queries::BoundCall;
 use crate::graph::TermId;
 use crate::graph::bitset::BitSet;
 use crate::shapes::algebra::ShapeId;
 use crate::shapes::schema::Target;
+use crate::{Monitor, Result};
 use foldhash::HashMap;
 
 #[derive(Default)]
@@ -22,7 +24,12 @@ impl<'a> Targets<'a> {
     }
 
     /// Adds the targets that `shape` declares.
-    pub fn add_declared(&mut self, shape: ShapeId, program: &mut Program<'a>) {
+    pub fn add_declared(
+        &mut self,
+        shape: ShapeId,
+        program: &mut Program<'a>,
+        monitor: &Monitor,
+    ) -> Result<()> {
         let store = program.store;
         for target in &program.schema[shape].targets {
             match target {
@@ -39,11 +46,17 @@ impl<'a> Targets<'a> {
                     program.coverage.add(store.id(predicate));
                     self.by_incoming.entry(store.id(predicate)).or_default().push(shape);
                 }
+                &Target::Query(call) => {
+                    for node in BoundCall::new(call, program).targets(program, monitor)? {
+                        self.add_node(program.universe.intern(&node), shape);
+                    }
+                }
                 Target::AllNodes => {
                     self.everywhere.get_or_insert((store.nodes(), Vec::new())).1.push(shape)
                 }
             }
         }
+        Ok(())
     }
 
     /// The only nodes that can be targets, unless it takes a pass over the graph to tell.

@@ -41,6 +41,32 @@ struct BlankScope {
 const MINTED_LABEL: &str = "anon";
 
 impl Builder {
+    /// A builder that goes on from a copy of `store`.
+    pub fn continuing(store: &Store) -> Self {
+        let (documents, triples, lines) = store.documents.to_parts().unwrap_or_else(|| {
+            // Without lines, only the documents' terms matter.
+            let mut documents = store.documents.list.clone();
+            documents.iter_mut().for_each(|document| document.triples = 0..0);
+            (documents, store.all().collect(), Vec::new())
+        });
+        let mut builder = Self {
+            terms: store.terms.clone(),
+            triples,
+            lines: Some(lines),
+            documents,
+            ..Self::default()
+        };
+        builder.prefixes = store.prefixes.clone();
+        builder.scope.first_term =
+            builder.documents.last().map_or(0, |last| last.terms.end as usize);
+        builder.end_document("the shapes", Origin::Stream(u64::MAX));
+        builder
+    }
+
+    pub fn origins(&self) -> impl Iterator<Item = Origin> {
+        self.documents.iter().map(|document| document.origin.clone())
+    }
+
     pub fn end_document(&mut self, name: &str, origin: Origin) -> &Document {
         if let Some(lines) = &mut self.lines {
             lines.resize(self.triples.len(), 0);

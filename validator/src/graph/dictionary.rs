@@ -23,7 +23,7 @@ impl TermId {
 const KIND_BITS: u32 = 24;
 
 /// The text of all terms in one arena.
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub struct Dictionary {
     text: String,
     /// A zero, then for each term the end of its text above its kind.

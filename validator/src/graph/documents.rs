@@ -18,7 +18,7 @@ pub enum Origin {
     Terms,
 }
 
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub struct Document {
     pub name: String,
     pub origin: Origin,
@@ -40,6 +40,11 @@ pub struct Documents {
 impl Documents {
     pub(super) fn new(list: Vec<Document>, lines: Option<(Vec<[TermId; 3]>, Vec<u32>)>) -> Self {
         Self { list, lines }
+    }
+
+    /// Copies of the documents, the triples and their lines, if lines were kept.
+    pub(super) fn to_parts(&self) -> Option<(Vec<Document>, Vec<[TermId; 3]>, Vec<u32>)> {
+        self.lines.clone().map(|(triples, lines)| (self.list.clone(), triples, lines))
     }
 
     /// The document that first names `term`.

@@ -122,7 +122,7 @@ impl Store {
     pub fn matching<'a>(
         &'a self,
         pattern: [Option<TermId>; 3],
-        inverse: &'a InverseIndex,
+        inverse: impl FnOnce() -> &'a InverseIndex,
     ) -> Box<dyn Iterator<Item = [TermId; 3]> + 'a> {
         match pattern {
             [Some(subject), predicate, object] => {
@@ -141,6 +141,7 @@ impl Store {
                 }
             }
             [None, predicate, Some(object)] => {
+                let inverse = inverse();
                 let entries =
                     predicate.map_or(inverse.incoming(object), |p| inverse.subjects(object, p));
                 Box::new(entries.iter().map(move |entry| [entry.subject, entry.predicate, object]))

@@ -5,6 +5,7 @@ pub mod builder;
 mod classes;
 pub mod dictionary;
 pub mod documents;
+mod inference;
 pub mod inverse;
 pub mod kind;
 mod table;

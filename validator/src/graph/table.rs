@@ -7,7 +7,7 @@
 use super::TermId;
 
 /// Open addressing. A slot holds a hash above an id plus one, or zero.
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub struct Table {
     slots: Vec<u64>,
     count: usize,

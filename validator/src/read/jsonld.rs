@@ -28,7 +28,7 @@ fn parse(bytes: &[u8], reading: &Reading<'_>, builder: &mut Builder) -> Result<(
     }
     // `oxjsonld` keeps only the text of a callback's error.
     let context_error = Arc::new(OnceLock::<Error>::new());
-    let (resolver, failure) = (reading.resolver.clone(), context_error.clone());
+    let (resolver, failure) = (reading.loader.resolver.clone(), context_error.clone());
     let mut parser = parser.for_slice(bytes).with_load_document_callback(move |iri, _| {
         let document = resolver.context(iri).and_then(|document| {
             check_json(&document)
@@ -55,6 +55,12 @@ fn parse(bytes: &[u8], reading: &Reading<'_>, builder: &mut Builder) -> Result<(
         reading.checkpoint(builder)?;
     }
     Ok(())
+}
+
+pub fn is_context(bytes: &[u8]) -> bool {
+    let document =
+        serde_json::from_slice::<std::collections::HashMap<String, serde::de::IgnoredAny>>(bytes);
+    document.is_ok_and(|keys| keys.len() == 1 && keys.contains_key("@context"))
 }
 
 fn syntax_error(error: &JsonLdSyntaxError, file: Location) -> Error {

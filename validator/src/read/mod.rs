@@ -7,6 +7,7 @@ mod decode;
 mod general;
 mod guard;
 mod guesses;
+pub(crate) mod imports;
 mod irregular;
 mod jsonld;
 pub mod network;
@@ -19,6 +20,7 @@ pub mod term;
 mod turtle;
 mod xml;
 
+pub use resolver::Resolver;
 pub use source::{Source, file_iri, is_read_with};
 
 use crate::graph::builder::Builder;
@@ -28,10 +30,10 @@ use chunks::{Chunks, Position};
 use guard::Fault;
 use oxiri::Iri;
 use oxrdf::{GraphName, NamedNode};
-use resolver::Resolver;
 use source::Content;
 use std::collections::HashSet;
 use std::io::Read;
+use std::path::Path;
 
 /// Reads documents into one [`Graph`].
 ///
@@ -51,6 +53,8 @@ use std::io::Read;
 pub struct Loader {
     base: Option<String>,
     graphs: Vec<NamedNode>,
+    ontologies: Vec<Source>,
+    infers_rdfs: bool,
     lenient: bool,
     keeps_lines: bool,
     resolver: Resolver,
@@ -64,6 +68,8 @@ impl Default for Loader {
         Self {
             base: None,
             graphs: Vec::new(),
+            ontologies: Vec::new(),
+            infers_rdfs: false,
             lenient: false,
             keeps_lines: false,
             resolver: Resolver::default(),
@@ -89,6 +95,23 @@ impl Loader {
     pub fn with_graph(mut self, name: NamedNode) -> Self {
         self.graphs.push(name);
         self
+    }
+
+    /// Adds all triples of `source`, whichever graphs are picked.
+    pub fn with_ontology(mut self, source: Source) -> Self {
+        self.ontologies.push(source);
+        self
+    }
+
+    /// Adds the triples that follow from `rdfs:subClassOf`, `rdfs:subPropertyOf`, `rdfs:domain`
+    /// and `rdfs:range`. They are then part of the graph like any others.
+    pub fn with_rdfs_inference(self, infers_rdfs: bool) -> Self {
+        Self { infers_rdfs, ..self }
+    }
+
+    /// Finds remote JSON-LD contexts through `resolver`.
+    pub fn with_resolver(self, resolver: Resolver) -> Self {
+        Self { resolver, ..self }
     }
 
     /// Skips the bad lines of N-Triples and N-Quads, and counts them in a warning.
@@ -121,42 +144,61 @@ impl Loader {
     pub fn load(&self, sources: impl IntoIterator<Item = Source>) -> Result<Graph> {
         let mut builder = Builder::default();
         builder.lines = self.keeps_lines.then(Vec::new);
-        let mut documents = Vec::new();
-        for source in sources {
-            documents.extend(source.expand(&mut builder.warnings)?);
-        }
-        let mut origins = HashSet::new();
-        documents
-            .retain(|source| source.origin() == Origin::Terms || origins.insert(source.origin()));
-        self.monitor.begin(documents.iter().map(Source::size).sum::<Option<u64>>().unwrap_or(0));
-        for source in &documents {
-            self.read(source, &mut builder)?;
-        }
+        self.load_into(builder, sources)
+    }
+
+    fn load_into(
+        &self,
+        mut builder: Builder,
+        sources: impl IntoIterator<Item = Source>,
+    ) -> Result<Graph> {
+        let mut origins: HashSet<Origin> = builder.origins().collect();
+        let mut expand = |sources: Vec<Source>| -> Result<Vec<Source>> {
+            let files = sources.into_iter().map(|source| source.expand(&mut builder.warnings));
+            let mut files = files.collect::<Result<Vec<_>>>()?.concat();
+            files.retain(|file| file.origin() == Origin::Terms || origins.insert(file.origin()));
+            Ok(files)
+        };
+        let (documents, ontologies) =
+            (expand(sources.into_iter().collect())?, expand(self.ontologies.clone())?);
+        let all = || documents.iter().chain(&ontologies);
+        self.monitor.begin(all().map(Source::size).sum::<Option<u64>>().unwrap_or(0));
+
+        let mut loader = self.clone();
+        loader.resolver.files.extend(all().filter_map(Source::file).map(Path::to_owned));
+        documents.iter().try_for_each(|source| loader.read(source, &mut builder))?;
         if !self.graphs.is_empty() && builder.triples.is_empty() {
             builder.warnings.push(Warning::new("the chosen graphs hold no triples"));
         }
+        loader.graphs.clear();
+        ontologies.iter().try_for_each(|source| loader.read(source, &mut builder))?;
         builder.warnings.extend(irregular::warning(&builder.terms));
+        if self.infers_rdfs {
+            builder.infer_rdfs(&self.monitor)?;
+        }
         Ok(builder.finish())
     }
 
     fn read(&self, source: &Source, builder: &mut Builder) -> Result<()> {
+        let mut is_context = false;
         if let Content::Triples(triples) = &source.content {
             for triple in triples.iter() {
                 builder.insert(triple.as_ref(), &|_| true);
                 builder.check_size()?;
             }
         } else {
-            self.parse(source, builder)?;
+            is_context = self.parse(source, builder)?;
         }
         let is_empty = builder.end_document(&source.name, source.origin()).triples.is_empty();
-        if is_empty && self.graphs.is_empty() {
+        if is_empty && !is_context && self.graphs.is_empty() {
             let warning = Warning::new("the document holds no triples");
             builder.warnings.push(warning.at(Location::in_file(&source.name)));
         }
         Ok(())
     }
 
-    fn parse(&self, source: &Source, builder: &mut Builder) -> Result<()> {
+    /// Tells whether the document is just a JSON-LD context, and so meant to have no triples.
+    fn parse(&self, source: &Source, builder: &mut Builder) -> Result<bool> {
         let name = &source.name;
         let unreadable = |cause| Error::io(name, &cause);
         let stream = Counted(source.open().map_err(unreadable)?, &self.monitor);
@@ -172,22 +214,28 @@ impl Loader {
             name,
             syntax: source.syntax.unwrap_or_else(sniff),
             base: base.transpose()?,
-            resolver: self.resolver.clone(),
             was_transcoded: decoded.was_transcoded,
             first_triple: builder.triples.len(),
         };
         let is_line_based = matches!(reading.syntax, Syntax::NTriples | Syntax::NQuads);
         if self.uses_fast_path && !matches!(reading.syntax, Syntax::RdfXml | Syntax::JsonLd) {
             let read = if is_line_based { ntriples::read } else { turtle::read };
-            return read(Chunks::new(name, decoded.text, self.chunk_bytes), &reading, builder);
+            return read(Chunks::new(name, decoded.text, self.chunk_bytes), &reading, builder)
+                .map(|()| false);
         }
         let mut bytes = Vec::new();
         decoded.text.read_to_end(&mut bytes).map_err(unreadable)?;
         match reading.syntax {
-            Syntax::RdfXml => xml::read(bytes, &reading, builder),
-            Syntax::JsonLd => jsonld::read(&bytes, &reading, builder),
-            _ => general::read(&bytes, &reading, builder),
+            Syntax::RdfXml => xml::read(bytes, &reading, builder)?,
+            Syntax::JsonLd => {
+                jsonld::read(&bytes, &reading, builder)?;
+                return Ok(
+                    builder.triples.len() == reading.first_triple && jsonld::is_context(&bytes)
+                );
+            }
+            _ => general::read(&bytes, &reading, builder)?,
         }
+        Ok(false)
     }
 }
 
@@ -202,7 +250,6 @@ struct Reading<'a> {
     name: &'a str,
     syntax: Syntax,
     base: Option<Iri<String>>,
-    resolver: Resolver,
     was_transcoded: bool,
     /// How many triples earlier documents gave.
     first_triple: usize,

@@ -39,6 +39,8 @@ struct JsonResult<'a> {
     result_severity: &'a str,
     source_constraint_component: &'a str,
     source_shape: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    source_constraint: Option<String>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     details: Vec<JsonResult<'a>>,
 }
@@ -53,6 +55,7 @@ impl<'a> JsonResult<'a> {
             result_severity: result.severity().as_str(),
             source_constraint_component: result.component().as_str(),
             source_shape: plain(result.source_shape().as_ref()),
+            source_constraint: result.source_constraint().map(|source| plain(source.as_ref())),
             details: result.details().map(Self::of).collect(),
         }
     }

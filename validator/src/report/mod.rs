@@ -11,7 +11,7 @@ mod turtle;
 
 pub use result::ValidationResult;
 
-use crate::evaluation::findings::Finding;
+use crate::evaluation::findings::{Finding, Remark};
 use crate::evaluation::run::{Plan, Tally};
 use crate::graph::universe::Universe;
 use crate::prefixes::Prefixes;
@@ -124,25 +124,34 @@ impl Report {
             is_cut_short: tally.is_cut_short,
             warnings,
         };
-        report.adopt_sources();
+        report.intern_terms();
         report
     }
 
-    /// Keeps the blank shapes that results name apart from the blank nodes of the data.
-    fn adopt_sources(&mut self) {
+    /// Gives ids to the values that queries computed, and keeps the blank shapes that results
+    /// name apart from the blank nodes of the data.
+    fn intern_terms(&mut self) {
         let schema = self.shapes.schema();
         let mut is_named = vec![false; schema.constraints.len()];
-        let mut pending = vec![&self.findings[..]];
+        let mut pending = vec![&mut self.findings[..]];
         while let Some(findings) = pending.pop() {
-            for finding in findings {
-                is_named[finding.constraint.index()] = true;
-                pending.extend((!finding.details.is_empty()).then_some(&*finding.details));
+            for Finding { constraint, offence, details, .. } in findings {
+                is_named[constraint.index()] = true;
+                if let Remark::Solution(solution) = &mut offence.remark {
+                    offence.value = solution
+                        .value
+                        .take()
+                        .map_or(offence.value, |value| self.universe.intern(&value));
+                }
+                pending.extend((!details.is_empty()).then_some(&mut **details));
             }
         }
         for (constraint, _) in
             schema.constraints.iter().zip(is_named).filter(|&(_, is_named)| is_named)
         {
-            self.universe.adopt(schema[constraint.shape].node.as_ref(), &schema.graph);
+            for source in constraint.source.iter().chain([&schema[constraint.shape].node]) {
+                self.universe.adopt(source.as_ref(), &schema.graph);
+            }
         }
     }
 

@@ -75,6 +75,10 @@ impl Writer<'_> {
         self.add(node, sh::RESULT_SEVERITY, result.severity());
         self.add(node, sh::SOURCE_CONSTRAINT_COMPONENT, result.component());
         self.add(node, sh::SOURCE_SHAPE, result.source_shape());
+        result
+            .source_constraint()
+            .into_iter()
+            .for_each(|source| self.add(node, sh::SOURCE_CONSTRAINT, source));
         details.iter().for_each(|detail| self.add(node, sh::DETAIL, detail.clone()));
         details.iter().zip(result.details()).for_each(|(node, detail)| self.result(node, detail));
     }

@@ -44,6 +44,11 @@ impl<'a> ValidationResult<'a> {
         self.term_of_shapes(&self.shape().node)
     }
 
+    /// `sh:sourceConstraint`: the value of `sh:sparql` that gave the result.
+    pub fn source_constraint(&self) -> Option<Term> {
+        self.constraint().source.as_ref().map(|source| self.term_of_shapes(source))
+    }
+
     /// `sh:sourceConstraintComponent`.
     pub fn component(&self) -> NamedNodeRef<'a> {
         self.constraint().component.as_ref()
@@ -96,6 +101,9 @@ impl<'a> ValidationResult<'a> {
                 let predicate = NamedNode::new_unchecked(self.report.universe.text(predicate));
                 Some(Cow::Owned(PropertyPath::Predicate(predicate)))
             }
+            (Remark::Solution(solution), _) if let Some(path) = &solution.path => {
+                Some(Cow::Owned(PropertyPath::Predicate(path.clone())))
+            }
             (_, PathId::IDENTITY) => None,
             (_, path) => Some(Cow::Borrowed(&self.report.shapes.schema()[path])),
         }
@@ -103,7 +111,10 @@ impl<'a> ValidationResult<'a> {
 
     /// The messages that the author of the shapes wrote.
     pub(super) fn own_messages(&self) -> &'a [Literal] {
-        &self.shape().messages
+        match &self.finding.offence.remark {
+            Remark::Solution(solution) => &solution.messages,
+            _ => &self.shape().messages,
+        }
     }
 
     /// What was expected, and what was found instead.
@@ -120,7 +131,7 @@ impl<'a> ValidationResult<'a> {
             }
             Remark::Predicate(predicate) => format!("found {}", self.report.show(predicate)),
             Remark::Against(other) => format!("which has {}", self.report.show(other)),
-            Remark::None => return None,
+            Remark::None | Remark::Solution(_) => return None,
         })
     }
 

@@ -73,6 +73,10 @@ impl Renderer<'_> {
         self.property(&mut out, "resultSeverity", result.severity());
         self.property(&mut out, "sourceConstraintComponent", result.component());
         self.property(&mut out, "sourceShape", &result.source_shape());
+        result
+            .source_constraint()
+            .iter()
+            .for_each(|source| self.property(&mut out, "sourceConstraint", source));
         out
     }
 

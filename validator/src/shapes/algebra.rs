@@ -34,6 +34,7 @@ index_type!(FormulaId, Formula, formulas);
 index_type!(PathId, PropertyPath, paths);
 index_type!(ShapeId, super::schema::Shape, shapes);
 index_type!(ConstraintId, super::schema::Constraint, constraints);
+index_type!(CallId, super::schema::Call, calls);
 index_type!(FaultId, crate::Error, faults);
 
 impl FormulaId {
@@ -64,6 +65,8 @@ pub enum Formula {
     /// The node has no other predicates.
     Closed(Vec<NamedNode>),
     Shape(ShapeId),
+    /// A SPARQL constraint or constraint component.
+    Query(CallId),
     /// Stands for an ill-formed constraint, and fails the run if a node reaches it.
     Invalid(FaultId),
 }

@@ -107,6 +107,7 @@ fn facts_of(
                 ..body
             };
         }
+        Formula::Query(_) => facts.runs_queries = true,
         Formula::Class(_) => facts.has_evidence = true,
         Formula::Quantified(..)
         | Formula::Pair(..)

@@ -98,6 +98,16 @@ impl Schema {
                     format!("a value {} each value of {other}", words(*order))
                 }
             },
+            &Formula::Query(call) if self[call].arguments.is_empty() => {
+                "no solutions of the SPARQL query".to_owned()
+            }
+            &Formula::Query(call) => {
+                let arguments = self[call]
+                    .arguments
+                    .iter()
+                    .map(|(name, value)| format!("{} {}", name.as_str(), self.show(value)));
+                format!("a value that satisfies {}", list(arguments, ", "))
+            }
             Formula::UniqueLang(_) => "at most one value in each language".to_owned(),
             Formula::Closed(_) => "only the properties that the closed shape lists".to_owned(),
             _ => format!("a value that matches {}", self.expression(formula)),
@@ -203,6 +213,7 @@ impl Schema {
             Formula::Closed(allowed) => {
                 format!("closed({})", list(allowed.iter().map(|p| self.show(p)), ", "))
             }
+            Formula::Query(_) => "a SPARQL constraint".to_owned(),
             Formula::Invalid(_) => "an ill-formed constraint".to_owned(),
         }
     }

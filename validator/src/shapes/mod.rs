@@ -10,7 +10,7 @@ pub mod schema;
 pub use path::PropertyPath;
 pub use schema::Schema;
 
-use crate::{Graph, Loader, Report, Result, Source, Validator, Warning};
+use crate::{Graph, Loader, Report, Resolver, Result, Source, Validator, Warning};
 use std::fmt;
 use std::path::Path;
 use std::sync::Arc;
@@ -81,6 +81,7 @@ impl fmt::Debug for Shapes {
 pub struct Compiler {
     all_values: bool,
     skips_invalid: bool,
+    resolver: Resolver,
 }
 
 impl Compiler {
@@ -99,6 +100,11 @@ impl Compiler {
     /// soon as a focus node reaches it.
     pub fn with_skip_invalid(self, skips_invalid: bool) -> Self {
         Self { skips_invalid, ..self }
+    }
+
+    /// Follows `owl:imports` through `resolver`. Those that it does not find give one warning.
+    pub fn with_resolver(self, resolver: Resolver) -> Self {
+        Self { resolver, ..self }
     }
 
     /// Compiles the shapes in `graph`.

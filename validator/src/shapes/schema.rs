@@ -4,11 +4,12 @@ use super::PropertyPath;
 use super::algebra::*;
 use super::analysis::Analysis;
 use crate::prefixes::Prefixes;
+use crate::query::Query;
 use crate::vocab::sh;
 use crate::{Error, ErrorKind, Graph, Result, Warning};
 use foldhash::HashMap;
-use oxrdf::{Literal, NamedNode, Term};
-use std::sync::OnceLock;
+use oxrdf::{Literal, NamedNode, Term, Variable};
+use std::sync::{Arc, OnceLock};
 
 #[derive(Debug, Clone)]
 pub struct Schema {
@@ -18,6 +19,7 @@ pub struct Schema {
     pub paths: Vec<PropertyPath>,
     pub shapes: Vec<Shape>,
     pub constraints: Vec<Constraint>,
+    pub calls: Vec<Call>,
     pub faults: Vec<Error>,
     pub warnings: Vec<Warning>,
     pub names: HashMap<Term, ShapeId>,
@@ -69,6 +71,7 @@ pub enum Target {
     Class(Term),
     SubjectsOf(NamedNode),
     ObjectsOf(NamedNode),
+    Query(CallId),
     /// Every subject and object, as for a request.
     AllNodes,
 }
@@ -80,8 +83,20 @@ pub struct Constraint {
     /// The condition on the focus node.
     pub formula: FormulaId,
     pub scope: Scope,
+    /// The value of `sh:sparql`.
+    pub source: Option<Term>,
     /// The message for a shape that has none.
     pub(super) description: OnceLock<String>,
+}
+
+/// A SPARQL query as one shape uses it.
+#[derive(Debug, Clone)]
+pub struct Call {
+    pub query: Arc<Query>,
+    pub shape: ShapeId,
+    pub arguments: Vec<(Variable, Term)>,
+    /// Templates, which may name variables.
+    pub messages: Vec<Literal>,
 }
 
 /// What a result of the constraint is about.
@@ -104,6 +119,7 @@ impl Schema {
             paths: vec![PropertyPath::IDENTITY],
             shapes: Vec::new(),
             constraints: Vec::new(),
+            calls: Vec::new(),
             faults: Vec::new(),
             warnings: Vec::new(),
             names: HashMap::default(),
@@ -147,7 +163,14 @@ impl Schema {
         owner.constraints.push(ConstraintId(self.constraints.len() as u32));
         owner.is_leaf &= !matches!(scope, Scope::Nested(..));
         let description = OnceLock::new();
-        self.constraints.push(Constraint { shape, component, formula, scope, description });
+        self.constraints.push(Constraint {
+            shape,
+            component,
+            formula,
+            scope,
+            source: None,
+            description,
+        });
     }
 
     /// Adds a shape that asks for `formula` at every node.

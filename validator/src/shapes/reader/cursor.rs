@@ -190,7 +190,7 @@ impl NeighsRDF for Cursor {
             object.value().map(|term| store.id(&term)),
         ];
         let inverse = store.inverse(&Coverage::for_pattern(pattern));
-        let matches: Vec<_> = store.matching(pattern, &inverse).collect();
+        let matches: Vec<_> = store.matching(pattern, || &inverse).collect();
         Ok(matches.into_iter().map(|triple| store.terms.triple(triple)))
     }
 }

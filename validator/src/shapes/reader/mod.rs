@@ -5,6 +5,7 @@ mod cursor;
 mod faults;
 mod parameters;
 mod paths;
+mod sparql;
 mod vocabulary;
 
 use super::algebra::*;
@@ -12,25 +13,34 @@ use super::schema::{Scope, Shape, Target};
 use super::{Compiler, PropertyPath, Schema};
 use crate::graph::Terms;
 use crate::pattern::Pattern;
+use crate::query::Query;
+use crate::read::imports::with_imports;
 use crate::vocab::{owl, sh};
 use crate::{Graph, Result};
 use cursor::{Cursor, Properties};
 use faults::{Fault, Gravity};
 use foldhash::HashMap;
 use oxrdf::vocab::rdfs;
-use oxrdf::{NamedNodeRef, Term};
+use oxrdf::{NamedNodeRef, Term, Variable};
 use parameters::{Parameter, Reading};
+use sparql::Template;
 use std::sync::Arc;
 
 pub fn read(graph: &Graph, options: &Compiler) -> Result<Schema> {
+    let (graph, warnings) = &with_imports(graph, &options.resolver)?;
+    let mut cursor = Cursor::new(graph);
     let mut reader = Reader {
-        cursor: Cursor::new(graph),
+        components: Template::components(&mut cursor),
+        cursor,
         schema: Schema::new(graph.clone()),
         options,
         faults: Vec::new(),
         patterns: HashMap::default(),
+        queries: HashMap::default(),
+        has_borrowed_prefixes: false,
         shape: ShapeId(0),
     };
+    reader.schema.warnings.clone_from(warnings);
     let mut declared = vocabulary::survey(graph.store(), &mut reader.faults);
     for class in [sh::NODE_SHAPE, sh::PROPERTY_SHAPE] {
         declared.extend(reader.cursor.instances(class).iter().map(|node| graph.store().id(node)));
@@ -57,6 +67,10 @@ struct Reader<'a> {
     faults: Vec<Fault>,
     /// Published shapes repeat their patterns, and each is compiled once.
     patterns: HashMap<(String, String), Arc<Pattern>>,
+    components: Arc<[Template]>,
+    queries: HashMap<(Term, PathId, Vec<Variable>), Arc<Query>>,
+    /// Whether a query has fallen back on the prefixes of the files, which is said once.
+    has_borrowed_prefixes: bool,
     /// The shape being read.
     shape: ShapeId,
 }
@@ -91,6 +105,7 @@ impl Reader<'_> {
         self.read_annotations(&properties);
         self.read_targets(&node, &properties);
         self.read_constraints(&properties);
+        self.read_sparql_constraints(&properties);
 
         let constraints = &self.schema[self.shape].constraints;
         let mut members: Vec<_> = constraints.iter().map(|&id| self.schema[id].formula).collect();
@@ -172,7 +187,7 @@ impl Reader<'_> {
     }
 
     fn read_targets(&mut self, node: &Term, properties: &Properties) {
-        let mut targets = Vec::new();
+        let mut targets = self.sparql_targets(properties);
         for predicate in
             [sh::TARGET_NODE, sh::TARGET_CLASS, sh::TARGET_SUBJECTS_OF, sh::TARGET_OBJECTS_OF]
         {
