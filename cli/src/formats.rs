@@ -2,7 +2,7 @@
 
 use anyhow::{Result, bail};
 use clap::ValueEnum;
-use shapefrag_fragments::Syntax;
+use shapefrag_fragments::{ReportFormat, Syntax, TextStyle};
 use std::path::Path;
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
@@ -21,6 +21,11 @@ pub enum Format {
     Jsonld,
     #[value(aliases = ["xml", "rdf", "owl"])]
     Rdfxml,
+    #[value(alias = "htm")]
+    Html,
+    Sarif,
+    Junit,
+    Csv,
 }
 
 impl Format {
@@ -28,11 +33,30 @@ impl Format {
     pub fn choose(named: Option<Self>, path: Option<&Path>) -> Option<Self> {
         named.or_else(|| {
             let name = path?.file_name()?.to_string_lossy();
-            // The last extension may be that of a compression.
-            name.rsplit('.')
-                .take(name.matches('.').count().min(2))
-                .find_map(|extension| Self::from_str(extension, true).ok())
+            // As in `report.junit.xml` or `fragment.nt.gz`, an extension may have another after it.
+            let mut extensions: Vec<Self> = name
+                .split('.')
+                .skip(1)
+                .filter_map(|extension| Self::from_str(extension, true).ok())
+                .collect();
+            let is_wrapper = |last: &mut Self| matches!(last, Self::Json | Self::Rdfxml);
+            extensions.pop_if(|last| {
+                is_wrapper(last) && [".junit.", ".sarif."].iter().any(|kind| name.contains(kind))
+            });
+            extensions.pop()
         })
+    }
+
+    /// `None` for the page, which is more than a report.
+    pub fn for_report(self, style: TextStyle) -> Option<ReportFormat> {
+        match self {
+            Self::Text => Some(ReportFormat::Text(style)),
+            Self::Json => Some(ReportFormat::Json),
+            Self::Sarif => Some(ReportFormat::Sarif),
+            Self::Junit => Some(ReportFormat::JUnit),
+            Self::Csv => Some(ReportFormat::Csv),
+            _ => self.syntax().map(ReportFormat::Rdf),
+        }
     }
 
     pub fn syntax(self) -> Option<Syntax> {

@@ -4,6 +4,7 @@ mod args;
 mod commands;
 mod data;
 mod formats;
+mod html;
 mod inputs;
 mod output;
 mod selection;

@@ -134,11 +134,14 @@ impl Collector for Gatherer {
     fn collect(&mut self, evaluator: &mut Evaluator<'_, Trail>, target: Judged) -> Result<()> {
         let side = &mut self.sides[usize::from(target.verdict)];
         let Some(neighborhoods) = &mut side.neighborhoods else {
-            return drain(evaluator, target.verdict, &mut side.expanded, |triple| {
-                side.triples.insert(triple)
-            });
+            return drain(
+                evaluator,
+                target.verdict,
+                |deferred| side.expanded.insert(deferred),
+                |triple| side.triples.insert(triple),
+            );
         };
-        let own = crate::trail::take(evaluator, target.verdict)?;
+        let own = crate::trail::take(evaluator, target.verdict, usize::MAX)?;
         own.iter().for_each(|&triple| side.triples.insert(triple));
         if self.wants[usize::from(target.verdict)] {
             neighborhoods.push((target, own));

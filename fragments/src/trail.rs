@@ -34,12 +34,12 @@ impl Trail {
     }
 }
 
-/// Empties the side of `verdict` into `keep`. Shared evidence that is in `expanded` is left out.
+/// Empties the side of `verdict` into `keep`. Shared evidence is spelt out where `is_new` says so.
 #[inline]
 pub fn drain(
     evaluator: &mut Evaluator<'_, Trail>,
     verdict: bool,
-    expanded: &mut HashSet<Deferred>,
+    mut is_new: impl FnMut(Deferred) -> bool,
     mut keep: impl FnMut(TripleId),
 ) -> Result<()> {
     while let Some(entry) = evaluator.sink.sides[usize::from(verdict)].pop() {
@@ -47,7 +47,7 @@ pub fn drain(
             Entry::Triple(triple) => keep(triple),
             Entry::Deferred(index) => {
                 let deferred = evaluator.sink.deferred[index as usize];
-                if expanded.insert(deferred) {
+                if is_new(deferred) {
                     evaluator.expand(verdict, deferred)?;
                 }
             }
@@ -57,10 +57,20 @@ pub fn drain(
     Ok(())
 }
 
-/// Empties the side of `verdict`: all its triples, each once, in ascending order.
-pub fn take(evaluator: &mut Evaluator<'_, Trail>, verdict: bool) -> Result<Vec<TripleId>> {
-    let mut triples = Vec::new();
-    drain(evaluator, verdict, &mut HashSet::default(), |triple| triples.push(triple))?;
+/// Empties the side of `verdict`: its triples, each once, in ascending order. They are all
+/// there unless that takes more than `most` pieces of shared evidence.
+pub fn take(
+    evaluator: &mut Evaluator<'_, Trail>,
+    verdict: bool,
+    most: usize,
+) -> Result<Vec<TripleId>> {
+    let (mut triples, mut expanded) = (Vec::new(), HashSet::default());
+    drain(
+        evaluator,
+        verdict,
+        |deferred| expanded.len() < most && expanded.insert(deferred),
+        |triple| triples.push(triple),
+    )?;
     triples.sort_unstable();
     triples.dedup();
     Ok(triples)

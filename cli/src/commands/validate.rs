@@ -5,11 +5,9 @@ use crate::data::Data;
 use crate::formats::{self, Format};
 use crate::output::{Output, Outputs};
 use crate::terminal::Terminal;
-use crate::{inputs, selection};
+use crate::{html, inputs, selection};
 use anyhow::{Result, ensure};
-use shapefrag_fragments::{
-    Extractor, Fragment, Report, ReportFormat, Syntax, TextStyle, Validator,
-};
+use shapefrag_fragments::{Extractor, Fragment, Report, Syntax, TextStyle, Validator};
 use shapefrag_validator::vocab::sh;
 use std::io::IsTerminal;
 use std::path::PathBuf;
@@ -30,6 +28,10 @@ pub fn run(args: &ValidateArgs, terminal: &Terminal) -> Result<bool> {
         args.store.endpoint.is_none() || !args.shapes.shapes.is_empty(),
         "--endpoint needs shapes; pass -s"
     );
+    ensure!(
+        args.store.endpoint.is_none() || format != Format::Html,
+        "the page needs the data in memory, not in an endpoint"
+    );
     let (data, shapes) = Data::open(&args.data, &args.store, &args.shapes, keeps_lines, terminal)?;
     let validator =
         configure(selection::validator(&shapes, &data.local(), &args.selection, terminal)?, args);
@@ -41,11 +43,8 @@ pub fn run(args: &ValidateArgs, terminal: &Terminal) -> Result<bool> {
     let style = TextStyle::new()
         .with_all_results(args.all)
         .with_color(terminal.uses_color(report_output.is_terminal()));
-    let report_format = match format.syntax() {
-        Some(syntax) => ReportFormat::Rdf(syntax),
-        None if format == Format::Json => ReportFormat::Json,
-        None => ReportFormat::Text(style),
-    };
+    let page = || html::page(&report, &validator, &data.local());
+    let page = (format == Format::Html).then(|| terminal.phase("explain", page)).transpose()?;
     let mut summary = Vec::new();
     // The text report ends with the summary, and the screen needs it only once.
     if !(format == Format::Text && report_output.is_terminal() && std::io::stderr().is_terminal()) {
@@ -60,7 +59,10 @@ pub fn run(args: &ValidateArgs, terminal: &Terminal) -> Result<bool> {
                 summary.push(data.summary(name, fragment));
             }
         }
-        report_output.write(|writer| report.write(writer, report_format))?;
+        report_output.write(|writer| match format.for_report(style) {
+            Some(format) => report.write(writer, format),
+            None => writer.write_all(page.unwrap_or_default().as_bytes()),
+        })?;
         Output::commit_all(
             triple_outputs.into_iter().flatten().map(|(output, _)| output).chain([report_output]),
         )

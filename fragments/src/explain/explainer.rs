@@ -66,23 +66,39 @@ impl<'a> Explainer<'a> {
         self.opened.clear();
         self.steps = 0;
         let mut step = self.shape(shape, node)?;
-        if self.plan.uses_targets {
-            let triples = self.evidence(self.program.schema[shape].target, node, Some(true))?;
-            self.show(&mut step, triples);
-        }
+        let triples = self.target_evidence(shape, node, usize::MAX)?;
+        self.show(&mut step, triples);
         Ok(step)
     }
 
-    /// The evidence for the verdict of `formula`, if that is the `wanted` one.
-    pub fn evidence(
+    /// Some `most` triples of the evidence for the verdict of `shape`, and for its target.
+    pub fn neighborhood(
         &mut self,
-        formula: FormulaId,
+        shape: ShapeId,
         node: TermId,
-        wanted: Option<bool>,
+        most: usize,
     ) -> Result<Vec<TripleId>> {
+        let mut triples = self.target_evidence(shape, node, most)?;
+        triples.extend(self.evidence(self.program.schema[shape].body, node, most)?);
+        Ok(triples)
+    }
+
+    fn target_evidence(
+        &mut self,
+        shape: ShapeId,
+        node: TermId,
+        most: usize,
+    ) -> Result<Vec<TripleId>> {
+        let schema = self.program.schema;
+        let is_target = self.plan.uses_targets
+            && self.plan.shapes.contains(&shape)
+            && self.holds(schema[shape].target, node)?;
+        if is_target { self.evidence(schema[shape].target, node, most) } else { Ok(Vec::new()) }
+    }
+
+    fn evidence(&mut self, formula: FormulaId, node: TermId, most: usize) -> Result<Vec<TripleId>> {
         let verdict = self.evaluator.holds(self.program.op(formula), node)?;
-        let triples = trail::take(&mut self.evaluator, verdict)?;
-        Ok(if wanted.is_none_or(|wanted| wanted == verdict) { triples } else { Vec::new() })
+        trail::take(&mut self.evaluator, verdict, most)
     }
 
     fn holds(&mut self, formula: FormulaId, node: TermId) -> Result<bool> {
@@ -252,7 +268,7 @@ impl<'a> Explainer<'a> {
                 }
             }
             _ => {
-                let triples = self.evidence(formula, node, None)?;
+                let triples = self.evidence(formula, node, usize::MAX)?;
                 self.show(step, triples);
             }
         }

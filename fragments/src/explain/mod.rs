@@ -7,7 +7,6 @@ use crate::Extractor;
 use explainer::{Explainer, Scope};
 use oxrdf::{Term, Triple};
 use shapefrag_validator::evaluation::run::Plan;
-use shapefrag_validator::graph::TermId;
 use shapefrag_validator::prefixes::Prefixes;
 use shapefrag_validator::{Graph, Result, Warning};
 
@@ -38,10 +37,9 @@ impl Extractor {
     /// and a [note](Step::note) says where a large tree is cut.
     pub fn explain(&self, graph: &Graph) -> Result<Explanation> {
         let plan = Plan::new(&self.validator, graph)?;
-        let everything = || (0..plan.program.universe.count() as u32).map(TermId).collect();
         let mut explainer = Explainer::new(&plan, Scope::FULL);
         let mut steps = Vec::new();
-        for node in plan.listed.clone().unwrap_or_else(everything) {
+        for node in plan.candidates() {
             for shape in plan.shapes_of(node) {
                 steps.push(explainer.explain(shape, node)?);
             }

@@ -92,6 +92,20 @@ impl<'a> Plan<'a> {
         Ok(Self { program, validator, shapes, targets, listed, uses_targets })
     }
 
+    /// The nodes that may be targets.
+    pub fn candidates(&self) -> impl Iterator<Item = TermId> {
+        (0..self.candidate_count()).map(|index| self.candidate(index))
+    }
+
+    fn candidate_count(&self) -> usize {
+        self.listed.as_ref().map_or(self.program.universe.count(), Vec::len)
+    }
+
+    #[inline]
+    fn candidate(&self, index: usize) -> TermId {
+        self.listed.as_ref().map_or(TermId(index as u32), |nodes| nodes[index])
+    }
+
     /// The shapes that apply to `node`.
     pub fn shapes_of(&self, node: TermId) -> Vec<ShapeId> {
         let mut shapes = Vec::new();
@@ -105,7 +119,7 @@ impl<'a> Plan<'a> {
         reports: bool,
         collector: impl Fn() -> C + Sync,
     ) -> Result<(Tally, Vec<C>)> {
-        let candidates = self.listed.as_ref().map_or(self.program.universe.count(), Vec::len);
+        let candidates = self.candidate_count();
         let threads = rayon::current_num_threads();
         let task_size = (candidates / (64 * threads)).clamp(16, 4096);
         let monitor = &self.validator.monitor;
@@ -170,7 +184,7 @@ impl<'a> Plan<'a> {
         let (mut tally, mut findings, mut shapes) =
             (Tally::default(), Findings::default(), Vec::new());
         'nodes: for index in task {
-            let node = self.listed.as_ref().map_or(TermId(index as u32), |nodes| nodes[index]);
+            let node = self.candidate(index);
             self.targets.select(node, program, &mut shapes);
             tally.focus_nodes += usize::from(!shapes.is_empty());
             for &shape in &shapes {

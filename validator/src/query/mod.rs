@@ -131,6 +131,9 @@ fn parse(text: &str, setting: &Setting<'_>) -> Result<spargebra::Query, String> 
                 Some((place, rest)) if rest.contains("Prefix not found") => {
                     format!("{place} of the query: a prefix is not declared")
                 }
+                Some((_, rest)) if rest.contains("variable that is unbound") => {
+                    "it selects a variable that it does not GROUP BY".to_owned()
+                }
                 Some((place, rest)) if rest.len() > 120 => format!("syntax {place} of the query"),
                 _ => message,
             }

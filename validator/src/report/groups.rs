@@ -1,7 +1,8 @@
 //! Results by shape and constraint, worst first.
 
 use super::{Report, ValidationResult};
-use crate::shapes::algebra::ConstraintId;
+use crate::shapes::Schema;
+use crate::shapes::algebra::{ConstraintId, ShapeId};
 use crate::vocab::sh;
 use crate::write::terms::show;
 use oxrdf::NamedNodeRef;
@@ -17,6 +18,37 @@ impl<'a> Group<'a> {
     pub fn first(&self) -> ValidationResult<'a> {
         self.results[0]
     }
+
+    pub fn level(&self) -> Level {
+        Level::of(self.first().severity())
+    }
+
+    pub fn severity(&self) -> String {
+        let severity = self.first().severity();
+        let standard = severity.as_str().strip_prefix(sh::NAMESPACE);
+        standard.map_or_else(|| show(severity.into(), &self.first().report.prefixes), str::to_owned)
+    }
+
+    pub fn component(&self) -> String {
+        self.schema().component_name(self.first().finding.constraint)
+    }
+
+    pub fn shape_id(&self) -> ShapeId {
+        self.first().constraint().shape
+    }
+
+    pub fn shape(&self) -> String {
+        self.schema().label(self.shape_id())
+    }
+
+    /// What the constraint expects.
+    pub fn description(&self) -> &'a str {
+        self.schema().description(self.first().finding.constraint)
+    }
+
+    fn schema(&self) -> &'a Schema {
+        self.first().report.shapes.schema()
+    }
 }
 
 /// By severity, then by the number of results.
@@ -26,7 +58,7 @@ pub fn groups(report: &Report) -> Vec<Group<'_>> {
         by_constraint.entry(result.finding.constraint).or_default().push(result);
     }
     let mut groups: Vec<_> = by_constraint.into_values().map(|results| Group { results }).collect();
-    groups.sort_by_key(|group| (Level::of(group.first().severity()), Reverse(group.results.len())));
+    groups.sort_by_key(|group| (group.level(), Reverse(group.results.len())));
     groups
 }
 
@@ -45,22 +77,5 @@ impl Level {
             sh::INFO => Self::Info,
             _ => Self::Violation,
         }
-    }
-}
-
-/// Short names for people.
-impl ValidationResult<'_> {
-    pub(super) fn severity_name(&self) -> String {
-        let severity = self.severity();
-        let standard = severity.as_str().strip_prefix(sh::NAMESPACE);
-        standard.map_or_else(|| show(severity.into(), &self.report.prefixes), str::to_owned)
-    }
-
-    pub(super) fn component_name(&self) -> String {
-        self.report.shapes.schema().component_name(self.finding.constraint)
-    }
-
-    pub(super) fn shape_name(&self) -> String {
-        self.report.shapes.schema().label(self.constraint().shape)
     }
 }

@@ -1,11 +1,15 @@
 //! The validation report, and the formats that it is written in.
 
 pub mod advice;
-mod groups;
+mod csv;
+pub mod groups;
 mod json;
+mod junit;
 mod places;
 mod rdf;
 mod result;
+mod sarif;
+pub mod table;
 mod text;
 mod turtle;
 
@@ -27,6 +31,7 @@ pub struct Report {
     prefixes: Prefixes,
     findings: Vec<Finding>,
     conforms: bool,
+    allowed_severities: Vec<oxrdf::NamedNode>,
     focus_nodes: usize,
     is_cut_short: bool,
     warnings: Vec<Warning>,
@@ -42,6 +47,12 @@ pub enum ReportFormat {
     Json,
     /// Text for people.
     Text(TextStyle),
+    /// A table for spreadsheets.
+    Csv,
+    /// SARIF 2.1.0, for code review and CI.
+    Sarif,
+    /// JUnit XML, for CI.
+    JUnit,
 }
 
 impl From<Syntax> for ReportFormat {
@@ -117,6 +128,7 @@ impl Report {
         let mut report = Self {
             shapes: validator.shapes.clone(),
             conforms: !tally.findings.iter().any(|finding| validator.fails_on(finding)),
+            allowed_severities: validator.allowed_severities.clone(),
             universe,
             prefixes,
             findings: tally.findings,
@@ -213,6 +225,9 @@ impl Report {
             ReportFormat::Rdf(syntax) => {
                 crate::write::write_terms(&mut writer, syntax, &self.prefixes, self.triples())
             }
+            ReportFormat::Csv => csv::write(self, &mut writer),
+            ReportFormat::Sarif => sarif::write(self, &mut writer),
+            ReportFormat::JUnit => junit::write(self, &mut writer),
             ReportFormat::Json => json::write(self, &mut writer),
             ReportFormat::Text(style) => text::write(self, style, &mut writer),
         }?;

@@ -76,6 +76,14 @@ impl<'a> Names<'a> {
         Self { report, parents }
     }
 
+    /// The focus node, path and value, like the triple that they mostly are.
+    pub fn subject(&self, result: ValidationResult<'_>) -> String {
+        let (focus, path) = (result.finding.focus, result.shown_path());
+        let value = result.value_id().filter(|&value| value != focus || path.is_some());
+        let parts = [Some(self.of(focus)), path, value.map(|value| self.report.show(value))];
+        parts.into_iter().flatten().collect::<Vec<_>>().join(" ")
+    }
+
     /// `_:b1 (ex:hotel → ex:address)`, or with its type if nothing leads to it.
     pub fn of(&self, node: TermId) -> String {
         let (report, store) = (self.report, self.report.universe.graph.store());

@@ -69,17 +69,15 @@ impl Printer<'_> {
 
     fn heading(&mut self, group: &Group<'_>) -> io::Result<()> {
         let first = group.first();
-        let color = [RED, YELLOW, BLUE][Level::of(first.severity()) as usize];
+        let color = [RED, YELLOW, BLUE][group.level() as usize];
         let severity =
-            self.paint(color, &format!("{} × {}", first.severity_name(), group.results.len()));
-        let source =
-            self.paint(BOLD, &format!("{} of {}", first.component_name(), first.shape_name()));
+            self.paint(color, &format!("{} × {}", group.severity(), group.results.len()));
+        let source = self.paint(BOLD, &format!("{} of {}", group.component(), group.shape()));
         writeln!(self.writer, "{severity}: {source}")?;
         if !first.own_messages().is_empty() {
             writeln!(self.writer, "  {}", printable(&first.message()))?;
         }
-        let description = first.report.shapes.schema().description(first.finding.constraint);
-        writeln!(self.writer, "  {}", printable(description))
+        writeln!(self.writer, "  {}", printable(group.description()))
     }
 
     fn example(
@@ -88,7 +86,7 @@ impl Printer<'_> {
         first: ValidationResult<'_>,
         location: Option<Location>,
     ) -> io::Result<()> {
-        let mut line = self.subject(result);
+        let mut line = self.names.subject(result);
         line.extend(result.remark().map(|remark| format!(": {remark}")));
         if result.own_messages() != first.own_messages() {
             line.extend([": ", &result.message()]);
@@ -100,19 +98,10 @@ impl Printer<'_> {
 
     fn details(&mut self, result: ValidationResult<'_>, depth: usize) -> io::Result<()> {
         for detail in result.details() {
-            let line = format!("because {}: {}", self.subject(detail), detail.message());
+            let line = format!("because {}: {}", self.names.subject(detail), detail.message());
             writeln!(self.writer, "{}{}", "  ".repeat(depth), printable(&line))?;
             self.details(detail, depth + 1)?;
         }
         Ok(())
-    }
-
-    /// The focus node, path and value, like the triple that they mostly are.
-    fn subject(&self, result: ValidationResult<'_>) -> String {
-        let (focus, path) = (result.finding.focus, result.shown_path());
-        let value = result.value_id().filter(|&value| value != focus || path.is_some());
-        let parts =
-            [Some(self.names.of(focus)), path, value.map(|value| result.report.show(value))];
-        parts.into_iter().flatten().collect::<Vec<_>>().join(" ")
     }
 }

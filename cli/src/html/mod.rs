@@ -1,0 +1,70 @@
+//! The report as one self-contained page.
+//!
+//! The page gets its content as JSON and puts it on the screen as text, so nothing from the data
+//! can become markup. Explanations are compressed in blocks, and unpacked when a node is opened.
+
+mod nodes;
+
+use anyhow::Result;
+use serde_json::{Value, json};
+use shapefrag_fragments::{Graph, Report, Validator};
+use shapefrag_validator::graph::TermId;
+use shapefrag_validator::report::table::Table;
+use std::collections::HashMap;
+use std::hash::Hash;
+
+const PAGE: &str = include_str!("page.html");
+
+/// `report` is what `validator` gave for `graph`.
+pub fn page(report: &Report, validator: &Validator, graph: &Graph) -> Result<String> {
+    let table = Table::new(report);
+    let (mut texts, mut failing, mut names) =
+        (Numbering::default(), Numbering::default(), Vec::new());
+    let mut shapes = HashMap::<TermId, _>::new();
+    let mut results = Vec::new();
+    for row in table.rows() {
+        let node = failing.number(row.focus_id());
+        if node == names.len() {
+            names.push(table.focus_name(&row));
+            shapes.insert(row.focus_id(), table.groups[row.group].shape_id());
+        }
+        let file = row.location.map(|location| location.file().to_owned());
+        let cells = [row.path(), row.value(), Some(row.result.message()), file]
+            .map(|text| texts.number(text.unwrap_or_default()));
+        let line = row.location.and_then(|location| location.line()).unwrap_or(0) as usize;
+        results.push([row.group, node, cells[0], cells[1], cells[2], cells[3], line]);
+    }
+    let nodes = nodes::explain(validator, graph, &failing.items, &shapes)?;
+    let groups = table.groups.iter().map(|group| {
+        json!({
+            "severity": group.severity(), "level": group.level() as u8, "component": group.component(),
+            "shape": group.shape(), "description": group.description(), "count": group.results.len(),
+        })
+    });
+    let head = json!({
+        "conforms": report.conforms(), "summary": report.summary(), "groups": groups.collect::<Vec<Value>>(),
+        "conforming": nodes.conforming, "blockSize": nodes::BLOCK,
+    });
+    let parts = (head, results, names, texts.items, nodes.blocks);
+    let data = serde_json::to_string(&parts)?.replace('<', "\\u003c");
+    let page = PAGE
+        .replace("/*STYLE*/", include_str!("page.css"))
+        .replace("/*SCRIPT*/", include_str!("page.js"));
+    Ok(page.replacen("/*DATA*/", &data, 1))
+}
+
+/// Numbers items in the order in which they first come.
+#[derive(Default)]
+struct Numbering<T> {
+    items: Vec<T>,
+    numbers: HashMap<T, usize>,
+}
+
+impl<T: Clone + Eq + Hash> Numbering<T> {
+    fn number(&mut self, item: T) -> usize {
+        *self.numbers.entry(item).or_insert_with_key(|item| {
+            self.items.push(item.clone());
+            self.items.len() - 1
+        })
+    }
+}

@@ -1,0 +1,64 @@
+//! The results as flat rows, for the formats that list them all with their places.
+
+use super::groups::{Group, groups};
+use super::places::{Names, locations};
+use super::{Report, ValidationResult};
+use crate::Location;
+use crate::graph::TermId;
+
+pub struct Table<'a> {
+    pub groups: Vec<Group<'a>>,
+    locations: Vec<Option<Location>>,
+    names: Names<'a>,
+}
+
+pub struct Row<'a> {
+    /// An index into the table's groups.
+    pub group: usize,
+    pub result: ValidationResult<'a>,
+    pub location: Option<&'a Location>,
+}
+
+impl<'a> Table<'a> {
+    pub fn new(report: &'a Report) -> Self {
+        let groups = groups(report);
+        let results: Vec<_> = groups.iter().flat_map(|group| &group.results).copied().collect();
+        Self { locations: locations(report, &results), names: Names::new(report, &results), groups }
+    }
+
+    /// Group by group.
+    pub fn rows(&self) -> impl Iterator<Item = Row<'_>> {
+        let results =
+            self.groups.iter().enumerate().flat_map(|(index, group)| {
+                group.results.iter().map(move |&result| (index, result))
+            });
+        results.zip(&self.locations).map(|((group, result), location)| Row {
+            group,
+            result,
+            location: location.as_ref(),
+        })
+    }
+
+    pub fn focus_name(&self, row: &Row<'_>) -> String {
+        self.names.of(row.focus_id())
+    }
+
+    /// The focus node, path and value.
+    pub fn subject(&self, row: &Row<'_>) -> String {
+        self.names.subject(row.result)
+    }
+}
+
+impl Row<'_> {
+    pub fn focus_id(&self) -> TermId {
+        self.result.finding.focus
+    }
+
+    pub fn path(&self) -> Option<String> {
+        self.result.shown_path()
+    }
+
+    pub fn value(&self) -> Option<String> {
+        self.result.value_id().map(|value| self.result.report.show(value))
+    }
+}
