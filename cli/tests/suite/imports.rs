@@ -1,0 +1,130 @@
+//! Ontologies, imports and remote contexts.
+
+use crate::mock::{Mock, response};
+use crate::support::*;
+
+const OWNED: &str =
+    ":S sh:targetSubjectsOf :owner ; sh:property [ sh:path :owner ; sh:class :Agent ] .";
+const CONTEXT: &str = r#"{ "@context": { "@vocab": "http://example.org/" } }"#;
+
+#[test]
+fn subclasses_in_the_shapes_give_a_hint_and_an_ontology_adds_them() {
+    let folder = Folder::with(
+        &format!("{OWNED} :Person rdfs:subClassOf :Agent ."),
+        ":g { :car :owner :a . :a a :Person }",
+    );
+    folder
+        .validate("")
+        .has_results(1)
+        .says(":Person is a subclass of :Agent only by triples in the shapes")
+        .says("-e");
+    folder.validate("-e shapes.ttl --graph http://example.org/g").has_results(0).has_no_warning();
+    folder
+        .turtle("data.ttl", ":car :owner :a . :a a :Robot .")
+        .validate("")
+        .has_results(1)
+        .has_no_warning();
+}
+
+#[test]
+fn rdfs_inference_applies_each_rule() {
+    let folder = Folder::with("", ":car :drivenBy :a, 1 .");
+    folder.turtle(
+        "ontology.ttl",
+        ":drivenBy :narrows :usedBy . :narrows rdfs:subPropertyOf rdfs:subPropertyOf . :usedBy rdfs:domain :Tool ; rdfs:range :Person .
+         :Person rdfs:subClassOf :Agent . :Agent rdfs:subClassOf :Person .",
+    );
+    let run = folder.run("fragment data.ttl -e ontology.ttl --inference rdfs --pattern '?s a ?o' --pattern '?s :usedBy ?o'");
+    run.prints(":car :usedBy :a, \"1\"^^xsd:integer ;\n    a :Tool .")
+        .prints(":a a :Person, :Agent .")
+        .says("Fragment: 5 of");
+}
+
+#[test]
+fn imports_resolve_from_the_files_given() {
+    let folder = Folder::with("<urn:main> owl:imports <urn:lib>, <urn:other> .", ":a a :Person .");
+    folder.turtle("lib.ttl", &format!("<urn:lib> a owl:Ontology ; owl:imports <urn:main>, <urn:other> . <urn:main> a owl:Ontology . {NAMED}"));
+    folder.turtle("other.ttl", "<urn:x> owl:versionIRI <urn:other> .");
+    let run = folder
+        .validate("")
+        .has_results(0)
+        .says("2 unresolved imports (owl:imports <urn:lib>, <urn:other>)");
+    assert_eq!(run.stderr.matches("unresolved").count(), 1);
+    folder.validate("--map urn:lib=lib.ttl").has_results(1).says("1 unresolved import ");
+    for options in [
+        "-s lib.ttl -s other.ttl",
+        "--map urn:lib=lib.ttl --map urn:other=other.ttl",
+        "-e lib.ttl -e other.ttl",
+    ] {
+        folder.validate(options).has_results(1).has_no_warning();
+    }
+    folder.validate("--map urn:lib=missing.ttl").fails_with("missing.ttl: cannot read it");
+    folder.run("validate data.ttl shapes.ttl --map urn:lib=lib.ttl").has_results(1);
+}
+
+#[test]
+fn a_context_resolves_from_the_files_given() {
+    let folder = Folder::with(NAMED, "");
+    folder
+        .write(
+            "data.jsonld",
+            r#"{ "@context": "https://example.org/people.jsonld?v=1", "@type": "Person" }"#,
+        )
+        .write("context.json", CONTEXT);
+    let validate =
+        |options: &str| folder.run(&format!("validate data.jsonld -s shapes.ttl {options}"));
+    validate("").fails_with("data.jsonld: the JSON-LD context <https://example.org/people.jsonld?v=1> is not at hand; pass --map");
+    validate("--map 'https://example.org/people.jsonld?v=1=context.json'").has_results(1);
+    folder.write("data.jsonld", r#"{ "@context": "context.json", "@type": "Person" }"#);
+    validate("context.json").has_results(1).has_no_warning();
+}
+
+#[test]
+fn the_network_is_used_only_when_allowed() {
+    let server = Mock::start(|_, request| match request.split(' ').nth(1).unwrap() {
+        "/moved" => response("302 Found", "location: /shapes\r\n", ""),
+        "/shapes" => response("200 OK", "", &format!("{PREFIXES}{NAMED}")),
+        "/page" => response(
+            "200 OK",
+            "content-type: text/html\r\nlink: </context>; rel=\"alternate\"; type=\"application/ld+json\"\r\n",
+            "<p>",
+        ),
+        _ => response("200 OK", "", CONTEXT),
+    });
+    let folder = Folder::with(&format!("[] owl:imports <{}/moved> .", server.url), "");
+    folder.write(
+        "data.jsonld",
+        format!(r#"{{ "@context": "{}/page", "@type": "Person" }}"#, server.url),
+    );
+    folder
+        .run("validate data.jsonld -s shapes.ttl")
+        .fails_with("--allow-network")
+        .says("1 unresolved import");
+    assert_eq!(server.requests().len(), 0);
+    folder
+        .run("validate data.jsonld -s shapes.ttl --allow-network")
+        .has_results(1)
+        .has_no_warning();
+}
+
+#[test]
+fn fetching_has_limits() {
+    for (answer, cause) in [
+        (response("302 Found", "location: /again\r\n", ""), "too many redirects"),
+        (
+            "HTTP/1.1 200 OK\r\ncontent-length: 99000000000\r\n\r\n".to_owned(),
+            "passes the limit of 64000000 bytes",
+        ),
+        (
+            format!("HTTP/1.1 200 OK\r\n\r\n{}", "#".repeat(65_000_000)),
+            "passes the limit of 64000000 bytes",
+        ),
+        (response("404 Not Found", "", ""), "404"),
+    ] {
+        let server = Mock::start(move |_, _| answer.clone());
+        Folder::with(&format!("[] owl:imports <{}/> .", server.url), ":a :p 1 .")
+            .validate("--allow-network")
+            .fails_with(cause);
+        assert!(server.requests().len() <= 6);
+    }
+}

@@ -1,0 +1,80 @@
+//! Other people's shapes and data, under `SHAPEFRAG_DATA`, and generated tourism data.
+
+use crate::support::*;
+use shapefrag_benches::generate::tourism;
+use std::fs::File;
+
+#[test]
+fn real_files_give_their_known_counts() {
+    let Some(root) = setting("SHAPEFRAG_DATA") else { return };
+    let folder = Folder::with("", "");
+    for (name, data, shapes, results) in [
+        ("cgi", "data", "shapes.ttl", 1_957),
+        ("dcat", "data.trig", "shapes.ttl", 8),
+        ("dcat", "data.trig", "shapes-generated.ttl", 38_082),
+        ("qudt", "data", "shapes", 5_014),
+        ("ics", "data.ttl", "shapes.ttl", 186),
+        ("epo", "data.ttl", "shapes.ttl", 14_801),
+        ("uco", "data.jsonld", "shapes.ttl", 89),
+        ("schemaorg", "data", "shapes.ttl", 4_291),
+    ] {
+        folder.run(&format!("validate '{root}/real/{name}/{data}' -s '{root}/real/{name}/{shapes}' --fragment f.nt")).has_results(results);
+    }
+    folder
+        .run(&format!("validate '{root}/real/cgi/does-not-parse'"))
+        .fails_with("earthresourceml-UNFCValue.ttl:");
+}
+
+/// The report, the fragment and the why-graph, which must not depend on the threads.
+fn outputs(folder: &Folder, data: &str, shapes: &str) -> [String; 3] {
+    let [one, two] = [1, 2].map(|threads| {
+        let run = folder.run(&format!(
+            "validate {data} -s '{shapes}' -o r.ttl --fragment f.nt --why w.ttl --threads {threads}"
+        ));
+        assert!(matches!(run.status, Some(0 | 1)), "{}", run.stderr);
+        ["r.ttl", "f.nt", "w.ttl"].map(|name| folder.read(name))
+    });
+    assert!(one == two, "{shapes} differs between one thread and two");
+    one
+}
+
+fn with_tourism(triples: usize) -> Folder {
+    let folder = Folder::with("", "");
+    tourism::write(File::create(folder.path("data.nt")).unwrap(), triples, false, 1).unwrap();
+    tourism::write(File::create(folder.path("data.ttl")).unwrap(), triples, true, 1).unwrap();
+    folder
+}
+
+#[test]
+fn output_is_the_same_on_one_thread_and_two() {
+    let (folder, shapes) =
+        (with_tourism(60_000), concat!(env!("CARGO_MANIFEST_DIR"), "/../benches/shapes"));
+    let [lines, turtle] = ["data.nt", "data.ttl"]
+        .map(|data| outputs(&folder, data, shapes).map(|text| text.lines().count()));
+    assert!(
+        lines[1] == turtle[1] && lines.iter().all(|&count| count > 300),
+        "{lines:?} {turtle:?}"
+    );
+}
+
+#[test]
+fn the_tyrolean_shapes_run_unchanged() {
+    let Some(root) = setting("SHAPEFRAG_DATA") else { return };
+    let folder = with_tourism(15_000);
+    let files: Vec<_> = std::fs::read_dir(format!("{root}/tyrol/shapes"))
+        .unwrap()
+        .map(|entry| entry.unwrap().path())
+        .collect();
+    let each: Vec<_> =
+        files.iter().map(|file| outputs(&folder, "data.nt", file.to_str().unwrap())).collect();
+    let [report, fragment, _] = outputs(&folder, "data.nt", &format!("{root}/tyrol/all.ttl"));
+    let results = |report: &str| report.matches("a sh:ValidationResult").count();
+    assert_eq!(
+        (files.len(), each.iter().map(|own| results(&own[0])).sum::<usize>()),
+        (57, results(&report))
+    );
+    let together: std::collections::BTreeSet<_> =
+        each.iter().flat_map(|own| own[1].lines()).collect();
+    assert!(together == fragment.lines().collect() && together.len() > 5_000);
+    assert_eq!(outputs(&folder, "data.nt", &format!("{root}/tyrol/all-portable.ttl"))[1], fragment);
+}
