@@ -62,6 +62,13 @@ Examples:
   shapefrag sparql --prefix ex=http://example.org/ --request 'some(ex:author)' --construct")]
     Sparql(SparqlArgs),
 
+    /// Serve fragments and reports of a graph over HTTP
+    #[command(after_help = "\
+Examples:
+  shapefrag serve data.ttl -s shapes.ttl
+  shapefrag serve dump.nt.gz --host 0.0.0.0 --port 80 --cors '*' --timeout 10")]
+    Serve(ServeArgs),
+
     /// Print a shell's completion script
     #[command(after_help = "\
 Examples:
@@ -182,6 +189,38 @@ pub struct SparqlArgs {
     pub requests: RequestArgs,
     #[command(flatten)]
     pub selection: Selection,
+}
+
+#[derive(Args)]
+pub struct ServeArgs {
+    /// The address to listen on
+    #[arg(long, default_value = "127.0.0.1")]
+    pub host: String,
+    /// The port; 0 takes a free one
+    #[arg(short, long, default_value_t = 8080)]
+    pub port: u16,
+    /// Where clients reach the server, if that is through a proxy
+    #[arg(long, value_name = "URL")]
+    pub public_url: Option<String>,
+    /// Let the pages of this origin call the server; without one, or with *, all pages
+    #[arg(long, value_name = "ORIGIN", num_args = 0..=1, default_missing_value = "*")]
+    pub cors: Vec<String>,
+    /// Run the SPARQL constraints and targets of posted shapes
+    #[arg(long)]
+    pub allow_sparql: bool,
+    /// The size of a posted document, also once it is decompressed
+    #[arg(long, value_name = "BYTES", default_value_t = 16_000_000, help_heading = "Limits")]
+    pub max_body: usize,
+    /// The requests that work on a whole graph at once; as many again may look up single nodes
+    #[arg(long, value_name = "N", default_value_t = 16, value_parser = clap::value_parser!(u16).range(1..=256), help_heading = "Limits")]
+    pub max_jobs: u16,
+    /// The time of one request, from its head to the end of its response
+    #[arg(long, value_name = "SECONDS", default_value = "30", value_parser = seconds, help_heading = "Limits")]
+    pub timeout: Duration,
+    #[command(flatten)]
+    pub data: DataArgs,
+    #[command(flatten)]
+    pub shapes: ShapesArgs,
 }
 
 #[derive(Clone, Copy, ValueEnum)]

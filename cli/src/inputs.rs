@@ -110,7 +110,8 @@ fn compile(
 ) -> Result<Shapes> {
     let compiler =
         Compiler::new().with_all_values(options.all_values).with_skip_invalid(options.skip_invalid);
-    let shapes = compiler.with_resolver(resolver.clone()).compile(graph)?;
+    let shapes =
+        compiler.with_resolver(resolver.clone()).with_monitor(&terminal.monitor).compile(graph)?;
     terminal.warn(shapes.warnings())?;
     Ok(shapes)
 }

@@ -8,6 +8,7 @@ mod html;
 mod inputs;
 mod output;
 mod selection;
+mod server;
 mod terminal;
 
 use args::{Cli, Command};
@@ -48,6 +49,7 @@ fn dispatch(cli: Cli, terminal: &Terminal) -> anyhow::Result<bool> {
         Command::Fragment(args) => commands::fragment::run(&args, terminal).map(|()| true),
         Command::Explain(args) => commands::explain::run(&args, terminal),
         Command::Sparql(args) => commands::sparql::run(&args, terminal).map(|()| true),
+        Command::Serve(args) => commands::serve::run(&args, terminal).map(|()| true),
         Command::Completions { shell } => commands::completions(shell).map(|()| true),
     }
 }

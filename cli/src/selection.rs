@@ -1,10 +1,9 @@
 //! What the user picks: focus nodes, shapes, requests and patterns.
 
 use crate::args::{RequestArgs, Selection};
-use crate::terminal::Terminal;
 use anyhow::{Context, Result};
 use oxrdf::Term;
-use shapefrag_fragments::{Graph, Requests, Shapes, Validator};
+use shapefrag_fragments::{Graph, Monitor, Requests, Shapes, Validator};
 use shapefrag_validator::prefixes::Prefixes;
 use shapefrag_validator::read::term;
 use shapefrag_validator::write::terms::printable;
@@ -16,7 +15,7 @@ pub fn validator(
     shapes: &Shapes,
     graph: &Graph,
     selection: &Selection,
-    terminal: &Terminal,
+    monitor: &Monitor,
 ) -> Result<Validator> {
     let terms = |texts: &[String], sources: [&Prefixes; 2]| -> Result<Vec<Term>> {
         let mut prefixes = Prefixes::default();
@@ -25,7 +24,7 @@ pub fn validator(
         texts.iter().map(|text| Ok(term::parse(text, &prefixes)?)).collect()
     };
     let (of_data, of_shapes) = (&graph.store().prefixes, &shapes.schema().prefixes);
-    let mut validator = Validator::new(shapes).with_monitor(&terminal.monitor);
+    let mut validator = Validator::new(shapes).with_monitor(monitor);
     if !selection.focus.is_empty() {
         validator = validator
             .with_focus_nodes(terms(&selection.focus, [of_data, of_shapes]).context("--focus")?);
@@ -67,7 +66,7 @@ pub fn requested(
 /// An error in an argument, which is shown with a caret under it.
 #[derive(Debug)]
 pub struct Mistake {
-    error: shapefrag_fragments::Error,
+    pub error: shapefrag_fragments::Error,
     text: String,
 }
 

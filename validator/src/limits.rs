@@ -32,6 +32,8 @@ pub const BACKTRACKING_STEPS: usize = 10_000_000;
 pub const RESULTS_PER_TARGET: usize = 5_000_000;
 /// Bytes in the text of a SPARQL query.
 pub const QUERY_BYTES: usize = 100_000;
+/// How many times its size limit the terms of a posted document may take.
+pub const EXPANSION: usize = 10;
 /// Documents that one shapes graph imports.
 pub const IMPORTS: usize = 1_000;
 /// Bytes, seconds and redirects for one document from the network.

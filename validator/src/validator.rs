@@ -33,6 +33,7 @@ pub struct Validator {
     pub(crate) allowed_severities: Vec<NamedNode>,
     pub(crate) stops_early: bool,
     pub(crate) has_details: bool,
+    pub(crate) result_limit: usize,
     pub(crate) monitor: Monitor,
 }
 
@@ -46,6 +47,7 @@ impl Validator {
             allowed_severities: Vec::new(),
             stops_early: false,
             has_details: false,
+            result_limit: usize::MAX,
             monitor: Monitor::new(),
         }
     }
@@ -81,6 +83,12 @@ impl Validator {
     /// Shows progress to `monitor`, and lets it cancel.
     pub fn with_monitor(self, monitor: &Monitor) -> Self {
         Self { monitor: monitor.clone(), ..self }
+    }
+
+    /// For shapes from strangers: more results than this are an error.
+    #[doc(hidden)]
+    pub fn with_result_limit(self, result_limit: usize) -> Self {
+        Self { result_limit, ..self }
     }
 
     /// The validation report for `graph`.

@@ -22,7 +22,7 @@ pub fn run(args: &ExplainArgs, terminal: &Terminal) -> Result<bool> {
         &inputs.shapes,
         &inputs.graph,
         &args.selection,
-        terminal,
+        &terminal.monitor,
     )?);
     let explanation = terminal.phase("evaluate", || extractor.explain(&inputs.graph))?;
     terminal.warn(explanation.warnings())?;

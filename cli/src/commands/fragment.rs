@@ -25,8 +25,12 @@ pub fn run(args: &FragmentArgs, terminal: &Terminal) -> Result<()> {
     );
     let (data, shapes) = Data::open(&args.data, &args.store, &args.shapes, false, terminal)?;
     let shapes = selection::requested(&shapes, &data.local(), &args.requests, &args.selection)?;
-    let extractor =
-        Extractor::from(selection::validator(&shapes, &data.local(), &args.selection, terminal)?);
+    let extractor = Extractor::from(selection::validator(
+        &shapes,
+        &data.local(),
+        &args.selection,
+        &terminal.monitor,
+    )?);
 
     let summary = if args.nodes {
         let nodes = terminal.phase("evaluate", || data.conforming_nodes(&extractor))?;

@@ -20,7 +20,7 @@ pub fn run(args: &SparqlArgs, terminal: &Terminal) -> Result<()> {
         Outputs::new(inputs::shape_paths(&args.shapes).collect()).open(args.output.as_deref())?;
     let (shapes, no_data) = (inputs::load_shapes(&args.shapes, terminal)?, Graph::default());
     let shapes = selection::requested(&shapes, &no_data, &args.requests, &args.selection)?;
-    let validator = selection::validator(&shapes, &no_data, &args.selection, terminal)?;
+    let validator = selection::validator(&shapes, &no_data, &args.selection, &terminal.monitor)?;
     if validator.uses_targets()
         && validator.chosen_shapes()?.iter().all(|&shape| shapes.schema()[shape].targets.is_empty())
     {

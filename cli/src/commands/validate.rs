@@ -33,8 +33,10 @@ pub fn run(args: &ValidateArgs, terminal: &Terminal) -> Result<bool> {
         "the page needs the data in memory, not in an endpoint"
     );
     let (data, shapes) = Data::open(&args.data, &args.store, &args.shapes, keeps_lines, terminal)?;
-    let validator =
-        configure(selection::validator(&shapes, &data.local(), &args.selection, terminal)?, args);
+    let validator = configure(
+        selection::validator(&shapes, &data.local(), &args.selection, &terminal.monitor)?,
+        args,
+    );
     let (report, fragments) =
         terminal.phase("evaluate", || evaluate(&validator, &data, &triple_outputs))?;
     terminal.warn(report.warnings())?;

@@ -9,6 +9,7 @@ mod outputs;
 mod published;
 mod queries;
 mod reports;
+mod server;
 mod shapes;
 mod sparql_constraints;
 mod support;

@@ -201,7 +201,7 @@ fn severities_can_be_allowed_and_a_run_can_stop_early() {
 #[test]
 fn help_has_examples_and_shells_get_completions() {
     let folder = Folder::with(NAMED, ":a a :Person .");
-    for command in ["", "validate", "fragment", "explain", "sparql"] {
+    for command in ["", "validate", "fragment", "explain", "sparql", "serve"] {
         folder.run(&format!("{command} --help")).exits(0).prints("Examples:\n  shapefrag ");
     }
     for shell in ["bash", "zsh", "fish"] {

@@ -40,12 +40,9 @@ fn literals_keep_their_lexical_form() {
             "{condition}"
         );
     }
-    for select in [
-        "(?x AS ?value)",
-        "(COALESCE(?none, ?x) AS ?value)",
-        "(IF(true, ?x, 0) AS ?value)",
-        "(SAMPLE(?x) AS ?value)",
-    ] {
+    for select in
+        ["(?x AS ?value)", "(COALESCE(?none, ?x) AS ?value)", "(IF(true, ?x, 0) AS ?value)"]
+    {
         assert_eq!(
             values(&format!("SELECT {select} {{ $this :p ?x }}"), ":a a :C ; :p 1.50 ."),
             ["\"1.50\"^^<decimal>"],

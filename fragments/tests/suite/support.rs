@@ -46,7 +46,7 @@ pub fn setting(name: &str) -> Option<String> {
     if value.is_none() {
         // Unlike `eprintln!`, this is shown for a test that passes.
         let test = std::thread::current().name().unwrap_or_default().to_owned();
-        writeln!(std::io::stderr(), "skipped {test}: {name} is not set").unwrap();
+        let _ = writeln!(std::io::stderr(), "skipped {test}: {name} is not set");
     }
     value
 }

@@ -8,7 +8,7 @@ use super::{Evaluator, Outcome};
 use crate::graph::TermId;
 use crate::read::chunks::lock;
 use crate::shapes::algebra::ShapeId;
-use crate::{Graph, Result, Validator};
+use crate::{Error, ErrorKind, Graph, Result, Validator};
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 
@@ -54,6 +54,8 @@ pub struct Plan<'a> {
     pub listed: Option<Vec<TermId>>,
     /// Whether the shapes are reached through their targets, which then add evidence.
     pub uses_targets: bool,
+    /// The results so far, if there is a limit to them.
+    found: AtomicUsize,
 }
 
 /// What the threads found, in the order of the nodes.
@@ -89,7 +91,15 @@ impl<'a> Plan<'a> {
             nodes.sort_unstable();
             nodes.dedup();
         }
-        Ok(Self { program, validator, shapes, targets, listed, uses_targets })
+        Ok(Self {
+            program,
+            validator,
+            shapes,
+            targets,
+            listed,
+            uses_targets,
+            found: AtomicUsize::new(0),
+        })
     }
 
     /// The nodes that may be targets.
@@ -173,6 +183,18 @@ impl<'a> Plan<'a> {
         Ok((total, collectors))
     }
 
+    #[inline]
+    fn count_results(&self, new: usize) -> Result<()> {
+        let limit = self.validator.result_limit;
+        if limit < usize::MAX && new > 0 && self.found.fetch_add(new, Relaxed) + new > limit {
+            return Err(Error::new(
+                ErrorKind::Limit,
+                format!("the report passes the limit of {limit} results"),
+            ));
+        }
+        Ok(())
+    }
+
     fn run_task<C: Collector>(
         &self,
         task: std::ops::Range<usize>,
@@ -202,6 +224,7 @@ impl<'a> Plan<'a> {
                 collector.collect(evaluator, Judged { node, shape, verdict })?;
 
                 let new = &mut findings.list[first..];
+                self.count_results(new.len())?;
                 let stop = validator
                     .stops_early
                     .then(|| new.iter().position(|f| validator.fails_on(f)))

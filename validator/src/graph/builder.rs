@@ -43,11 +43,11 @@ const MINTED_LABEL: &str = "anon";
 impl Builder {
     /// A builder that goes on from a copy of `store`.
     pub fn continuing(store: &Store) -> Self {
-        let (documents, triples, lines) = store.documents.to_parts().unwrap_or_else(|| {
+        let (documents, (triples, lines)) = store.documents.to_parts().unwrap_or_else(|| {
             // Without lines, only the documents' terms matter.
             let mut documents = store.documents.list.clone();
             documents.iter_mut().for_each(|document| document.triples = 0..0);
-            (documents, store.all().collect(), Vec::new())
+            (documents, (store.all().collect(), Vec::new()))
         });
         let mut builder = Self {
             terms: store.terms.clone(),

@@ -49,6 +49,10 @@ impl Dictionary {
     }
 
     #[inline]
+    pub fn text_bytes(&self) -> usize {
+        self.text.len()
+    }
+
     pub fn count(&self) -> usize {
         self.ends.len() - 1
     }

@@ -28,23 +28,26 @@ pub struct Document {
     pub triples: Range<usize>,
 }
 
+/// The triples in the order in which they were read, and the line of each.
+type Lines = (Vec<[TermId; 3]>, Vec<u32>);
+
 /// A triple with a subject or an object, whose other parts may be left open.
 pub type Statement = [Option<TermId>; 3];
 
 pub struct Documents {
     pub list: Vec<Document>,
     /// The triples in the order of reading, and the line of each.
-    lines: Option<(Vec<[TermId; 3]>, Vec<u32>)>,
+    lines: Option<Lines>,
 }
 
 impl Documents {
-    pub(super) fn new(list: Vec<Document>, lines: Option<(Vec<[TermId; 3]>, Vec<u32>)>) -> Self {
+    pub(super) fn new(list: Vec<Document>, lines: Option<Lines>) -> Self {
         Self { list, lines }
     }
 
     /// Copies of the documents, the triples and their lines, if lines were kept.
-    pub(super) fn to_parts(&self) -> Option<(Vec<Document>, Vec<[TermId; 3]>, Vec<u32>)> {
-        self.lines.clone().map(|(triples, lines)| (self.list.clone(), triples, lines))
+    pub(super) fn to_parts(&self) -> Option<(Vec<Document>, Lines)> {
+        self.lines.clone().map(|lines| (self.list.clone(), lines))
     }
 
     /// The document that first names `term`.
@@ -72,8 +75,9 @@ impl Documents {
             statements.iter().map(|&statement| (statement, usize::MAX)).collect();
         for (position, triple) in triples.iter().enumerate() {
             let [s, p, o] = triple.map(Some);
-            let mut note =
-                |key| drop(found.entry(key).and_modify(|first| *first = position.min(*first)));
+            let mut note = |key| {
+                found.entry(key).and_modify(|first| *first = position.min(*first));
+            };
             if ends[0].contains(triple[0].index()) {
                 [[s, p, o], [s, p, None], [s, None, o], [s, None, None]]
                     .into_iter()

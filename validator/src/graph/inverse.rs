@@ -118,6 +118,14 @@ impl Store {
         index.clone()
     }
 
+    /// Builds now every index that later work might, so that the graph's size stays as it is.
+    pub fn build_indexes(&self) -> Arc<InverseIndex> {
+        self.predicate_index();
+        self.nodes();
+        self.subclasses(TermId::ABSENT);
+        self.inverse(&Coverage::all())
+    }
+
     /// The triples that match `pattern`, in a fixed order.
     pub fn matching<'a>(
         &'a self,

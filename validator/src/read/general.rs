@@ -24,6 +24,7 @@ pub fn read(bytes: &[u8], reading: &Reading<'_>, builder: &mut Builder) -> Resul
     }
     for line in bytes.split_inclusive(|&byte| byte == b'\n' || byte == b'\r') {
         read_line(line, position, reading, builder)?;
+        reading.checkpoint(builder)?;
         position = position.after(line);
     }
     Ok(())
@@ -244,6 +245,7 @@ impl<'a> GeneralTurtle<'a> {
                 builder.insert(quad.as_ref().into(), &|label| self.labels.contains(label));
                 record_line(builder, self.position.line);
             }
+            self.reading.checkpoint(builder)?;
         }
         Ok(())
     }

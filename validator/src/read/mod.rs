@@ -25,7 +25,8 @@ pub use source::{Source, file_iri, is_read_with};
 
 use crate::graph::builder::Builder;
 use crate::graph::documents::Origin;
-use crate::{Error, ErrorKind, Graph, Location, Monitor, Result, Syntax, Warning};
+use crate::prefixes::Prefixes;
+use crate::{Error, ErrorKind, Graph, Location, Monitor, Result, Syntax, Warning, limits};
 use chunks::{Chunks, Position};
 use guard::Fault;
 use oxiri::Iri;
@@ -61,6 +62,8 @@ pub struct Loader {
     monitor: Monitor,
     chunk_bytes: usize,
     uses_fast_path: bool,
+    size_limit: usize,
+    prefixes: Prefixes,
 }
 
 impl Default for Loader {
@@ -76,6 +79,8 @@ impl Default for Loader {
             monitor: Monitor::new(),
             chunk_bytes: 256 * 1024,
             uses_fast_path: true,
+            size_limit: usize::MAX,
+            prefixes: Prefixes::default(),
         }
     }
 }
@@ -130,6 +135,13 @@ impl Loader {
         Self { monitor: monitor.clone(), ..self }
     }
 
+    /// Declares a prefix, for sources of triples, which have none of their own.
+    #[doc(hidden)]
+    pub fn with_prefix(mut self, name: &str, namespace: &str) -> Self {
+        self.prefixes.declare(name, namespace);
+        self
+    }
+
     /// For differential tests: `None` leaves everything to the general parser.
     #[doc(hidden)]
     pub fn with_fast_path(self, chunk_bytes: Option<usize>) -> Self {
@@ -140,10 +152,18 @@ impl Loader {
         }
     }
 
+    /// For documents from strangers: bounds the decompressed text, and what prefixes expand to.
+    /// The general parser reads them, as it can be stopped after any triple.
+    #[doc(hidden)]
+    pub fn with_size_limit(self, bytes: usize) -> Self {
+        Self { size_limit: bytes, uses_fast_path: false, ..self }
+    }
+
     /// Reads all `sources`. A document that is named twice is read once.
     pub fn load(&self, sources: impl IntoIterator<Item = Source>) -> Result<Graph> {
         let mut builder = Builder::default();
         builder.lines = self.keeps_lines.then(Vec::new);
+        builder.prefixes = self.prefixes.clone();
         self.load_into(builder, sources)
     }
 
@@ -202,7 +222,7 @@ impl Loader {
         let name = &source.name;
         let unreadable = |cause| Error::io(name, &cause);
         let stream = Counted(source.open().map_err(unreadable)?, &self.monitor);
-        let mut decoded = decode::decode(Box::new(stream)).map_err(unreadable)?;
+        let decoded = decode::decode(Box::new(stream)).map_err(unreadable)?;
         let sniff = || sniff::syntax(&decoded.head, Syntax::from_path(name), self.lenient);
         let base = self.base.clone().or_else(|| source.base_iri()).map(|base| {
             Iri::parse(base.clone()).map_err(|cause| {
@@ -224,7 +244,11 @@ impl Loader {
                 .map(|()| false);
         }
         let mut bytes = Vec::new();
-        decoded.text.read_to_end(&mut bytes).map_err(unreadable)?;
+        let most = (self.size_limit as u64).saturating_add(1);
+        decoded.text.take(most).read_to_end(&mut bytes).map_err(unreadable)?;
+        if bytes.len() > self.size_limit {
+            return Err(reading.too_large("the decompressed text passes", self.size_limit));
+        }
         match reading.syntax {
             Syntax::RdfXml => xml::read(bytes, &reading, builder)?,
             Syntax::JsonLd => {
@@ -276,7 +300,16 @@ impl Reading<'_> {
 
     fn checkpoint(&self, builder: &Builder) -> Result<()> {
         self.loader.monitor.check()?;
+        let most = self.loader.size_limit.saturating_mul(limits::EXPANSION);
+        if builder.terms.text_bytes() > most {
+            return Err(self.too_large("the terms pass", most));
+        }
         builder.check_size().map_err(|error| error.at(Location::in_file(self.name)))
+    }
+
+    fn too_large(&self, what: &str, bytes: usize) -> Error {
+        Error::new(ErrorKind::Limit, format!("{what} the limit of {bytes} bytes"))
+            .at(Location::in_file(self.name))
     }
 }
 

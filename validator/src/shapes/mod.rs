@@ -10,7 +10,7 @@ pub mod schema;
 pub use path::PropertyPath;
 pub use schema::Schema;
 
-use crate::{Graph, Loader, Report, Resolver, Result, Source, Validator, Warning};
+use crate::{Graph, Loader, Monitor, Report, Resolver, Result, Source, Validator, Warning};
 use std::fmt;
 use std::path::Path;
 use std::sync::Arc;
@@ -82,6 +82,7 @@ pub struct Compiler {
     all_values: bool,
     skips_invalid: bool,
     resolver: Resolver,
+    monitor: Monitor,
 }
 
 impl Compiler {
@@ -105,6 +106,11 @@ impl Compiler {
     /// Follows `owl:imports` through `resolver`. Those that it does not find give one warning.
     pub fn with_resolver(self, resolver: Resolver) -> Self {
         Self { resolver, ..self }
+    }
+
+    /// Lets `monitor` cancel.
+    pub fn with_monitor(self, monitor: &Monitor) -> Self {
+        Self { monitor: monitor.clone(), ..self }
     }
 
     /// Compiles the shapes in `graph`.

@@ -203,6 +203,8 @@ impl Reader<'_> {
         let key = (parameter.text()?.to_owned(), flags.to_owned());
         let pattern = match self.patterns.get(&key) {
             Some(pattern) => pattern.clone(),
+            // One shape may have many slow patterns. The reader gives up right after it.
+            None if self.options.monitor.check().is_err() => return Ok(Condition::Nothing),
             None => match Pattern::new(&key.0, flags) {
                 Ok(pattern) => self.patterns.entry(key).or_insert(Arc::new(pattern)).clone(),
                 Err(cause) => {

@@ -52,6 +52,7 @@ pub fn read(graph: &Graph, options: &Compiler) -> Result<Schema> {
     // Reading a shape may add the shapes that it refers to.
     while reader.shape.index() < reader.schema.shapes.len() {
         reader.read_shape();
+        options.monitor.check()?;
         reader.shape.0 += 1;
     }
     let Reader { mut schema, faults, .. } = reader;

@@ -1,0 +1,245 @@
+//! Running the work of a request: within the limits, off the event loop, and only while wanted.
+
+use super::problem::{Outcome, Problem};
+use axum::body::{Body, Bytes};
+use axum::http::{HeaderMap, HeaderName, HeaderValue, StatusCode, header};
+use axum::response::IntoResponse;
+use percent_encoding::{CONTROLS, utf8_percent_encode};
+use shapefrag_fragments::{Monitor, Warning};
+use std::io::{self, Write};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
+use std::time::Duration;
+use tokio::runtime::Handle;
+use tokio::sync::{OwnedSemaphorePermit, Semaphore, mpsc, oneshot};
+use tokio::time::{Instant, timeout_at};
+use tokio_stream::StreamExt;
+use tokio_stream::wrappers::ReceiverStream;
+
+pub const WARNING: HeaderName = HeaderName::from_static("shapefrag-warning");
+/// How long a request waits for its turn.
+pub const QUEUE_TIME: Duration = Duration::from_secs(1);
+/// A response up to this size goes out whole, and a longer one in such pieces.
+const PIECE_BYTES: usize = 64 * 1024;
+const WARNINGS: usize = 8;
+const WARNING_CHARS: usize = 400;
+
+/// Each kind has its own places, so that slow scans cannot keep lookups waiting.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Kind {
+    /// Of given nodes, or of one page.
+    Lookup,
+    /// Of a whole graph.
+    Scan,
+}
+
+pub struct Jobs {
+    places: [Arc<Semaphore>; 2],
+    places_of_a_kind: usize,
+    timeout: Duration,
+}
+
+/// The right to work, until the deadline.
+pub struct Job {
+    kind: Kind,
+    place: OwnedSemaphorePermit,
+    deadline: Instant,
+    timeout: Duration,
+}
+
+/// A result that is computed, and yet to be written.
+pub struct Answer<W> {
+    pub content_type: &'static str,
+    pub warnings: Vec<Warning>,
+    pub write: W,
+}
+
+impl Jobs {
+    pub fn new(places_of_a_kind: usize, timeout: Duration) -> Self {
+        Self {
+            places: [(); 2].map(|()| Arc::new(Semaphore::new(places_of_a_kind))),
+            places_of_a_kind,
+            timeout,
+        }
+    }
+
+    pub fn running(&self) -> usize {
+        self.places.iter().map(|places| self.places_of_a_kind - places.available_permits()).sum()
+    }
+
+    pub async fn admit(&self, kind: Kind) -> Outcome<Job> {
+        let now = Instant::now();
+        let place = self.places[kind as usize].clone().acquire_owned();
+        match timeout_at(now + QUEUE_TIME.min(self.timeout), place).await {
+            Ok(Ok(place)) => {
+                Ok(Job { kind, place, deadline: now + self.timeout, timeout: self.timeout })
+            }
+            _ => {
+                let detail = format!(
+                    "the server is busy: its limit is {} such requests at once",
+                    self.places_of_a_kind
+                );
+                Err(Problem::new(StatusCode::SERVICE_UNAVAILABLE, detail))
+            }
+        }
+    }
+}
+
+impl Job {
+    pub fn in_time<T, F: Future<Output = Outcome<T>>>(
+        &self,
+        step: F,
+    ) -> impl Future<Output = Outcome<T>> + use<T, F> {
+        let (step, seconds) = (timeout_at(self.deadline, step), self.timeout.as_secs_f64());
+        async move {
+            let late = |_| {
+                Problem::new(
+                    StatusCode::SERVICE_UNAVAILABLE,
+                    format!("the request passed the time limit of {seconds} s"),
+                )
+            };
+            step.await.map_err(late)?
+        }
+    }
+
+    /// The work is cancelled when this future is dropped, as it is when the client hangs up.
+    pub async fn run<W>(
+        self,
+        work: impl FnOnce(&Monitor) -> Outcome<Answer<W>> + Send + 'static,
+    ) -> Outcome
+    where
+        W: FnOnce(&mut dyn Write) -> io::Result<()>,
+    {
+        let monitor = Monitor::new();
+        let _cancel = CancelOnDrop(monitor.clone());
+        let (head, response) = oneshot::channel();
+        let response = self.in_time(async { response.await.map_err(|_| Problem::internal())? });
+        let mut sender = Sender {
+            head: Some(head),
+            headers: HeaderMap::new(),
+            piece: Vec::new(),
+            stream: None,
+            deadline: self.deadline,
+            runtime: Handle::current(),
+        };
+        let Self { kind, place, .. } = self;
+        tokio::task::spawn_blocking(move || {
+            let job = || {
+                let answer = work(&monitor)?;
+                sender.headers = headers(answer.content_type, &answer.warnings);
+                // With a client that still listens, this fails only if the syntax cannot say it.
+                (answer.write)(&mut sender)
+                    .map_err(|cause| Problem::new(StatusCode::NOT_ACCEPTABLE, cause.to_string()))
+            };
+            // In a shared pool, a short scan would wait for the threads of a long one.
+            let outcome = match kind {
+                Kind::Lookup => job(),
+                Kind::Scan => match rayon::ThreadPoolBuilder::new()
+                    .num_threads(rayon::current_num_threads())
+                    .build()
+                {
+                    Ok(pool) => pool.install(job),
+                    Err(_) => Err(Problem::internal()),
+                },
+            };
+            drop(place);
+            sender.finish(outcome);
+        });
+        response.await
+    }
+}
+
+struct CancelOnDrop(Monitor);
+
+impl Drop for CancelOnDrop {
+    fn drop(&mut self) {
+        self.0.cancel();
+    }
+}
+
+fn headers(content_type: &'static str, warnings: &[Warning]) -> HeaderMap {
+    let mut headers = HeaderMap::new();
+    headers.insert(header::CONTENT_TYPE, HeaderValue::from_static(content_type));
+    headers.insert(header::X_CONTENT_TYPE_OPTIONS, HeaderValue::from_static("nosniff"));
+    let more =
+        (warnings.len() > WARNINGS).then(|| format!("and {} more", warnings.len() - WARNINGS));
+    for text in warnings.iter().take(WARNINGS).map(Warning::to_string).chain(more) {
+        let text: String = text.chars().take(WARNING_CHARS).collect();
+        let encoded = utf8_percent_encode(&text, &const { CONTROLS.add(b'%') }).to_string();
+        if let Ok(value) = HeaderValue::from_str(&encoded) {
+            headers.append(WARNING, value);
+        }
+    }
+    headers
+}
+
+/// Takes bytes from a job's thread to the client, no faster than that reads them.
+struct Sender {
+    head: Option<oneshot::Sender<Outcome>>,
+    headers: HeaderMap,
+    piece: Vec<u8>,
+    /// The pieces, and whether they were all.
+    stream: Option<(mpsc::Sender<io::Result<Bytes>>, Arc<AtomicBool>)>,
+    deadline: Instant,
+    runtime: Handle,
+}
+
+impl Sender {
+    fn send_head(&mut self, body: Outcome<Body>) {
+        if let Some(head) = self.head.take() {
+            _ = head
+                .send(body.map(|body| (std::mem::take(&mut self.headers), body).into_response()));
+        }
+    }
+
+    fn send_piece(&mut self) -> io::Result<()> {
+        let (pieces, is_whole) = self.stream.take().unwrap_or_else(|| self.begin_stream());
+        let piece = Bytes::from(std::mem::take(&mut self.piece));
+        let sent = self
+            .runtime
+            .block_on(async { timeout_at(self.deadline, pieces.send(Ok(piece))).await });
+        self.stream = Some((pieces, is_whole));
+        match sent {
+            Ok(Ok(())) if Instant::now() < self.deadline => Ok(()),
+            _ => Err(io::ErrorKind::BrokenPipe.into()),
+        }
+    }
+
+    /// A stream that ends early breaks the connection, so that no client takes it for whole.
+    fn begin_stream(&mut self) -> (mpsc::Sender<io::Result<Bytes>>, Arc<AtomicBool>) {
+        let (pieces, received) = mpsc::channel(4);
+        let is_whole = Arc::new(AtomicBool::new(false));
+        let end = tokio_stream::once(is_whole.clone()).filter_map(|is_whole| {
+            (!is_whole.load(SeqCst)).then(|| Err(io::ErrorKind::UnexpectedEof.into()))
+        });
+        self.send_head(Ok(Body::from_stream(ReceiverStream::new(received).chain(end))));
+        (pieces, is_whole)
+    }
+
+    fn finish(mut self, outcome: Outcome<()>) {
+        match self.stream.clone() {
+            Some((_, is_whole)) => {
+                is_whole.store(outcome.is_ok() && self.send_piece().is_ok(), SeqCst)
+            }
+            None => {
+                let body = std::mem::take(&mut self.piece);
+                self.send_head(outcome.map(|()| body.into()));
+            }
+        }
+    }
+}
+
+impl Write for Sender {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        if self.piece.len() >= PIECE_BYTES {
+            self.send_piece()?;
+        }
+        let taken = bytes.len().min(PIECE_BYTES);
+        self.piece.extend(&bytes[..taken]);
+        Ok(taken)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}

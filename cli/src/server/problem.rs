@@ -1,0 +1,74 @@
+//! Errors as RFC 9457 has them.
+
+use crate::selection::Mistake;
+use axum::http::{HeaderValue, StatusCode, header};
+use axum::response::{IntoResponse, Response};
+use serde_json::json;
+use shapefrag_fragments::{Error, ErrorKind, Location};
+
+#[derive(Debug)]
+pub struct Problem {
+    status: StatusCode,
+    detail: String,
+    location: Option<Location>,
+}
+
+pub type Outcome<T = Response> = Result<T, Problem>;
+
+impl Problem {
+    pub fn new(status: StatusCode, detail: impl Into<String>) -> Self {
+        Self { status, detail: detail.into(), location: None }
+    }
+
+    pub fn bad_request(detail: impl Into<String>) -> Self {
+        Self::new(StatusCode::BAD_REQUEST, detail)
+    }
+
+    pub fn internal() -> Self {
+        Self::new(StatusCode::INTERNAL_SERVER_ERROR, "the server failed on this request")
+    }
+
+    pub fn with_status(self, status: StatusCode) -> Self {
+        Self { status, ..self }
+    }
+}
+
+impl From<Error> for Problem {
+    fn from(error: Error) -> Self {
+        let status = match error.kind() {
+            ErrorKind::Io | ErrorKind::Syntax | ErrorKind::Shapes => StatusCode::BAD_REQUEST,
+            ErrorKind::Cancelled => StatusCode::SERVICE_UNAVAILABLE,
+            _ => StatusCode::UNPROCESSABLE_ENTITY,
+        };
+        Self { location: error.location().cloned(), ..Self::new(status, error.message()) }
+    }
+}
+
+/// For what the server shares with the command line.
+impl From<anyhow::Error> for Problem {
+    fn from(error: anyhow::Error) -> Self {
+        let cause =
+            error.downcast_ref().map(|mistake: &Mistake| &mistake.error).or(error.downcast_ref());
+        cause.map_or_else(|| Self::bad_request(error.to_string()), |cause| cause.clone().into())
+    }
+}
+
+impl IntoResponse for Problem {
+    fn into_response(self) -> Response {
+        let mut body = json!({
+            "type": "about:blank", "title": self.status.canonical_reason(), "status": self.status.as_u16(), "detail": self.detail,
+        });
+        for (name, place) in [("line", Location::line as fn(_) -> _), ("column", Location::column)]
+        {
+            if let Some(number) = self.location.as_ref().and_then(place) {
+                body[name] = number.into();
+            }
+        }
+        let kind = [(header::CONTENT_TYPE, "application/problem+json")];
+        let mut response = (self.status, kind, format!("{body}\n")).into_response();
+        if self.status == StatusCode::SERVICE_UNAVAILABLE {
+            response.headers_mut().insert(header::RETRY_AFTER, HeaderValue::from(1));
+        }
+        response
+    }
+}

@@ -1,0 +1,118 @@
+//! Posted documents.
+
+use super::Served;
+use super::negotiate::media_type;
+use super::problem::{Outcome, Problem};
+use axum::body::{Body, BodyDataStream};
+use axum::http::request::Parts;
+use axum::http::{HeaderName, StatusCode, header};
+use shapefrag_fragments::{ErrorKind, Graph, Loader, Monitor, Source, Syntax};
+use std::time::Duration;
+use tokio_stream::StreamExt;
+
+/// Content types that say nothing of the syntax, which is then told from the content.
+const VAGUE_TYPES: [&str; 9] = [
+    "",
+    "text/plain",
+    "application/octet-stream",
+    "application/x-www-form-urlencoded",
+    "application/json",
+    "application/xml",
+    "text/xml",
+    "application/x-turtle",
+    "text/n3",
+];
+const LINGER: Duration = Duration::from_secs(5);
+
+/// A body that is yet to be read.
+pub struct Upload(Option<BodyDataStream>);
+
+/// A body that is yet to be parsed.
+pub struct Document {
+    source: Source,
+    size_limit: usize,
+}
+
+impl Upload {
+    pub fn new(body: Body) -> Self {
+        Self(Some(body.into_data_stream()))
+    }
+
+    pub async fn read(mut self, head: &Parts, served: &Served) -> Outcome<Document> {
+        let value = |name: HeaderName| {
+            head.headers
+                .get(name)
+                .and_then(|value| value.to_str().ok())
+                .unwrap_or_default()
+                .to_ascii_lowercase()
+        };
+        let unsupported = |detail: String| Problem::new(StatusCode::UNSUPPORTED_MEDIA_TYPE, detail);
+        let (content_type, encoding) =
+            (value(header::CONTENT_TYPE), value(header::CONTENT_ENCODING));
+        let content_type = media_type(&content_type);
+        let syntax = Syntax::from_name(content_type);
+        if syntax.is_none() && !VAGUE_TYPES.contains(&content_type) {
+            return Err(unsupported(format!(
+                "{content_type} is no RDF syntax that the server reads"
+            )));
+        }
+        if !["", "identity", "gzip", "zstd"].contains(&encoding.as_str()) {
+            return Err(unsupported(format!(
+                "a body may be compressed by gzip or zstd, not {encoding}"
+            )));
+        }
+
+        let size_limit = served.max_body;
+        let fits = |size: usize| match size <= size_limit {
+            true => Ok(()),
+            false => Err(Problem::new(
+                StatusCode::PAYLOAD_TOO_LARGE,
+                format!("the body passes the limit of {size_limit} bytes"),
+            )),
+        };
+        fits(value(header::CONTENT_LENGTH).parse().unwrap_or(0))?;
+        let mut bytes = Vec::new();
+        while let Some(pieces) = &mut self.0 {
+            match pieces.next().await {
+                Some(piece) => {
+                    bytes.extend(piece.map_err(|_| Problem::bad_request("the body broke off"))?)
+                }
+                None => self.0 = None,
+            }
+            fits(bytes.len())?;
+        }
+        if bytes.is_empty() {
+            return Err(Problem::bad_request("the body is empty; post an RDF document"));
+        }
+        let base = format!("{}{}", served.root(&head.headers), head.uri.path());
+        let source = syntax
+            .into_iter()
+            .fold(Source::bytes("body", bytes).with_base_iri(base), Source::with_syntax);
+        Ok(Document { source, size_limit })
+    }
+}
+
+/// Many clients read no response until they have sent all, so the rest of a refused body is taken.
+impl Drop for Upload {
+    fn drop(&mut self) {
+        if let Some(mut rest) = self.0.take() {
+            tokio::spawn(tokio::time::timeout(LINGER, async move {
+                while let Some(Ok(_)) = rest.next().await {}
+            }));
+        }
+    }
+}
+
+impl Document {
+    /// The loader has no resolver, so contexts reach neither files nor the network.
+    pub fn parse(self, keeps_lines: bool, monitor: &Monitor) -> Outcome<Graph> {
+        let loader = Loader::new()
+            .with_size_limit(self.size_limit)
+            .with_locations(keeps_lines)
+            .with_monitor(monitor);
+        loader.load([self.source]).map_err(|error| match error.kind() {
+            ErrorKind::Limit => Problem::from(error).with_status(StatusCode::PAYLOAD_TOO_LARGE),
+            _ => error.into(),
+        })
+    }
+}
