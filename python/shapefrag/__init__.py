@@ -1,0 +1,56 @@
+"""Validate RDF against SHACL shapes, and extract the triples that show why it conforms.
+
+`validate` takes the place of pySHACL's. `Shapes` and `Graph` are loaded once and used often.
+"""
+
+from ._errors import (
+    Error,
+    EvaluationError,
+    LimitError,
+    ParseError,
+    ReadError,
+    ShapefragWarning,
+    ShapesError,
+    UnsupportedError,
+)
+from ._graph import Graph
+from ._native import VERSION as __version__
+from ._pyshacl import validate
+from ._results import (
+    Explanation,
+    Extraction,
+    Fragment,
+    PropertyPath,
+    Report,
+    Step,
+    ValidationResult,
+)
+from ._shapes import Shapes
+from ._terms import IRI, BlankNode, Literal, Term, Triple
+
+__all__ = [
+    "IRI",
+    "BlankNode",
+    "Error",
+    "EvaluationError",
+    "Explanation",
+    "Extraction",
+    "Fragment",
+    "Graph",
+    "LimitError",
+    "Literal",
+    "ParseError",
+    "PropertyPath",
+    "ReadError",
+    "Report",
+    "ShapefragWarning",
+    "Shapes",
+    "ShapesError",
+    "Step",
+    "Term",
+    "Triple",
+    "UnsupportedError",
+    "ValidationResult",
+    "__version__",
+    "validate",
+]

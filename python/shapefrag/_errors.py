@@ -1,0 +1,76 @@
+"""Exceptions and warnings."""
+
+import os
+import sys
+import warnings
+from collections.abc import Iterable
+
+
+class Error(RuntimeError):
+    """There is no answer. Data that does not conform is an answer, and raises nothing."""
+
+    message: str = ""
+    """The cause, without the place."""
+    file: str | None = None
+    line: int | None = None
+    column: int | None = None
+
+
+class ReadError(Error, OSError):
+    """A file or a remote document could not be read."""
+
+
+class ParseError(Error, ValueError):
+    """A document or an expression is not well formed."""
+
+
+class ShapesError(Error, ValueError):
+    """A shape is ill formed, or there is no shape of the given name."""
+
+
+class EvaluationError(Error):
+    """There is no verdict, as when a shape depends on its own negation."""
+
+
+class UnsupportedError(Error, NotImplementedError, ValueError):
+    """The work cannot be done in the way that was asked for."""
+
+
+class LimitError(Error):
+    """The input passes one of the documented limits."""
+
+
+class ShapefragWarning(UserWarning):
+    """The work went on, but its answer may be other than intended."""
+
+
+_KINDS: dict[str, type[Error]] = {
+    "Io": ReadError,
+    "Syntax": ParseError,
+    "Shapes": ShapesError,
+    "Evaluation": EvaluationError,
+    "Unsupported": UnsupportedError,
+    "Limit": LimitError,
+}
+
+
+def from_native(
+    kind: str, text: str, message: str, place: tuple[str | None, int | None, int | None]
+) -> Error:
+    error = _KINDS.get(kind, Error)(text)
+    error.message = message
+    error.file, error.line, error.column = place
+    return error
+
+
+def unsupported(message: str) -> Error:
+    return from_native("Unsupported", message, message, (None, None, None))
+
+
+def warn(texts: Iterable[str]) -> None:
+    """Issues the warnings in the name of the first caller outside this package."""
+    level, frame = 1, sys._getframe()
+    while frame.f_back and os.path.dirname(frame.f_code.co_filename) == os.path.dirname(__file__):
+        level, frame = level + 1, frame.f_back
+    for text in texts:
+        warnings.warn(text, ShapefragWarning, stacklevel=level)

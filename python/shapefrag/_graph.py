@@ -1,0 +1,81 @@
+"""The data graph."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable, Iterator, Mapping
+from typing import TYPE_CHECKING, TypeAlias
+
+from . import _native
+from ._errors import unsupported, warn
+from ._naming import Naming
+from ._sources import Input, sources
+from ._terms import Triple
+
+if TYPE_CHECKING:
+    import rdflib
+
+Mappings: TypeAlias = "Mapping[str, str | os.PathLike[str]] | None"
+
+
+class Graph:
+    """An RDF graph in memory. It never changes, and threads may share it.
+
+    Each source is a path, a URL, text, bytes, a file object or an rdflib graph. The graph is the
+    union of all their graphs, or of the named `graphs`. `locations` keeps the line of each triple,
+    for text reports. `mappings` gives files for the IRIs of JSON-LD contexts.
+    """
+
+    def __init__(
+        self,
+        *data: Input,
+        format: str | None = None,
+        base: str | None = None,
+        graphs: Iterable[str] = (),
+        ontology: Input | None = None,
+        ontology_format: str | None = None,
+        inference: str | None = None,
+        lenient: bool = False,
+        locations: bool = False,
+        mappings: Mappings = None,
+        allow_network: bool = False,
+    ) -> None:
+        if inference not in (None, "none", "rdfs"):
+            raise unsupported(f'inference={inference!r} is not supported; there is only "rdfs"')
+        self._naming = naming = Naming()
+        documents = sources(data, format, naming)
+        names = [graphs] if isinstance(graphs, str) else [str(name) for name in graphs]
+        if names and naming.has_rdflib_input:
+            raise unsupported("graphs= picks from documents; pass the rdflib graph that you want")
+        options = {
+            "ontologies": [] if ontology is None else sources(ontology, ontology_format, naming),
+            "prefixes": naming.prefixes,
+            "graphs": names,
+            "base": base,
+            "infers_rdfs": inference == "rdfs",
+            "lenient": lenient,
+            "locations": locations,
+        }
+        self._native = _native.Graph(documents, access(mappings, allow_network), options)
+        naming.prefixes = self._native.prefixes()
+        warn(self.warnings)
+
+    @property
+    def warnings(self) -> list[str]:
+        return self._native.warnings()
+
+    def __len__(self) -> int:
+        return len(self._native)
+
+    def __iter__(self) -> Iterator[Triple]:
+        return map(self._naming.typed, self._native.triples())
+
+    def __repr__(self) -> str:
+        return f"<shapefrag.Graph of {len(self)} triples>"
+
+    def to_rdflib(self) -> rdflib.Graph:
+        return self._naming.to_rdflib(self._native.triples())
+
+
+def access(mappings: Mappings, allow_network: bool) -> _native.Access:
+    return [(str(iri), os.fspath(path)) for iri, path in (mappings or {}).items()], allow_network

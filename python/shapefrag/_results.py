@@ -1,0 +1,248 @@
+"""Reports, fragments and explanations. Their Python objects are made when they are asked for."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, overload
+
+from . import _native as core
+from ._errors import warn
+from ._naming import Naming, fresh_scope
+from ._terms import IRI, Literal, Term, Triple
+
+if TYPE_CHECKING:
+    import rdflib
+
+NOTEBOOK_ROWS = 100
+_COMPRESSIONS = (".gz", ".zst", ".bz2", ".xz")
+
+
+@dataclass(frozen=True, slots=True)
+class PropertyPath:
+    """A path that is more than one predicate."""
+
+    sparql: str
+
+    def __str__(self) -> str:
+        return self.sparql
+
+
+@dataclass(frozen=True, slots=True)
+class ValidationResult:
+    focus_node: Term
+    value: Term | None
+    path: IRI | PropertyPath | None
+    severity: IRI
+    component: IRI
+    source_shape: Term
+    source_constraint: Term | None
+    message: str
+    """One of the messages: in English or without a language, if there is one."""
+    messages: tuple[Literal, ...]
+    details: tuple[ValidationResult, ...]
+
+
+class _Document:
+    """What can be written out."""
+
+    _native: core.Report | core.Fragment
+
+    @property
+    def warnings(self) -> list[str]:
+        return self._native.warnings()
+
+    def serialize(self, format: str = "turtle") -> str:
+        """The text in an RDF syntax. A report also has json, text, csv, sarif and junit."""
+        return self._native.write(format, None)
+
+    def write(self, path: str | os.PathLike[str], format: str | None = None) -> None:
+        """Writes a file, which is replaced only once it is whole.
+
+        Its extensions give the compression and, by default, the format.
+        """
+        target = Path(path).resolve()
+        name = Path(path)
+        extension = Path(name.stem).suffix if name.suffix in _COMPRESSIONS else name.suffix
+        format = format or extension[1:].lower() or "turtle"
+        if target.exists() and not target.is_file():
+            self._native.write(format, os.fspath(path))
+            return
+        draft = target.with_name(f".{fresh_scope()}{name.suffix}")
+        try:
+            self._native.write(format, os.fspath(draft))
+            if target.exists():
+                draft.chmod(target.stat().st_mode)
+            draft.replace(target)
+        except OSError as cause:
+            raise type(cause)(f"cannot write {path}: {cause}") from None
+        finally:
+            draft.unlink(missing_ok=True)
+
+
+class Report(_Document):
+    """A validation report. It is true if the graph conforms, and iterates over its results."""
+
+    _native: core.Report
+
+    def __init__(self, native: core.Report, naming: Naming) -> None:
+        self._native, self._naming = native, naming
+        warn(self.warnings)
+
+    @property
+    def conforms(self) -> bool:
+        return self._native.conforms()
+
+    @property
+    def results(self) -> Sequence[ValidationResult]:
+        return _Results(self._native, self._naming)
+
+    def __bool__(self) -> bool:
+        return self.conforms
+
+    def __len__(self) -> int:
+        return len(self._native)
+
+    def __getitem__(self, index: int) -> ValidationResult:
+        return self.results[index]
+
+    def __iter__(self) -> Iterator[ValidationResult]:
+        return iter(self.results)
+
+    def __str__(self) -> str:
+        return self.serialize("text")
+
+    def __repr__(self) -> str:
+        return f"<shapefrag.Report: {self._native.summary()}>"
+
+    def to_rdflib(self) -> rdflib.Graph:
+        """The W3C report graph."""
+        triples = self._native.triples()
+        return self._naming.to_rdflib(triples, own_nodes={triple[0] for triple in triples})
+
+    def _repr_html_(self) -> str:
+        from html import escape
+
+        def row(tag: str, cells: Sequence[str]) -> str:
+            return "<tr>" + "".join(f"<{tag}>{escape(cell)}</{tag}>" for cell in cells) + "</tr>"
+
+        head = row("th", ["Severity", "Focus node", "Path", "Value", "Message"])
+        body = "".join(row("td", cells) for cells in self._native.rows(NOTEBOOK_ROWS))
+        table = f"<table><thead>{head}</thead><tbody>{body}</tbody></table>" if body else ""
+        more = f"<p>and {len(self) - NOTEBOOK_ROWS} more</p>" if len(self) > NOTEBOOK_ROWS else ""
+        return f"<p><strong>{escape(self._native.summary())}</strong></p>{table}{more}"
+
+
+class _Results(Sequence[ValidationResult]):
+    def __init__(self, native: core.Report, naming: Naming) -> None:
+        self._native, self._naming = native, naming
+
+    def __len__(self) -> int:
+        return len(self._native)
+
+    @overload
+    def __getitem__(self, index: int) -> ValidationResult: ...
+    @overload
+    def __getitem__(self, index: slice) -> list[ValidationResult]: ...
+    def __getitem__(self, index: int | slice) -> ValidationResult | list[ValidationResult]:
+        chosen = range(len(self))[index]
+        if isinstance(chosen, range):
+            return [self[position] for position in chosen]
+        return self._typed(self._native.result(chosen))
+
+    def _typed(self, fields: tuple[Any, ...]) -> ValidationResult:
+        focus, value, path, severity, component, shape, source, message, messages, details = fields
+        typed = self._naming.typed
+        is_predicate, path_text = path or (False, None)
+        return ValidationResult(
+            focus_node=typed(focus),
+            value=typed(value),
+            path=path_text and (IRI if is_predicate else PropertyPath)(path_text),
+            severity=IRI(severity),
+            component=IRI(component),
+            source_shape=typed(shape),
+            source_constraint=typed(source),
+            message=message,
+            messages=tuple(map(typed, messages)),
+            details=tuple(map(self._typed, details)),
+        )
+
+
+class Fragment(_Document):
+    """Some triples of a graph: a shape fragment or a why-graph."""
+
+    _native: core.Fragment
+
+    def __init__(self, native: core.Fragment, naming: Naming) -> None:
+        self._native, self._naming = native, naming
+        warn(self.warnings)
+
+    def __len__(self) -> int:
+        return len(self._native)
+
+    def __iter__(self) -> Iterator[Triple]:
+        return map(self._naming.typed, self._native.triples())
+
+    def __repr__(self) -> str:
+        return f"<shapefrag.Fragment of {len(self)} triples>"
+
+    def to_rdflib(self) -> rdflib.Graph:
+        return self._naming.to_rdflib(self._native.triples())
+
+
+@dataclass(frozen=True, slots=True)
+class Extraction:
+    """All that one pass gives."""
+
+    report: Report
+    fragment: Fragment
+    why: Fragment | None
+
+
+@dataclass(frozen=True, slots=True)
+class Step:
+    """One verdict of an explanation: that of a shape, a constraint or a value."""
+
+    holds: bool
+    node: Term
+    shape: Term | None
+    description: str
+    note: str | None
+    """What is left out below this step, and why."""
+    triples: tuple[Triple, ...]
+    children: tuple[Step, ...]
+
+
+class Explanation:
+    """What held and what failed for a node, down to the triples. It prints as a tree."""
+
+    def __init__(self, native: core.Explanation, naming: Naming) -> None:
+        self._native, self._naming = native, naming
+        warn(native.warnings())
+
+    @property
+    def conforms(self) -> bool:
+        return all(step.holds for step in self.steps)
+
+    @property
+    def steps(self) -> tuple[Step, ...]:
+        """One tree for each shape."""
+        return tuple(map(self._typed, self._native.steps()))
+
+    def __str__(self) -> str:
+        return str(self._native)
+
+    def _typed(self, fields: tuple[Any, ...]) -> Step:
+        holds, node, shape, description, note, triples, children = fields
+        typed = self._naming.typed
+        return Step(
+            holds,
+            typed(node),
+            typed(shape),
+            description,
+            note,
+            tuple(map(typed, triples)),
+            tuple(map(self._typed, children)),
+        )

@@ -1,0 +1,185 @@
+"""Compiled shapes, and all that they can do with a graph."""
+
+from __future__ import annotations
+
+import typing
+from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+from . import _native
+from ._errors import warn
+from ._graph import Graph, Mappings, access
+from ._naming import Naming, is_rdflib
+from ._results import Explanation, Extraction, Fragment, Report
+from ._sources import Input
+from ._terms import IRI, BlankNode, Literal, Term, Triple
+
+if TYPE_CHECKING:
+    import rdflib
+
+Data: TypeAlias = "Graph | Input"
+Node: TypeAlias = "Term | rdflib.term.Node | str"
+"""A string is an IRI, or a term as Turtle writes it, with the prefixes of the inputs."""
+Nodes: TypeAlias = "Iterable[Node] | Node | None"
+Query: TypeAlias = typing.Literal[
+    "fragment", "construct", "neighborhoods", "conforming", "violating"
+]
+
+_VERDICT_OPTIONS = ("allow_infos", "allow_warnings", "abort_on_first", "details")
+
+
+class Shapes:
+    """SHACL shapes, compiled once for any number of graphs and threads.
+
+    The sources are those that `Graph` takes, or one `Graph`. `mappings` gives files for the IRIs
+    of imports and JSON-LD contexts.
+
+    In the methods, `focus_nodes` and `use_shapes` each narrow the targets. Given both, those nodes
+    are checked against those shapes, and targets play no part.
+    """
+
+    def __init__(
+        self,
+        *shapes: Data,
+        format: str | None = None,
+        base: str | None = None,
+        all_values: bool = False,
+        skip_invalid: bool = False,
+        mappings: Mappings = None,
+        allow_network: bool = False,
+    ) -> None:
+        if len(shapes) == 1 and isinstance(shapes[0], Graph):
+            graph = shapes[0]
+        else:
+            documents = typing.cast("tuple[Input, ...]", shapes)
+            graph = Graph(
+                *documents,
+                format=format,
+                base=base,
+                locations=True,
+                mappings=mappings,
+                allow_network=allow_network,
+            )
+        self._naming = graph._naming
+        self._native = _native.Shapes(
+            graph._native, access(mappings, allow_network), all_values, skip_invalid
+        )
+        warn(self.warnings)
+
+    @classmethod
+    def from_requests(
+        cls,
+        *expressions: str,
+        patterns: Iterable[str] = (),
+        shapes: Shapes | None = None,
+        prefixes: Mapping[str, str] | Graph | None = None,
+    ) -> Shapes:
+        """Shapes that apply to every node, from request expressions and triple patterns.
+
+        Expressions may name `shapes`. `prefixes` may be a graph, whose prefixes are then used.
+        """
+        if isinstance(prefixes, Graph):
+            declared = prefixes._native.prefixes()
+        else:
+            declared = [(name, str(namespace)) for name, namespace in (prefixes or {}).items()]
+        listed = [patterns] if isinstance(patterns, str) else list(patterns)
+        requests = cls.__new__(cls)
+        requests._native = _native.Shapes.requested(
+            shapes._native if shapes else None, declared, expressions, listed
+        )
+        requests._naming = Naming()
+        requests._naming.prefixes = requests._native.prefixes()
+        return requests
+
+    @property
+    def warnings(self) -> list[str]:
+        """What is odd about the shapes, and which of their features are not evaluated."""
+        return self._native.warnings()
+
+    def validate(
+        self,
+        data: Data,
+        *,
+        focus_nodes: Nodes = None,
+        use_shapes: Nodes = None,
+        allow_infos: bool = False,
+        allow_warnings: bool = False,
+        abort_on_first: bool = False,
+        details: bool = False,
+    ) -> Report:
+        """The validation report. `details` gives results of `sh:node` and the like their causes."""
+        validator, naming = self._bind(
+            data,
+            focus_nodes,
+            use_shapes,
+            allow_infos=allow_infos,
+            allow_warnings=allow_warnings,
+            abort_on_first=abort_on_first,
+            details=details,
+        )
+        return Report(validator.validate(), naming)
+
+    def fragment(
+        self, data: Data, *, focus_nodes: Nodes = None, use_shapes: Nodes = None
+    ) -> Fragment:
+        """The triples that show why the targets that conform do."""
+        validator, naming = self._bind(data, focus_nodes, use_shapes)
+        return Fragment(validator.fragment(), naming)
+
+    def extract(
+        self,
+        data: Data,
+        *,
+        why: bool = False,
+        focus_nodes: Nodes = None,
+        use_shapes: Nodes = None,
+        allow_infos: bool = False,
+        allow_warnings: bool = False,
+        details: bool = False,
+    ) -> Extraction:
+        """The report and the fragment from one pass; with `why`, also the why-graph."""
+        validator, naming = self._bind(
+            data,
+            focus_nodes,
+            use_shapes,
+            allow_infos=allow_infos,
+            allow_warnings=allow_warnings,
+            details=details,
+        )
+        report, fragment, why_graph = validator.extract(why)
+        return Extraction(
+            Report(report, naming),
+            Fragment(fragment, naming),
+            None if why_graph is None else Fragment(why_graph, naming),
+        )
+
+    def explain(self, data: Data, node: Node, shape: Node | None = None) -> Explanation:
+        """What held and what failed for `node`, against `shape` or the shapes that target it."""
+        validator, naming = self._bind(data, node, shape)
+        return Explanation(validator.explain(), naming)
+
+    def to_sparql(
+        self, query: Query = "fragment", *, focus_nodes: Nodes = None, use_shapes: Nodes = None
+    ) -> str:
+        """The shapes as one SPARQL 1.1 query."""
+        return self._bind(Graph(), focus_nodes, use_shapes)[0].to_sparql(query)
+
+    def _bind(
+        self, data: Data, focus_nodes: Nodes, use_shapes: Nodes, **verdicts: bool
+    ) -> tuple[_native.Validator, Naming]:
+        graph = data if isinstance(data, Graph) else Graph(data)
+        naming = graph._naming.joined(self._naming)
+        nodes, names = _listed(focus_nodes, naming), _listed(use_shapes, naming)
+        flags = {name: bool(verdicts.get(name)) for name in _VERDICT_OPTIONS}
+        return _native.Validator(self._native, graph._native, nodes, names, flags), naming
+
+
+def _listed(nodes: Any, naming: Naming) -> list[Any] | None:
+    if nodes is None:
+        return None
+    # rdflib's terms are strings too.
+    is_one = isinstance(nodes, str | IRI | BlankNode | Literal | Triple)
+    return [
+        node if isinstance(node, str) and not is_rdflib(node, "Node") else [naming.raw(node)]
+        for node in ([nodes] if is_one else nodes)
+    ]

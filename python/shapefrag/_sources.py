@@ -1,0 +1,73 @@
+"""Telling paths, text, URLs, files and rdflib graphs apart."""
+
+from __future__ import annotations
+
+import os
+import re
+from collections.abc import Sequence
+from pathlib import Path
+from typing import IO, TYPE_CHECKING, Any, TypeAlias
+
+from ._errors import from_native
+from ._naming import Naming, is_rdflib
+from ._native import Source
+
+if TYPE_CHECKING:
+    import rdflib
+
+Document: TypeAlias = "str | bytes | os.PathLike[str] | IO[str] | IO[bytes] | rdflib.Graph"
+Input: TypeAlias = "Document | Sequence[Document]"
+
+FETCH_SECONDS = 30
+ACCEPT = "text/turtle, application/n-triples, application/rdf+xml;q=0.9, application/ld+json;q=0.9"
+_URL = re.compile(r"(https?|file)://\S+")
+_NO_PATH = re.compile(r"""[\n<>"{}]|^\s*(\[|@prefix|#|$)|\s\.\s*$""")
+
+
+def sources(given: Any, syntax: str | None, naming: Naming) -> list[Source]:
+    if isinstance(given, list | tuple | set):
+        return [source for item in given for source in sources(item, syntax, naming)]
+    if is_rdflib(given, "Graph"):
+        return [Source.triples(naming.raw_triples(given))]
+    return [_document(given, None if syntax == "auto" else syntax)]
+
+
+def _document(given: Any, syntax: str | None) -> Source:
+    if isinstance(given, os.PathLike):
+        return Source.path(os.fspath(given), syntax)
+    if isinstance(given, str) and _URL.fullmatch(given):
+        return _from_url(given, syntax)
+    if isinstance(given, str) and (os.path.exists(given) or not _NO_PATH.search(given)):
+        return Source.path(given, syntax)
+    if isinstance(given, str | bytes | bytearray | memoryview):
+        return _from_content("text", given, syntax)
+    if hasattr(given, "read"):
+        name = getattr(given, "name", None)
+        return _from_content(name if isinstance(name, str) else "stream", given.read(), syntax)
+    raise TypeError(
+        f"expected a path, text, bytes, a file or an rdflib graph, not {type(given).__name__}"
+    )
+
+
+def _from_content(name: str, content: Any, syntax: str | None) -> Source:
+    if isinstance(content, str):
+        # The byte-order mark overrules an encoding that XML declares and that no longer holds.
+        content = content.removeprefix("\ufeff").encode(
+            "utf-8-sig" if content[:5] == "<?xml" else "utf-8"
+        )
+    return Source.content(name, bytes(content), Path(os.path.abspath(name)).as_uri(), syntax)
+
+
+def _from_url(url: str, syntax: str | None) -> Source:
+    # Importing these takes longer than a small validation.
+    from urllib.parse import urlsplit
+    from urllib.request import Request, url2pathname, urlopen
+
+    if url.startswith("file:"):
+        return Source.path(url2pathname(urlsplit(url).path), syntax)
+    try:
+        with urlopen(Request(url, headers={"Accept": ACCEPT}), timeout=FETCH_SECONDS) as response:
+            return Source.content(url, response.read(), response.url, syntax)
+    except OSError as cause:
+        message = f"cannot fetch it: {cause}"
+        raise from_native("Io", f"{url}: {message}", message, (url, None, None)) from cause

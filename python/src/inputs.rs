@@ -1,0 +1,189 @@
+//! Sources, and the graphs and shapes that are read from them.
+
+use crate::terms::{Raw, triple_from_python, triples_to_python};
+use crate::work::work;
+use oxrdf::NamedNode;
+use pyo3::exceptions::PyValueError;
+use pyo3::prelude::*;
+use shapefrag_fragments::{self as core, Compiler, Loader, Requests, Resolver, Syntax, Warning};
+use shapefrag_validator::read::chars::is_prefix_name;
+use std::path::PathBuf;
+
+#[pyclass(frozen, from_py_object, module = "shapefrag._native")]
+#[derive(Clone)]
+pub struct Source(core::Source);
+
+#[pymethods]
+impl Source {
+    #[staticmethod]
+    fn path(path: PathBuf, syntax: Option<&str>) -> PyResult<Self> {
+        Self::new(core::Source::path(path), syntax)
+    }
+
+    #[staticmethod]
+    fn content(name: String, content: &[u8], base: String, syntax: Option<&str>) -> PyResult<Self> {
+        Self::new(core::Source::bytes(name, content).with_base_iri(base), syntax)
+    }
+
+    #[staticmethod]
+    fn triples(triples: &Bound<'_, PyAny>) -> PyResult<Self> {
+        let triples = triples.try_iter()?.map(|triple| triple_from_python(&triple?, 0));
+        Ok(Self(core::Source::triples(triples.collect::<PyResult<Vec<_>>>()?)))
+    }
+}
+
+impl Source {
+    fn new(source: core::Source, name: Option<&str>) -> PyResult<Self> {
+        let syntax = name.map(syntax).transpose()?;
+        Ok(Self(syntax.into_iter().fold(source, core::Source::with_syntax)))
+    }
+}
+
+pub fn syntax(name: &str) -> PyResult<Syntax> {
+    // These are rdflib's names.
+    let name = match name {
+        "nt11" => "nt",
+        "longturtle" => "turtle",
+        "pretty-xml" => "xml",
+        name => name,
+    };
+    Syntax::from_name(name).ok_or_else(|| PyValueError::new_err(format!("there is no format {name:?}; the RDF syntaxes are turtle, nt, nquads, trig, xml and json-ld")))
+}
+
+pub fn texts(warnings: &[Warning]) -> Vec<String> {
+    warnings.iter().map(Warning::to_string).collect()
+}
+
+/// Where imports and contexts may come from.
+#[derive(FromPyObject)]
+struct Access(Vec<(String, PathBuf)>, bool);
+
+impl From<Access> for Resolver {
+    fn from(Access(mappings, allows_network): Access) -> Self {
+        let resolver = Self::new().with_network(allows_network);
+        mappings
+            .into_iter()
+            .fold(resolver, |resolver, (iri, path)| resolver.with_mapping(iri, path))
+    }
+}
+
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+struct LoadOptions {
+    ontologies: Vec<Source>,
+    prefixes: Vec<(String, String)>,
+    graphs: Vec<String>,
+    base: Option<String>,
+    infers_rdfs: bool,
+    lenient: bool,
+    locations: bool,
+}
+
+#[pyclass(frozen, module = "shapefrag._native")]
+pub struct Graph(pub core::Graph);
+
+#[pymethods]
+impl Graph {
+    #[new]
+    fn new(
+        py: Python<'_>,
+        sources: Vec<Source>,
+        access: Access,
+        options: LoadOptions,
+    ) -> PyResult<Self> {
+        let mut loader = Loader::new()
+            .with_resolver(access.into())
+            .with_rdfs_inference(options.infers_rdfs)
+            .with_lenient_lines(options.lenient)
+            .with_locations(options.locations);
+        loader = options.base.into_iter().fold(loader, Loader::with_base_iri);
+        loader = options
+            .graphs
+            .into_iter()
+            .map(NamedNode::new_unchecked)
+            .fold(loader, Loader::with_graph);
+        loader = options
+            .ontologies
+            .into_iter()
+            .map(|source| source.0)
+            .fold(loader, Loader::with_ontology);
+        for (name, namespace) in options.prefixes.iter().filter(|(name, _)| is_prefix_name(name)) {
+            loader = loader.with_prefix(name, namespace);
+        }
+        work(py, move |monitor| {
+            loader.with_monitor(monitor).load(sources.into_iter().map(|source| source.0))
+        })
+        .map(Self)
+    }
+
+    fn __len__(&self) -> usize {
+        self.0.len()
+    }
+
+    fn warnings(&self) -> Vec<String> {
+        texts(self.0.warnings())
+    }
+
+    fn prefixes(&self) -> Vec<(&str, &str)> {
+        self.0.store().prefixes.iter().collect()
+    }
+
+    fn triples<'py>(&self, py: Python<'py>) -> PyResult<Vec<Raw<'py>>> {
+        triples_to_python(py, self.0.triples())
+    }
+}
+
+#[pyclass(frozen, module = "shapefrag._native")]
+pub struct Shapes(pub core::Shapes);
+
+#[pymethods]
+impl Shapes {
+    #[new]
+    fn new(
+        py: Python<'_>,
+        graph: &Graph,
+        access: Access,
+        all_values: bool,
+        skip_invalid: bool,
+    ) -> PyResult<Self> {
+        let compiler = Compiler::new()
+            .with_resolver(access.into())
+            .with_all_values(all_values)
+            .with_skip_invalid(skip_invalid);
+        let graph = graph.0.clone();
+        work(py, move |monitor| compiler.with_monitor(monitor).compile(&graph)).map(Self)
+    }
+
+    #[staticmethod]
+    fn requested(
+        py: Python<'_>,
+        named: Option<&Self>,
+        prefixes: Vec<(String, String)>,
+        expressions: Vec<String>,
+        patterns: Vec<String>,
+    ) -> PyResult<Self> {
+        let named = named.map(|shapes| shapes.0.clone());
+        let compile = move |_: &_| {
+            let mut requests = named.as_ref().map_or_else(Requests::new, Requests::for_shapes);
+            requests = prefixes.iter().fold(requests, |requests, (name, namespace)| {
+                requests.with_prefix(name, namespace)
+            });
+            requests = expressions
+                .iter()
+                .try_fold(requests, |requests, text| requests.with_expression(text))?;
+            patterns
+                .iter()
+                .try_fold(requests, |requests, text| requests.with_pattern(text))?
+                .compile()
+        };
+        work(py, compile).map(Self)
+    }
+
+    fn warnings(&self) -> Vec<String> {
+        texts(self.0.warnings())
+    }
+
+    fn prefixes(&self) -> Vec<(&str, &str)> {
+        self.0.schema().prefixes.iter().collect()
+    }
+}

@@ -1,0 +1,134 @@
+//! Shapes with their options, applied to one graph.
+
+use crate::inputs::{Graph, Shapes};
+use crate::outputs::{Explanation, Fragment, Report};
+use crate::terms::term_from_python;
+use crate::work::{exception, work};
+use oxrdf::Term;
+use pyo3::exceptions::PyValueError;
+use pyo3::prelude::*;
+use shapefrag_fragments::{self as core, Extractor, QueryKind};
+use shapefrag_validator::prefixes::Prefixes;
+use shapefrag_validator::read::term;
+use shapefrag_validator::vocab::sh;
+use std::sync::Arc;
+
+/// A term as Turtle writes it, or a raw one in a list of its own.
+#[derive(FromPyObject)]
+enum Node<'py> {
+    Text(String),
+    Raw([Bound<'py, PyAny>; 1]),
+}
+
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+struct Verdicts {
+    allow_infos: bool,
+    allow_warnings: bool,
+    abort_on_first: bool,
+    details: bool,
+}
+
+#[pyclass(frozen, module = "shapefrag._native")]
+pub struct Validator {
+    validator: core::Validator,
+    graph: core::Graph,
+    prefixes: Prefixes,
+}
+
+#[pymethods]
+impl Validator {
+    #[new]
+    fn new(
+        py: Python<'_>,
+        shapes: &Shapes,
+        graph: &Graph,
+        focus_nodes: Option<Vec<Node<'_>>>,
+        use_shapes: Option<Vec<Node<'_>>>,
+        verdicts: Verdicts,
+    ) -> PyResult<Self> {
+        let graph = graph.0.clone();
+        let (of_data, of_shapes) = (&graph.store().prefixes, &shapes.0.schema().prefixes);
+        let prefixes = of_data.clone().and(of_shapes).and_standard();
+        let terms = |nodes: Vec<Node<'_>>, prefixes: &Prefixes| -> PyResult<Vec<Term>> {
+            let term = |node| match node {
+                Node::Text(text) => {
+                    term::parse(&text, prefixes).map_err(|error| exception(py, &error))
+                }
+                Node::Raw([raw]) => term_from_python(&raw, 0),
+            };
+            nodes.into_iter().map(term).collect()
+        };
+        let mut validator = core::Validator::new(&shapes.0)
+            .with_abort_on_first(verdicts.abort_on_first)
+            .with_details(verdicts.details);
+        if let Some(nodes) = focus_nodes {
+            validator = validator.with_focus_nodes(terms(nodes, &prefixes)?);
+        }
+        if let Some(names) = use_shapes {
+            validator = validator.with_shapes(terms(names, &of_shapes.clone().and(of_data))?);
+        }
+        if verdicts.allow_warnings {
+            validator = validator.with_allowed_severity(sh::WARNING);
+        }
+        if verdicts.allow_warnings || verdicts.allow_infos {
+            validator = validator.with_allowed_severity(sh::INFO);
+        }
+        Ok(Self { validator, graph, prefixes })
+    }
+
+    fn validate(&self, py: Python<'_>) -> PyResult<Report> {
+        self.run(py, |validator, graph| validator.validate(graph)).map(|report| self.report(report))
+    }
+
+    fn fragment(&self, py: Python<'_>) -> PyResult<Fragment> {
+        self.run(py, |validator, graph| Extractor::from(validator).fragment(graph))
+            .map(Fragment::from)
+    }
+
+    fn extract(
+        &self,
+        py: Python<'_>,
+        has_why: bool,
+    ) -> PyResult<(Report, Fragment, Option<Fragment>)> {
+        let all = self.run(py, move |validator, graph| {
+            Extractor::from(validator).with_why(has_why).extract(graph)
+        })?;
+        Ok((self.report(all.report), all.fragment.into(), all.why.map(Fragment::from)))
+    }
+
+    fn explain(&self, py: Python<'_>) -> PyResult<Explanation> {
+        self.run(py, |validator, graph| Extractor::from(validator).explain(graph)).map(Explanation)
+    }
+
+    fn to_sparql(&self, py: Python<'_>, query: &str) -> PyResult<String> {
+        let kind = match query {
+            "fragment" => QueryKind::Fragment,
+            "construct" => QueryKind::Construct,
+            "neighborhoods" => QueryKind::Neighborhoods,
+            "conforming" => QueryKind::Conforming,
+            "violating" => QueryKind::Violating,
+            _ => {
+                return Err(PyValueError::new_err(
+                    "query is fragment, construct, neighborhoods, conforming or violating",
+                ));
+            }
+        };
+        self.run(py, move |validator, _| Extractor::from(validator).to_sparql(kind))
+    }
+}
+
+impl Validator {
+    fn run<T: Send + 'static>(
+        &self,
+        py: Python<'_>,
+        job: impl FnOnce(core::Validator, &core::Graph) -> core::Result<T> + Send + 'static,
+    ) -> PyResult<T> {
+        let (validator, graph) = (self.validator.clone(), self.graph.clone());
+        work(py, move |monitor| job(validator.with_monitor(monitor), &graph))
+    }
+
+    fn report(&self, report: core::Report) -> Report {
+        Report { report: Arc::new(report), prefixes: self.prefixes.clone() }
+    }
+}

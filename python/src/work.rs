@@ -1,0 +1,79 @@
+//! Working without the GIL, until the work is done or a signal interrupts it.
+
+use pyo3::exceptions::PyRuntimeError;
+use pyo3::prelude::*;
+use rayon::{ThreadPool, ThreadPoolBuilder};
+use shapefrag_fragments::{Error, Monitor};
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::mpsc::{RecvTimeoutError, channel};
+use std::sync::{Mutex, PoisonError};
+use std::time::Duration;
+
+const SIGNAL_CHECK: Duration = Duration::from_millis(30);
+/// That of a main thread, for which the limits on nesting are set.
+const STACK_BYTES: usize = 8 << 20;
+
+/// Each call has a pool to itself, so that it never waits for another Python thread's work.
+/// The number is that of the process, since a fork leaves the threads behind.
+static IDLE_POOLS: Mutex<Vec<(u32, ThreadPool)>> = Mutex::new(Vec::new());
+
+pub fn work<T: Send + 'static>(
+    py: Python<'_>,
+    job: impl FnOnce(&Monitor) -> Result<T, Error> + Send + 'static,
+) -> PyResult<T> {
+    interruptible(py, job)?.map_err(|error| exception(py, &error))
+}
+
+pub fn interruptible<T: Send + 'static>(
+    py: Python<'_>,
+    job: impl FnOnce(&Monitor) -> T + Send + 'static,
+) -> PyResult<T> {
+    let (pool, monitor) = (take_pool()?, Monitor::new());
+    let (sender, receiver) = channel();
+    let watched = monitor.clone();
+    pool.spawn(move || _ = sender.send(catch_unwind(AssertUnwindSafe(|| job(&watched)))));
+    let outcome = py.detach(move || {
+        loop {
+            match receiver.recv_timeout(SIGNAL_CHECK) {
+                Ok(Ok(outcome)) => return Ok(outcome),
+                Err(RecvTimeoutError::Timeout) => {
+                    Python::attach(|py| py.check_signals()).inspect_err(|_| monitor.cancel())?
+                }
+                _ => {
+                    return Err(PyRuntimeError::new_err(
+                        "shapefrag failed on this input, which is a bug",
+                    ));
+                }
+            }
+        }
+    })?;
+    IDLE_POOLS.lock().unwrap_or_else(PoisonError::into_inner).push((std::process::id(), pool));
+    Ok(outcome)
+}
+
+fn take_pool() -> PyResult<ThreadPool> {
+    while let Some((process, pool)) =
+        IDLE_POOLS.lock().unwrap_or_else(PoisonError::into_inner).pop()
+    {
+        if process == std::process::id() {
+            return Ok(pool);
+        }
+        std::mem::forget(pool);
+    }
+    let pool = ThreadPoolBuilder::new().stack_size(STACK_BYTES).build();
+    pool.map_err(|cause| PyRuntimeError::new_err(cause.to_string()))
+}
+
+/// The exception of `shapefrag._errors` for `error`.
+pub fn exception(py: Python<'_>, error: &Error) -> PyErr {
+    let location = error.location();
+    let place = (
+        location.map(|at| at.file()),
+        location.and_then(|at| at.line()),
+        location.and_then(|at| at.column()),
+    );
+    let arguments = (format!("{:?}", error.kind()), error.to_string(), error.message(), place);
+    py.import("shapefrag._errors")
+        .and_then(|errors| errors.call_method1("from_native", arguments))
+        .map_or_else(|failure| failure, PyErr::from_value)
+}
