@@ -6,8 +6,11 @@ mod measure;
 mod overhead;
 mod peers;
 mod plot;
+mod python;
 pub mod queries;
 mod scaling;
+mod server;
+mod sparql;
 mod workspace;
 
 use anyhow::Result;
@@ -28,6 +31,12 @@ enum Experiment {
     Coauthors(coauthors::Options),
     /// The paper's 39 queries against their fragments
     Queries,
+    /// Three fragments, natively and by their queries in Oxigraph
+    Sparql(sparql::Options),
+    /// The server under a mixed load from wrk
+    Server(server::Options),
+    /// The Python package beside the command
+    Python(python::Options),
     /// Write generated tourism data, as Turtle if the name ends in .ttl
     Generate { triples: usize, file: PathBuf },
 }
@@ -38,6 +47,9 @@ pub fn run() -> Result<()> {
         Experiment::Peers(options) => peers::run(&options),
         Experiment::Scaling(options) => scaling::run(&options),
         Experiment::Coauthors(options) => coauthors::run(&options),
+        Experiment::Sparql(options) => sparql::run(&options),
+        Experiment::Server(options) => server::run(&options),
+        Experiment::Python(options) => python::run(&options),
         Experiment::Queries => queries::run(),
         Experiment::Generate { triples, file } => {
             let is_turtle = file.extension().is_some_and(|extension| extension == "ttl");

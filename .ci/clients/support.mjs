@@ -1,0 +1,25 @@
+import { spawn, spawnSync } from "node:child_process";
+import { writeFileSync } from "node:fs";
+import { resolve } from "node:path";
+import { createInterface } from "node:readline";
+
+const SHAPEFRAG = resolve("target/release/shapefrag");
+export const WORKSHOP = ["examples/workshop/data.ttl", "-s", "examples/workshop/shapes.ttl"];
+
+export const shapefrag = (...args) => spawnSync(SHAPEFRAG, args, { encoding: "utf8", maxBuffer: 1 << 28 }).stdout;
+
+export function turtle(name, text) {
+  const path = resolve("target/clients", name);
+  writeFileSync(path, `PREFIX : <http://example.org/> PREFIX sh: <http://www.w3.org/ns/shacl#>\n${text}`);
+  return path;
+}
+
+// The URL of a server that runs until the test ends.
+export async function serve(test, ...args) {
+  const server = spawn(SHAPEFRAG, ["serve", ...args, "--port", "0"]);
+  test.after(() => server.kill());
+  for await (const line of createInterface(server.stderr)) {
+    if (line.startsWith("Serving")) return line.split(" ").pop();
+  }
+  throw new Error("the server did not start");
+}
