@@ -248,6 +248,9 @@ pub struct StoreArgs {
     /// How often to ask again a store that is down or busy [default: 3]
     #[arg(long, value_name = "N", requires = "endpoint", conflicts_with = "data")]
     pub retries: Option<u32>,
+    /// Take, with a warning, the answers of a store that departs from SPARQL 1.1
+    #[arg(long, requires = "endpoint", conflicts_with = "data")]
+    pub trust_store: bool,
 }
 
 #[derive(Args)]

@@ -29,7 +29,7 @@ impl Data {
             return Ok((Self::Graph(graph), shapes));
         };
         let shapes = inputs::load_shapes(shapes, terminal)?;
-        let mut endpoint = Endpoint::new(url);
+        let mut endpoint = Endpoint::new(url).with_trust(store.trust_store);
         for name in &data.graphs {
             endpoint = endpoint
                 .with_graph(inputs::iri(name, &shapes.schema().prefixes).context("--graph")?);

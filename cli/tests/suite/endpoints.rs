@@ -59,6 +59,17 @@ fn an_error_or_half_an_answer_leaves_no_file() {
 }
 
 #[test]
+fn a_store_that_departs_from_sparql_must_be_trusted() {
+    let last = r#"{"part":{"type":"literal","value":"4"},"end":{"type":"literal","value":"2"}}"#;
+    let store = Mock::start(move |_, _| response("200 OK", JSON, &rows(&[TRIPLE_ROW, last])));
+    assert_fails(&store.url, "", "--trust-store");
+    for command in ["validate", "fragment"] {
+        let arguments = format!("{command} --endpoint {} -s shapes.ttl --trust-store", store.url);
+        Folder::with(NAMED, "").run(&arguments).exits(0).says("warning: the store departs");
+    }
+}
+
+#[test]
 fn a_store_that_is_down_or_slow_is_given_up_on() {
     let closed = std::net::TcpListener::bind("127.0.0.1:0").unwrap().local_addr().unwrap();
     assert_fails(

@@ -21,6 +21,9 @@ pub mod part {
     pub const END: usize = 4;
 }
 
+/// The value of `?end` from a store that takes an error in an expression for false.
+pub const LAX: usize = 2;
+
 #[derive(Default)]
 pub struct Answer {
     builder: Builder,
@@ -31,6 +34,9 @@ pub struct Answer {
     /// The finding that rows with this branch, way and language add to.
     merged: HashMap<(usize, Vec<TermId>, String), usize>,
     pub has_ended: bool,
+    /// Whether the store failed the test in the last row.
+    pub is_lax: bool,
+    pub warnings: Vec<Warning>,
 }
 
 pub struct Finished {
@@ -54,7 +60,7 @@ impl Answer {
             }
             part::NODE => self.id(row, "node").map(|node| self.nodes.push(node))?,
             part::COUNT => self.tally.focus_nodes = row.number("focusNodes")?,
-            part::END => self.has_ended = true,
+            part::END => (self.has_ended, self.is_lax) = (true, row.number("end") == Some(LAX)),
             _ => return None,
         }
         self.builder.check_size().ok()
@@ -117,7 +123,8 @@ impl Answer {
         let graph = self.builder.finish();
         let store = graph.store();
         let nothing = "no focus nodes were checked: no target matches the store's default graph, or the graphs that were named";
-        let warnings = Vec::from_iter((self.tally.focus_nodes == 0).then(|| Warning::new(nothing)));
+        let mut warnings = self.warnings;
+        warnings.extend((self.tally.focus_nodes == 0).then(|| Warning::new(nothing)));
         let [why, fragment] = [false, true].map(|side| {
             let own = triples.iter().zip(&self.is_in_fragment).filter(|&(_, &own)| own == side);
             let ids = own.filter_map(|(&[subject, predicate, object], _)| {

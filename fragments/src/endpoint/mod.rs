@@ -9,10 +9,10 @@ use crate::sparql::node_tests::regex;
 use crate::sparql::results::Results;
 use crate::sparql::{Translator, print};
 use crate::{Extraction, Extractor, Fragment};
-use answer::{Answer, Finished, part};
+use answer::{Answer, Finished, LAX, part};
 use oxrdf::{NamedNode, Term};
 use rows::Row;
-use shapefrag_validator::{Error, ErrorKind, Report, Result, Validator};
+use shapefrag_validator::{Error, ErrorKind, Report, Result, Validator, Warning};
 use spargebra::Query;
 use spargebra::algebra::{
     AggregateExpression, AggregateFunction, Expression, GraphPattern, OrderExpression, QueryDataset,
@@ -40,6 +40,7 @@ pub struct Endpoint {
     credentials: Option<(Option<String>, String)>,
     timeout: Duration,
     retries: u32,
+    is_trusted: bool,
 }
 
 impl Endpoint {
@@ -51,6 +52,7 @@ impl Endpoint {
             credentials: None,
             timeout: Duration::from_secs(600),
             retries: 3,
+            is_trusted: false,
         }
     }
 
@@ -78,6 +80,11 @@ impl Endpoint {
     /// How often to ask again when the store cannot be reached, or answers 429, 502, 503 or 504.
     pub fn with_retries(self, retries: u32) -> Self {
         Self { retries, ..self }
+    }
+
+    /// Takes, with a warning, the answers of a store that is seen to depart from SPARQL 1.1.
+    pub fn with_trust(self, is_trusted: bool) -> Self {
+        Self { is_trusted, ..self }
     }
 
     /// The validation report for the store's data.
@@ -135,7 +142,7 @@ impl Endpoint {
             false => union(roots.iter().map(|root| root.pattern.clone())).map(count_nodes),
         };
         branches.extend(counted.map(|counted| labelled(counted, part::COUNT)));
-        branches.push(bind(labelled(unit(), part::END), &var("end"), count(1)));
+        branches.push(bind(labelled(unit(), part::END), &var("end"), laxness_test()));
 
         self.check_patterns(&translator, validator)?;
         let names =
@@ -155,6 +162,15 @@ impl Endpoint {
         })?;
         if !answer.has_ended {
             return Err(self.failure("the store cut its answer short: the last row is missing"));
+        }
+        if answer.is_lax {
+            let doubt = "the store departs from SPARQL 1.1 on errors in expressions, so its answers may be wrong";
+            if !self.is_trusted {
+                return Err(
+                    self.failure(format!("{doubt}; use a dump of it, or pass --trust-store"))
+                );
+            }
+            answer.warnings.push(Warning::new(doubt));
         }
         Ok(answer.finish(validator))
     }
@@ -222,6 +238,13 @@ fn without_provenance(extractor: &Extractor) -> Result<&Validator> {
         return Err(Error::new(ErrorKind::Unsupported, message));
     }
     Ok(&extractor.validator)
+}
+
+/// Node tests rely on errors being errors. In Virtuoso 7 they are not, and data passes that should fail.
+fn laxness_test() -> Expression {
+    let error = Expression::Equal(of(&var("unbound")).into(), count(1).into());
+    let either = Expression::If(error.into(), count(LAX).into(), count(LAX).into());
+    Expression::Coalesce(vec![either, count(1)])
 }
 
 fn count_nodes(targets: GraphPattern) -> GraphPattern {
