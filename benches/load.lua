@@ -55,8 +55,8 @@ function done(summary, latency)
     for status, count in pairs(thread:get("right")) do total[status] = total[status] + count end
     failed = failed + thread:get("wrong")
   end
-  print(string.format("| %.0f | %d | %d | %d | %d | %.1f ms | %.1f ms |",
+  print(string.format("| %.0f | %d | %d | %d | %d | %.1f ms |",
     total[200] / summary.duration * 1e6, total[400], total[413], total[503], failed,
-    latency:percentile(50) / 1e3, latency:percentile(99) / 1e3))
+    latency:percentile(50) / 1e3))
   os.exit(failed == 0 and 0 or 1)
 end

@@ -8,8 +8,9 @@ use std::process::Command;
 
 const OWN_INTERFACE: &str =
     "report = shapefrag.Shapes(shapes).validate(data); report.write(output); count = len(report)";
-const AS_PYSHACL: &str = "_, report, text = shapefrag.validate(data, shacl_graph=shapes, serialize_report_graph=True); \
-    open(output, 'wb').write(report); count = text[:80].split('(')[1].split(')')[0]";
+/// Without rdflib the report is not converted, but its text is still made.
+const AS_PYSHACL: &str =
+    "sys.modules['rdflib'] = None; count = len(shapefrag.validate(data, shacl_graph=shapes)[1])";
 
 #[derive(clap::Args)]
 pub struct Options {
@@ -27,7 +28,8 @@ pub fn run(options: &Options) -> Result<()> {
         vec![("The command", measure::validate(&workspace::shapefrag()?, &data, &shapes)?)];
     for (name, script) in [("Shapes.validate", OWN_INTERFACE), ("shapefrag.validate", AS_PYSHACL)] {
         let script = format!(
-            "import sys, shapefrag; data, shapes, output = sys.argv[1:]; {script}; print(count, 'results', file=sys.stderr)"
+            "import sys, time, shapefrag; data, shapes, output = sys.argv[1:]; start = time.perf_counter(); \
+             {script}; print('call', time.perf_counter() - start, 's\\n', count, 'results', file=sys.stderr)"
         );
         let mut command = Command::new(&options.python);
         command.args(["-c", &script]).args([&data, &shapes, &workspace::scratch("report.ttl")?]);
@@ -37,16 +39,19 @@ pub fn run(options: &Options) -> Result<()> {
     for _ in 0..options.runs {
         for ((_, command), runs) in commands.iter_mut().zip(&mut runs) {
             runs.push(Run::of(command)?);
-            std::fs::remove_file(workspace::scratch("report.ttl")?)?;
+            _ = std::fs::remove_file(workspace::scratch("report.ttl")?);
         }
     }
     let seconds = |runs: &[Run]| median(runs.iter().map(|run| run.seconds));
-    print_head(&["Call", "Time", "Against the command", "Results"]);
+    let against = |time: f64| format!("{time:.3} s, {:.2}×", time / seconds(&runs[0]));
+    print_head(&["Call", "Whole process", "Without starting Python", "Results"]);
     for ((name, _), own) in commands.iter().zip(&runs) {
+        let call =
+            Some(median(own.iter().map(|run| run.phase("call")))).filter(|call| !call.is_nan());
         println!(
-            "| {name} | {:.3} s | {:.2}× | {} |",
-            seconds(own),
-            seconds(own) / seconds(&runs[0]),
+            "| {name} | {} | {} | {} |",
+            against(seconds(own)),
+            call.map(against).unwrap_or_default(),
             own[0].results
         );
         ensure!(own[0].results == runs[0][0].results, "the result counts differ");

@@ -40,7 +40,7 @@ pub fn run(options: &Options) -> Result<()> {
 
     let mut command = Command::new(workspace::shapefrag()?);
     command.arg("serve").arg(&data).arg("-s").arg(&shapes);
-    command.args(["--port", "0", "--max-body", "100000", "--timeout", "0.5"]);
+    command.args(["--bind", "127.0.0.1:0", "--max-body", "100000", "--timeout", "0.5"]);
     let mut server = Server(command.stderr(Stdio::piped()).spawn()?);
     let log = BufReader::new(server.0.stderr.take().context("no standard error")?);
     let url =
@@ -60,7 +60,6 @@ pub fn run(options: &Options) -> Result<()> {
         "503",
         "Wrong answers",
         "Median",
-        "99%",
         "Memory",
     ]);
     for round in 1..=options.rounds {

@@ -58,10 +58,17 @@ pub fn tourism(triples: usize, extension: &str) -> Result<PathBuf> {
 
 /// The release build of the command.
 pub fn shapefrag() -> Result<PathBuf> {
-    let build = Command::new(env!("CARGO"))
-        .args(["build", "--quiet", "--release"])
-        .current_dir(own(".."))
-        .status()?;
+    let mut cargo = Command::new(env!("CARGO"));
+    // `cargo run` sets these, and a build script that watches them would have all built again.
+    for (name, _) in std::env::vars_os() {
+        if ["CARGO_PKG_", "CARGO_MANIFEST_"]
+            .iter()
+            .any(|start| name.to_string_lossy().starts_with(start))
+        {
+            cargo.env_remove(name);
+        }
+    }
+    let build = cargo.args(["build", "--quiet", "--release"]).current_dir(own("..")).status()?;
     ensure!(build.success(), "the build failed");
     Ok(release_folder()?.join("shapefrag"))
 }

@@ -66,7 +66,7 @@ Examples:
     #[command(after_help = "\
 Examples:
   shapefrag serve data.ttl -s shapes.ttl
-  shapefrag serve dump.nt.gz --host 0.0.0.0 --port 80 --cors '*' --timeout 10")]
+  shapefrag serve dump.nt.gz --bind 0.0.0.0:80 --cors '*' --timeout 10")]
     Serve(ServeArgs),
 
     /// Print a shell's completion script
@@ -193,12 +193,9 @@ pub struct SparqlArgs {
 
 #[derive(Args)]
 pub struct ServeArgs {
-    /// The address to listen on
-    #[arg(long, default_value = "127.0.0.1")]
-    pub host: String,
-    /// The port; 0 takes a free one
-    #[arg(short, long, default_value_t = 8080)]
-    pub port: u16,
+    /// Where to listen; port 0 takes a free one
+    #[arg(long, value_name = "HOST:PORT", default_value = "127.0.0.1:8080")]
+    pub bind: String,
     /// Where clients reach the server, if that is through a proxy
     #[arg(long, value_name = "URL")]
     pub public_url: Option<String>,

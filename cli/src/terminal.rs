@@ -17,7 +17,7 @@ const PATIENCE: Duration = Duration::from_millis(400);
 pub struct Terminal {
     pub monitor: Monitor,
     is_quiet: bool,
-    is_strict: bool,
+    pub is_strict: bool,
     shows_timings: bool,
     color: Color,
 }

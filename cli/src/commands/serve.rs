@@ -13,13 +13,14 @@ use tokio::sync::oneshot;
 
 pub fn run(args: &ServeArgs, terminal: &Terminal) -> Result<()> {
     // A port that is taken shows before a long load.
-    let listener = TcpListener::bind((args.host.trim_matches(['[', ']']), args.port))
-        .with_context(|| format!("cannot listen on {}, port {}", args.host, args.port))?;
+    let listener =
+        TcpListener::bind(&args.bind).with_context(|| format!("cannot listen on {}", args.bind))?;
     listener.set_nonblocking(true)?;
     let address = listener.local_addr()?;
     let inputs = Inputs::load(&args.data, &args.shapes, false, terminal)?;
     let triples = counted(inputs.graph.len(), "triple");
-    let served = terminal.timed("index", || Served::new(inputs, args, address))?;
+    let served =
+        terminal.timed("index", || Served::new(inputs, args, address, terminal.is_strict))?;
     let router = server::router(served, &args.cors)?;
 
     let runtime = tokio::runtime::Runtime::new()?;

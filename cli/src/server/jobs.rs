@@ -5,10 +5,11 @@ use axum::body::{Body, Bytes};
 use axum::http::{HeaderMap, HeaderName, HeaderValue, StatusCode, header};
 use axum::response::IntoResponse;
 use percent_encoding::{CONTROLS, utf8_percent_encode};
+use rayon::{ThreadPool, ThreadPoolBuilder};
 use shapefrag_fragments::{Monitor, Warning};
 use std::io::{self, Write};
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
+use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
 use tokio::runtime::Handle;
 use tokio::sync::{OwnedSemaphorePermit, Semaphore, mpsc, oneshot};
@@ -37,6 +38,8 @@ pub struct Jobs {
     places: [Arc<Semaphore>; 2],
     places_of_a_kind: usize,
     timeout: Duration,
+    is_strict: bool,
+    pools: Pools,
 }
 
 /// The right to work, until the deadline.
@@ -45,7 +48,14 @@ pub struct Job {
     place: OwnedSemaphorePermit,
     deadline: Instant,
     timeout: Duration,
+    is_strict: bool,
+    pools: Pools,
 }
+
+/// In a shared pool, a short scan would wait for the threads of a long one. The last pool to be
+/// idle is the next to work, so the memory that the allocator holds for its threads is used again.
+#[derive(Clone, Default)]
+struct Pools(Arc<Mutex<Vec<ThreadPool>>>);
 
 /// A result that is computed, and yet to be written.
 pub struct Answer<W> {
@@ -55,11 +65,13 @@ pub struct Answer<W> {
 }
 
 impl Jobs {
-    pub fn new(places_of_a_kind: usize, timeout: Duration) -> Self {
+    pub fn new(places_of_a_kind: usize, timeout: Duration, is_strict: bool) -> Self {
         Self {
             places: [(); 2].map(|()| Arc::new(Semaphore::new(places_of_a_kind))),
             places_of_a_kind,
             timeout,
+            is_strict,
+            pools: Pools::default(),
         }
     }
 
@@ -71,9 +83,14 @@ impl Jobs {
         let now = Instant::now();
         let place = self.places[kind as usize].clone().acquire_owned();
         match timeout_at(now + QUEUE_TIME.min(self.timeout), place).await {
-            Ok(Ok(place)) => {
-                Ok(Job { kind, place, deadline: now + self.timeout, timeout: self.timeout })
-            }
+            Ok(Ok(place)) => Ok(Job {
+                kind,
+                place,
+                deadline: now + self.timeout,
+                timeout: self.timeout,
+                is_strict: self.is_strict,
+                pools: self.pools.clone(),
+            }),
             _ => {
                 let detail = format!(
                     "the server is busy: its limit is {} such requests at once",
@@ -122,30 +139,39 @@ impl Job {
             deadline: self.deadline,
             runtime: Handle::current(),
         };
-        let Self { kind, place, .. } = self;
+        let Self { kind, place, is_strict, pools, .. } = self;
         tokio::task::spawn_blocking(move || {
             let job = || {
                 let answer = work(&monitor)?;
+                if is_strict && let Some(warning) = answer.warnings.first() {
+                    return Err(Problem::new(
+                        StatusCode::UNPROCESSABLE_ENTITY,
+                        warning.to_string(),
+                    ));
+                }
                 sender.headers = headers(answer.content_type, &answer.warnings);
                 // With a client that still listens, this fails only if the syntax cannot say it.
                 (answer.write)(&mut sender)
                     .map_err(|cause| Problem::new(StatusCode::NOT_ACCEPTABLE, cause.to_string()))
             };
-            // In a shared pool, a short scan would wait for the threads of a long one.
-            let outcome = match kind {
-                Kind::Lookup => job(),
-                Kind::Scan => match rayon::ThreadPoolBuilder::new()
-                    .num_threads(rayon::current_num_threads())
-                    .build()
-                {
-                    Ok(pool) => pool.install(job),
-                    Err(_) => Err(Problem::internal()),
-                },
-            };
+            let outcome = if kind == Kind::Scan { pools.run(job) } else { job() };
             drop(place);
             sender.finish(outcome);
         });
         response.await
+    }
+}
+
+impl Pools {
+    fn run(&self, job: impl FnOnce() -> Outcome<()> + Send) -> Outcome<()> {
+        let idle = || self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let build =
+            || ThreadPoolBuilder::new().num_threads(rayon::current_num_threads()).build().ok();
+        let pool = idle().pop();
+        let pool = pool.or_else(build).ok_or_else(Problem::internal)?;
+        let outcome = pool.install(job);
+        idle().push(pool);
+        outcome
     }
 }
 

@@ -56,6 +56,7 @@ impl Served {
         Inputs { graph, shapes }: Inputs,
         args: &ServeArgs,
         address: SocketAddr,
+        is_strict: bool,
     ) -> Result<Self> {
         let public_url = args.public_url.as_ref().map(|url| url.trim_end_matches('/').to_owned());
         ensure!(
@@ -71,7 +72,7 @@ impl Served {
                 .with_skip_invalid(args.shapes.skip_invalid),
             allows_sparql: args.allow_sparql,
             max_body: args.max_body,
-            jobs: Jobs::new(args.max_jobs.into(), args.timeout),
+            jobs: Jobs::new(args.max_jobs.into(), args.timeout, is_strict),
             address,
             public_url,
             tag_hasher: RandomState::new(),

@@ -80,7 +80,10 @@ pub async fn check_posted_graph(State(served): Shared, head: Parts, body: Body) 
     job.run(move |monitor| {
         let graph = document
             .parse(!matches!(choice.0, ReportFormat::Rdf(_) | ReportFormat::Json), monitor)?;
-        let warnings = graph.warnings().to_vec();
+        // A client must learn what was not evaluated, but not where the server keeps its files.
+        let of_shapes =
+            served.shapes.warnings().iter().map(|warning| Warning::new(warning.message()));
+        let warnings = graph.warnings().iter().cloned().chain(of_shapes).collect();
         Subject { shapes: served.shapes.clone(), graph, warnings }.report(
             &parameters,
             choice,

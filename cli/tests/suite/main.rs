@@ -4,6 +4,7 @@ mod endpoints;
 mod files;
 mod imports;
 mod limits;
+mod manual;
 mod mock;
 mod outputs;
 mod published;

@@ -1,8 +1,8 @@
 //! The hash index of a dictionary.
 //!
 //! A large table misses the cache on nearly every look-up. Unlike `hashbrown`, this one can
-//! fetch the slots of many terms at once, and grows by one pass in order; see
-//! `docs/performance.md` for the difference.
+//! fetch the slots of many terms at once, and grows by one pass in order. With `hashbrown`,
+//! merging terms, which only one thread can do, took 14% of a whole run.
 
 use super::TermId;
 

@@ -1,6 +1,6 @@
 use super::{Ask, Server};
 use crate::mock::{Mock, response};
-use crate::support::{NAMED, PREFIXES};
+use crate::support::{Folder, NAMED, PREFIXES};
 use std::io::{Read, Write};
 use std::net::TcpStream;
 
@@ -33,7 +33,7 @@ fn rest(mut connection: TcpStream) -> String {
 
 #[test]
 fn the_default_address_is_loopback() {
-    assert!(Server::start(NAMED, ":a :p 1 .", "").url.starts_with("http://127.0.0.1:"));
+    Folder::with("", "").run("serve --help").prints("[default: 127.0.0.1:8080]");
 }
 
 #[test]

@@ -29,7 +29,8 @@ impl Server {
     }
 
     pub fn in_folder(folder: Folder, arguments: &str) -> Self {
-        let mut command = folder.shell(&format!("exec shapefrag serve {arguments} --port 0"));
+        let mut command =
+            folder.shell(&format!("exec shapefrag serve {arguments} --bind 127.0.0.1:0"));
         let mut process = command.stderr(Stdio::piped()).spawn().unwrap();
         let mut lines =
             BufReader::new(process.stderr.as_mut().unwrap()).lines().map(Result::unwrap);

@@ -92,6 +92,17 @@ fn without_shapes_nothing_passes() {
 }
 
 #[test]
+fn what_is_not_evaluated_is_told_to_the_client() {
+    let with_rule = format!("{NAMED} :Named sh:rule [] .");
+    let reply = Server::start(&with_rule, DATA, "").post_turtle("/validate", DATA).reply();
+    assert_eq!(reply.header("shapefrag-warning"), "SHACL rules are not evaluated (sh:rule)");
+    Server::start(NAMED, DATA, "--strict")
+        .post_turtle("/shacl", &with_rule)
+        .reply()
+        .problem(422, "rules");
+}
+
+#[test]
 fn every_syntax_goes_out_and_comes_in() {
     let server = Server::start(NAMED, DATA, "");
     for syntax in [
