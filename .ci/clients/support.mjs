@@ -16,7 +16,7 @@ export function turtle(name, text) {
 
 // The URL of a server that runs until the test ends.
 export async function serve(test, ...args) {
-  const server = spawn(SHAPEFRAG, ["serve", ...args, "--port", "0"]);
+  const server = spawn(SHAPEFRAG, ["serve", ...args, "--bind", "127.0.0.1:0"]);
   test.after(() => server.kill());
   for await (const line of createInterface(server.stderr)) {
     if (line.startsWith("Serving")) return line.split(" ").pop();

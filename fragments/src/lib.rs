@@ -48,3 +48,8 @@ pub use shapefrag_validator::{
     ReportFormat, Resolver, Result, Shapes, Source, Syntax, TextStyle, ValidationResult, Validator,
     Warning, oxrdf,
 };
+
+#[cfg(doctest)]
+#[doc = include_str!("../../README.md")]
+#[doc = include_str!("../../docs/rust.md")]
+struct Manual;

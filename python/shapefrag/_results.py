@@ -5,7 +5,6 @@ from __future__ import annotations
 import os
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from pathlib import Path
 from typing import TYPE_CHECKING, Any, overload
 
 from . import _native as core
@@ -63,23 +62,24 @@ class _Document:
 
         Its extensions give the compression and, by default, the format.
         """
-        target = Path(path).resolve()
-        name = Path(path)
-        extension = Path(name.stem).suffix if name.suffix in _COMPRESSIONS else name.suffix
+        target = os.path.realpath(path)
+        stem, suffix = os.path.splitext(path)
+        extension = os.path.splitext(stem)[1] if suffix in _COMPRESSIONS else suffix
         format = format or extension[1:].lower() or "turtle"
-        if target.exists() and not target.is_file():
+        if os.path.exists(path) and not os.path.isfile(path):
             self._native.write(format, os.fspath(path))
             return
-        draft = target.with_name(f".{fresh_scope()}{name.suffix}")
+        draft = os.path.join(os.path.dirname(target), f".{fresh_scope()}{suffix}")
         try:
-            self._native.write(format, os.fspath(draft))
-            if target.exists():
-                draft.chmod(target.stat().st_mode)
-            draft.replace(target)
+            self._native.write(format, draft)
+            if os.path.exists(target):
+                os.chmod(draft, os.stat(target).st_mode)
+            os.replace(draft, target)
         except OSError as cause:
             raise type(cause)(f"cannot write {path}: {cause}") from None
         finally:
-            draft.unlink(missing_ok=True)
+            if os.path.exists(draft):
+                os.remove(draft)
 
 
 class Report(_Document):

@@ -1,11 +1,13 @@
-"""Telling paths, text, URLs, files and rdflib graphs apart."""
+"""Telling paths, text, URLs, files and rdflib graphs apart.
+
+Some modules are imported where they are used, as that takes longer than a small validation.
+"""
 
 from __future__ import annotations
 
 import os
 import re
 from collections.abc import Sequence
-from pathlib import Path
 from typing import IO, TYPE_CHECKING, Any, TypeAlias
 
 from ._errors import from_native
@@ -50,6 +52,8 @@ def _document(given: Any, syntax: str | None) -> Source:
 
 
 def _from_content(name: str, content: Any, syntax: str | None) -> Source:
+    from pathlib import Path
+
     if isinstance(content, str):
         # The byte-order mark overrules an encoding that XML declares and that no longer holds.
         content = content.removeprefix("\ufeff").encode(
@@ -59,7 +63,6 @@ def _from_content(name: str, content: Any, syntax: str | None) -> Source:
 
 
 def _from_url(url: str, syntax: str | None) -> Source:
-    # Importing these takes longer than a small validation.
     from urllib.parse import urlsplit
     from urllib.request import Request, url2pathname, urlopen
 
