@@ -38,7 +38,9 @@ pub fn read_line(
     builder: &mut Builder,
 ) -> Result<()> {
     Guard::default().line(line, true).map_err(|fault| reading.fault(fault, line, start))?;
-    let line = [line, b"\n"].concat();
+    // An error at the end of a line then reads the same whichever line break the file has.
+    let end = line.iter().rposition(|byte| !b"\r\n".contains(byte)).map_or(0, |last| last + 1);
+    let line = [&line[..end], b"\n"].concat();
     let quads: Result<Vec<Quad>, _> = if reading.syntax == Syntax::NQuads {
         NQuadsParser::new().lenient().for_slice(&line).collect()
     } else {

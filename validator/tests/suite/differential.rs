@@ -67,6 +67,25 @@ fn mutated_documents_are_accepted_rejected_and_read_alike() {
 }
 
 #[test]
+fn namespaces_without_a_path_and_graphs_left_open_are_read_alike() {
+    for (text, is_valid) in [
+        ("@base <http://example.org> .\n@prefix a: <> .\na:b a:c <d>, <../e>, a:\\/f .\n", true),
+        ("@prefix a: <http://example.org> .\na:b a:c a::80 .\n", true),
+        ("@prefix : <urn:x:> .\n:g {\n", false),
+        ("@prefix : <urn:x:> .\n:g {\n:s :p :o .\n", false),
+    ] {
+        for chunk_bytes in 1..=text.len() {
+            assert_eq!(check(text.as_bytes(), Syntax::TriG, chunk_bytes), is_valid, "{text}");
+        }
+    }
+}
+
+#[test]
+fn an_error_at_a_line_break_is_worded_alike() {
+    assert!(!check(b"_:a <urn:p> _\r\n_:a <urn:p> _:b .\r\n", Syntax::NTriples, 100));
+}
+
+#[test]
 fn brackets_nest_to_any_depth() {
     let text =
         format!("<urn:s> <urn:p> {} 1 {} .", "[ <urn:p> (".repeat(20_000), ") ]".repeat(20_000));

@@ -3,7 +3,7 @@
 use shapefrag_validator::oxrdf::vocab::rdf;
 use shapefrag_validator::oxrdf::{BlankNode, Literal, NamedNode, Term, Triple};
 use shapefrag_validator::{
-    ErrorKind, Graph, Loader, Monitor, PropertyPath, Shapes, Source, Validator,
+    Compiler, ErrorKind, Graph, Loader, Monitor, PropertyPath, Shapes, Source, Validator,
 };
 
 const SHAPES: &str = "PREFIX sh: <http://www.w3.org/ns/shacl#>
@@ -87,4 +87,14 @@ fn a_monitor_cancels_loading_and_validation() {
         validator.validate(&Graph::from_text(data).unwrap()).unwrap_err().kind(),
         ErrorKind::Cancelled
     );
+}
+
+#[test]
+fn compiling_can_be_cancelled() {
+    let graph = Graph::from_text("<urn:S> <http://www.w3.org/ns/shacl#pattern> 'a+' .").unwrap();
+    let monitor = Monitor::new();
+    let compiler = Compiler::new().with_monitor(&monitor);
+    assert!(compiler.compile(&graph).is_ok());
+    monitor.cancel();
+    assert_eq!(compiler.compile(&graph).unwrap_err().kind(), ErrorKind::Cancelled);
 }
