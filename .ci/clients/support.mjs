@@ -6,7 +6,11 @@ import { createInterface } from "node:readline";
 const SHAPEFRAG = resolve("target/release/shapefrag");
 export const WORKSHOP = ["examples/workshop/data.ttl", "-s", "examples/workshop/shapes.ttl"];
 
-export const shapefrag = (...args) => spawnSync(SHAPEFRAG, args, { encoding: "utf8", maxBuffer: 1 << 28 }).stdout;
+export function shapefrag(...args) {
+  const { status, stdout, stderr, error } = spawnSync(SHAPEFRAG, args, { encoding: "utf8" });
+  if (status !== 0 && status !== 1) throw error ?? new Error(stderr);
+  return stdout;
+}
 
 export function turtle(name, text) {
   const path = resolve("target/clients", name);
