@@ -1,27 +1,20 @@
 //! Running the work of a request: within the limits, off the event loop, and only while wanted.
 
 use super::problem::{Outcome, Problem};
-use axum::body::{Body, Bytes};
+use super::sender::Sender;
 use axum::http::{HeaderMap, HeaderName, HeaderValue, StatusCode, header};
-use axum::response::IntoResponse;
 use percent_encoding::{CONTROLS, utf8_percent_encode};
 use rayon::{ThreadPool, ThreadPoolBuilder};
 use shapefrag_fragments::{Monitor, Warning};
 use std::io::{self, Write};
-use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
-use tokio::runtime::Handle;
-use tokio::sync::{OwnedSemaphorePermit, Semaphore, mpsc, oneshot};
+use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 use tokio::time::{Instant, timeout_at};
-use tokio_stream::StreamExt;
-use tokio_stream::wrappers::ReceiverStream;
 
 pub const WARNING: HeaderName = HeaderName::from_static("shapefrag-warning");
 /// How long a request waits for its turn.
 pub const QUEUE_TIME: Duration = Duration::from_secs(1);
-/// A response up to this size goes out whole, and a longer one in such pieces.
-const PIECE_BYTES: usize = 64 * 1024;
 const WARNINGS: usize = 8;
 const WARNING_CHARS: usize = 400;
 
@@ -129,16 +122,8 @@ impl Job {
     {
         let monitor = Monitor::new();
         let _cancel = CancelOnDrop(monitor.clone());
-        let (head, response) = oneshot::channel();
+        let (mut sender, response) = Sender::new(self.deadline);
         let response = self.in_time(async { response.await.map_err(|_| Problem::internal())? });
-        let mut sender = Sender {
-            head: Some(head),
-            headers: HeaderMap::new(),
-            piece: Vec::new(),
-            stream: None,
-            deadline: self.deadline,
-            runtime: Handle::current(),
-        };
         let Self { kind, place, is_strict, pools, .. } = self;
         tokio::task::spawn_blocking(move || {
             let job = || {
@@ -197,75 +182,4 @@ fn headers(content_type: &'static str, warnings: &[Warning]) -> HeaderMap {
         }
     }
     headers
-}
-
-/// Takes bytes from a job's thread to the client, no faster than that reads them.
-struct Sender {
-    head: Option<oneshot::Sender<Outcome>>,
-    headers: HeaderMap,
-    piece: Vec<u8>,
-    /// The pieces, and whether they were all.
-    stream: Option<(mpsc::Sender<io::Result<Bytes>>, Arc<AtomicBool>)>,
-    deadline: Instant,
-    runtime: Handle,
-}
-
-impl Sender {
-    fn send_head(&mut self, body: Outcome<Body>) {
-        if let Some(head) = self.head.take() {
-            _ = head
-                .send(body.map(|body| (std::mem::take(&mut self.headers), body).into_response()));
-        }
-    }
-
-    fn send_piece(&mut self) -> io::Result<()> {
-        let (pieces, is_whole) = self.stream.take().unwrap_or_else(|| self.begin_stream());
-        let piece = Bytes::from(std::mem::take(&mut self.piece));
-        let sent = self
-            .runtime
-            .block_on(async { timeout_at(self.deadline, pieces.send(Ok(piece))).await });
-        self.stream = Some((pieces, is_whole));
-        match sent {
-            Ok(Ok(())) if Instant::now() < self.deadline => Ok(()),
-            _ => Err(io::ErrorKind::BrokenPipe.into()),
-        }
-    }
-
-    /// A stream that ends early breaks the connection, so that no client takes it for whole.
-    fn begin_stream(&mut self) -> (mpsc::Sender<io::Result<Bytes>>, Arc<AtomicBool>) {
-        let (pieces, received) = mpsc::channel(4);
-        let is_whole = Arc::new(AtomicBool::new(false));
-        let end = tokio_stream::once(is_whole.clone()).filter_map(|is_whole| {
-            (!is_whole.load(SeqCst)).then(|| Err(io::ErrorKind::UnexpectedEof.into()))
-        });
-        self.send_head(Ok(Body::from_stream(ReceiverStream::new(received).chain(end))));
-        (pieces, is_whole)
-    }
-
-    fn finish(mut self, outcome: Outcome<()>) {
-        match self.stream.clone() {
-            Some((_, is_whole)) => {
-                is_whole.store(outcome.is_ok() && self.send_piece().is_ok(), SeqCst)
-            }
-            None => {
-                let body = std::mem::take(&mut self.piece);
-                self.send_head(outcome.map(|()| body.into()));
-            }
-        }
-    }
-}
-
-impl Write for Sender {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        if self.piece.len() >= PIECE_BYTES {
-            self.send_piece()?;
-        }
-        let taken = bytes.len().min(PIECE_BYTES);
-        self.piece.extend(&bytes[..taken]);
-        Ok(taken)
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        Ok(())
-    }
 }

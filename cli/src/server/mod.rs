@@ -6,6 +6,7 @@ mod negotiate;
 mod page;
 mod parameters;
 mod problem;
+mod sender;
 mod shaped;
 mod tpf;
 mod upload;
