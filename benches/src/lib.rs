@@ -41,6 +41,7 @@ enum Experiment {
     Generate { triples: usize, file: PathBuf },
 }
 
+/// Runs the experiment that the arguments name.
 pub fn run() -> Result<()> {
     match Experiment::parse() {
         Experiment::Tyrol(options) => overhead::run(&options),

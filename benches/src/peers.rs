@@ -4,7 +4,6 @@ use crate::measure::{self, Run, median, print_head};
 use crate::workspace;
 use anyhow::{Result, ensure};
 use shapefrag_fragments::{Graph, Syntax};
-use shapefrag_validator::write::write_graph;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
@@ -128,8 +127,7 @@ fn as_one_file(path: &Path, name: &str) -> Result<PathBuf> {
     }
     workspace::cached(&format!("{name}.ttl"), |mut file| {
         let graph = Graph::from_path(path).map_err(std::io::Error::other)?;
-        let store = graph.store();
-        write_graph(&mut file, Syntax::Turtle, &store.terms, &store.prefixes, store.all())
+        graph.write(&mut file, Syntax::Turtle)
     })
 }
 

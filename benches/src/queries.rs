@@ -14,6 +14,7 @@ use std::collections::HashSet;
 use std::fs;
 use std::path::Path;
 
+/// Compares each shape's fragment with the result of its query.
 pub fn run() -> Result<()> {
     print_head(&[
         "Query",

@@ -24,6 +24,7 @@ pub struct Options {
 }
 
 pub fn run(options: &Options) -> Result<()> {
+    workspace::require_profile("oxigraph")?;
     let graph = Graph::from_path(workspace::tourism(options.triples, "nt")?)?;
     let store = Store::new()?;
     store.extend(graph.triples().map(|triple| triple.in_graph(GraphName::DefaultGraph)))?;

@@ -70,7 +70,13 @@ pub fn shapefrag() -> Result<PathBuf> {
     }
     let build = cargo.args(["build", "--quiet", "--release"]).current_dir(own("..")).status()?;
     ensure!(build.success(), "the build failed");
-    Ok(release_folder()?.join("shapefrag"))
+    Ok(release_folder()?.with_file_name("release").join("shapefrag"))
+}
+
+/// Fails unless this program was built with the Cargo profile `name`.
+pub fn require_profile(name: &str) -> Result<()> {
+    ensure!(release_folder()?.ends_with(name), "run this experiment with --profile {name}");
+    Ok(())
 }
 
 fn release_folder() -> Result<PathBuf> {

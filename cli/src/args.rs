@@ -1,9 +1,9 @@
 //! The command line.
 
 use crate::formats::Format;
+use crate::iri::is_absolute;
 use clap::{ArgGroup, Args, Parser, Subcommand, ValueEnum};
-use shapefrag_fragments::Syntax;
-use shapefrag_validator::read::chars::{has_scheme, is_prefix_name};
+use shapefrag_fragments::{Prefixes, Syntax};
 use std::path::PathBuf;
 use std::time::Duration;
 
@@ -352,7 +352,9 @@ fn syntax(name: &str) -> Result<Syntax, &'static str> {
 fn prefix(text: &str) -> Result<(String, String), &'static str> {
     let (name, rest) = text.split_once(['=', ':']).unwrap_or_default();
     let namespace = rest.trim_start_matches('=').trim().trim_matches(['<', '>']);
-    if !(is_prefix_name(name) && has_scheme(namespace)) {
+    let mut prefixes = Prefixes::new();
+    prefixes.declare(name, namespace);
+    if prefixes.namespace(name).is_none() || !is_absolute(namespace) {
         return Err("expected a name and an IRI, as in ex=http://example.org/");
     }
     Ok((name.to_owned(), namespace.to_owned()))

@@ -5,10 +5,10 @@ use crate::inputs::{self, Inputs};
 use crate::terminal::Terminal;
 use anyhow::{Context, Result};
 use oxrdf::Term;
+use shapefrag_fragments::wording::counted;
 use shapefrag_fragments::{
     Endpoint, Extraction, Extractor, Fragment, Graph, Report, Shapes, Validator,
 };
-use shapefrag_validator::counted;
 use std::env;
 
 pub enum Data {
@@ -31,8 +31,8 @@ impl Data {
         let shapes = inputs::load_shapes(shapes, terminal)?;
         let mut endpoint = Endpoint::new(url).with_trust(store.trust_store);
         for name in &data.graphs {
-            endpoint = endpoint
-                .with_graph(inputs::iri(name, &shapes.schema().prefixes).context("--graph")?);
+            endpoint =
+                endpoint.with_graph(inputs::iri(name, shapes.prefixes()).context("--graph")?);
         }
         let variable = |name| env::var(name).ok().filter(|value| !value.is_empty());
         if let Some(token) = variable("SHAPEFRAG_TOKEN") {

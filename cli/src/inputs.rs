@@ -4,9 +4,8 @@ use crate::args::{DataArgs, Inference, ShapesArgs};
 use crate::terminal::Terminal;
 use anyhow::{Context, Result, bail};
 use oxrdf::{NamedNode, Term};
+use shapefrag_fragments::Prefixes;
 use shapefrag_fragments::{Compiler, Graph, Loader, Resolver, Shapes, Source};
-use shapefrag_validator::prefixes::Prefixes;
-use shapefrag_validator::read::{file_iri, term};
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
@@ -76,7 +75,7 @@ impl Inputs {
 }
 
 pub fn iri(text: &str, prefixes: &Prefixes) -> Result<NamedNode> {
-    match term::parse(text, prefixes)? {
+    match prefixes.parse_term(text)? {
         Term::NamedNode(iri) => Ok(iri),
         other => bail!("{other} is not an IRI"),
     }
@@ -142,8 +141,5 @@ fn stdin(is_read_twice: bool) -> Result<Source> {
     } else {
         Source::reader(STDIN, io::stdin())
     };
-    Ok(match file_iri(Path::new("stdin")) {
-        Some(base) => source.with_base_iri(base),
-        None => source,
-    })
+    Ok(source.with_base_path("stdin"))
 }

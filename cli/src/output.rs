@@ -1,7 +1,8 @@
 //! Output files that appear whole or not at all.
 
 use anyhow::{Context, Result, bail};
-use shapefrag_validator::write::compression;
+use shapefrag_fragments::Source;
+use shapefrag_fragments::write_compressed;
 use std::fs::{self, File};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
@@ -92,9 +93,9 @@ impl Output {
     /// A reader that closes its pipe has had enough, which is no error.
     pub fn write(&mut self, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
         let outcome = match &mut self.kind {
-            Kind::Stdout => compression::write_for(&self.name, io::stdout().lock(), write),
-            Kind::Device(file) => compression::write_for(&self.name, file, write),
-            Kind::File { draft, .. } => compression::write_for(&self.name, draft.as_file(), write),
+            Kind::Stdout => write_compressed(&self.name, io::stdout().lock(), write),
+            Kind::Device(file) => write_compressed(&self.name, file, write),
+            Kind::File { draft, .. } => write_compressed(&self.name, draft.as_file(), write),
         };
         match outcome {
             Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
@@ -135,9 +136,7 @@ fn is_read_from(input: &Path, file: &Path) -> bool {
         return handles.is_some_and(|(stdin, file)| stdin == file);
     }
     if input.is_dir() {
-        return input
-            .canonicalize()
-            .is_ok_and(|folder| shapefrag_validator::read::is_read_with(&folder, file));
+        return Source::path(input).contains_file(file);
     }
     // Opening a pipe to compare it would take its data.
     input.is_file() && same_file::is_same_file(input, file).unwrap_or(false)

@@ -3,10 +3,9 @@
 use crate::args::{RequestArgs, Selection};
 use anyhow::{Context, Result};
 use oxrdf::Term;
+use shapefrag_fragments::Prefixes;
+use shapefrag_fragments::wording::printable;
 use shapefrag_fragments::{Graph, Monitor, Requests, Shapes, Validator};
-use shapefrag_validator::prefixes::Prefixes;
-use shapefrag_validator::read::term;
-use shapefrag_validator::write::terms::printable;
 use std::fmt;
 
 /// A validator for the nodes and shapes that `--focus` and `--shape` name. Where the files
@@ -21,9 +20,9 @@ pub fn validator(
         let mut prefixes = Prefixes::default();
         selection.prefixes.iter().for_each(|(name, namespace)| prefixes.declare(name, namespace));
         let prefixes = prefixes.and(sources[0]).and(sources[1]);
-        texts.iter().map(|text| Ok(term::parse(text, &prefixes)?)).collect()
+        texts.iter().map(|text| Ok(prefixes.parse_term(text)?)).collect()
     };
-    let (of_data, of_shapes) = (&graph.store().prefixes, &shapes.schema().prefixes);
+    let (of_data, of_shapes) = (graph.prefixes(), shapes.prefixes());
     let mut validator = Validator::new(shapes).with_monitor(monitor);
     if !selection.focus.is_empty() {
         validator = validator

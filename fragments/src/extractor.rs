@@ -2,14 +2,13 @@
 
 use crate::fragment::{Fragment, TripleSet};
 use crate::neighborhood::Provenance;
-use crate::trail::{Trail, drain};
-use foldhash::HashSet;
-use shapefrag_validator::evaluation::Evaluator;
-use shapefrag_validator::evaluation::evidence::Deferred;
-use shapefrag_validator::evaluation::run::{Collector, Judged, Plan, Tally};
-use shapefrag_validator::graph::TripleId;
-use shapefrag_validator::graph::bitset::BitSet;
-use shapefrag_validator::report::advice;
+use crate::trail::{self, Trail};
+use shapefrag_graph::collections::bitset::BitSet;
+use shapefrag_graph::store::TripleId;
+use shapefrag_validator::engine::{
+    Collector, Evaluator, Goal, HasOptions, Judged, Ledger, Plan, Sides, Tally, Wanted,
+    nothing_checked, report_of_plan,
+};
 use shapefrag_validator::{Graph, Report, Result, Shapes, Validator, Warning};
 
 /// Extracts shape fragments, alone or in the traversal that also gives the report.
@@ -59,10 +58,10 @@ impl Extractor {
 
     /// The report and the fragment, from one traversal.
     pub fn extract(&self, graph: &Graph) -> Result<Extraction> {
-        let plan = Plan::new(&self.validator, graph)?;
-        let (tally, [why, fragment]) = self.run(&plan, true, self.has_why)?;
+        let plan = Plan::new(self.validator.options(), graph)?;
+        let (tally, (why, fragment)) = self.run(&plan, Goal::Report, self.has_why)?;
         Ok(Extraction {
-            report: Report::new(plan, tally),
+            report: report_of_plan(plan, tally),
             fragment,
             why: self.has_why.then_some(why),
         })
@@ -70,39 +69,51 @@ impl Extractor {
 
     /// The fragment alone. A target that fails is left at its first fault.
     pub fn fragment(&self, graph: &Graph) -> Result<Fragment> {
-        let plan = Plan::new(&self.validator, graph)?;
-        let (tally, [_, mut fragment]) = self.run(&plan, false, false)?;
-        fragment.warnings.extend(advice::nothing_checked(&plan, &tally));
+        let plan = Plan::new(self.validator.options(), graph)?;
+        let (tally, (_, mut fragment)) = self.run(&plan, Goal::Verdicts, false)?;
+        fragment.warnings.extend(nothing_checked(&plan, &tally));
         Ok(fragment)
     }
 
-    fn run(&self, plan: &Plan<'_>, reports: bool, has_why: bool) -> Result<(Tally, [Fragment; 2])> {
+    /// Gives the why-graph, then the fragment.
+    fn run(
+        &self,
+        plan: &Plan<'_>,
+        goal: Goal,
+        has_why: bool,
+    ) -> Result<(Tally, (Fragment, Fragment))> {
         let program = &plan.program;
-        let wants = [has_why, true];
-        let side = |is_wanted: bool| Side {
+        let wanted = Wanted::new(|verdict| verdict || has_why);
+        let ledgers = Sides::new(|verdict| {
+            (wanted[verdict] && !self.has_provenance).then(|| Ledger::new(program))
+        });
+        let share = |verdict: bool| Share {
             triples: match plan.listed {
-                None if is_wanted => TripleSet::Dense(BitSet::new(program.store.triple_count())),
+                None if wanted[verdict] => {
+                    TripleSet::Dense(BitSet::new(program.store.triple_count()))
+                }
                 _ => TripleSet::Sparse(Vec::new()),
             },
-            expanded: HashSet::default(),
-            neighborhoods: self.has_provenance.then(Vec::new),
+            ledger: ledgers[verdict].as_ref(),
+            neighborhoods: Vec::new(),
         };
         let (tally, gatherers) =
-            plan.run(reports, || Gatherer { wants, sides: wants.map(side) })?;
-        let sides: (Vec<_>, Vec<_>) =
-            gatherers.into_iter().map(|gatherer| gatherer.sides.into()).unzip();
-        let fragments = [sides.0, sides.1].map(|mut sides: Vec<Side>| {
-            let found =
-                sides.iter_mut().filter_map(|side| side.neighborhoods.take()).flatten().collect();
-            Fragment {
+            plan.run(goal, || Gatherer { wanted, shares: Sides::new(share) })?;
+        let (failing, holding) = gatherers.into_iter().map(|own| own.shares.into_pair()).unzip();
+        let fragment = |mut shares: Vec<Share<'_>>| {
+            let found = shares.iter_mut().flat_map(|share| share.neighborhoods.drain(..)).collect();
+            Ok::<_, crate::Error>(Fragment {
                 graph: program.universe.graph.clone(),
                 prefixes: program.prefixes().clone(),
                 provenance: self.has_provenance.then(|| Provenance::new(program, found)),
-                triples: TripleSet::union(sides.into_iter().map(|side| side.triples)),
+                triples: TripleSet::union(
+                    shares.into_iter().map(|share| share.triples),
+                    program.monitor,
+                )?,
                 warnings: insufficiency(plan).into_iter().collect(),
-            }
-        });
-        Ok((tally, fragments))
+            })
+        };
+        Ok((tally, (fragment(failing)?, fragment(holding)?)))
     }
 }
 
@@ -112,38 +123,40 @@ fn insufficiency(plan: &Plan<'_>) -> Option<Warning> {
 }
 
 /// One thread's part of the why-graph and of the fragment.
-struct Gatherer {
-    wants: [bool; 2],
-    sides: [Side; 2],
+struct Gatherer<'a> {
+    wanted: Wanted,
+    shares: Sides<Share<'a>>,
 }
 
-struct Side {
+struct Share<'a> {
     triples: TripleSet,
-    expanded: HashSet<Deferred>,
-    neighborhoods: Option<Vec<(Judged, Vec<TripleId>)>>,
+    /// Without one, each target's evidence is spelt out whole, and kept as its neighborhood.
+    ledger: Option<&'a Ledger>,
+    neighborhoods: Vec<(Judged, Vec<TripleId>)>,
 }
 
-impl Collector for Gatherer {
+impl Collector for Gatherer<'_> {
     type Sink = Trail;
 
     fn sink(&self) -> Trail {
-        Trail::new(self.wants)
+        Trail::new(self.wanted)
     }
 
     #[inline]
     fn collect(&mut self, evaluator: &mut Evaluator<'_, Trail>, target: Judged) -> Result<()> {
-        let side = &mut self.sides[usize::from(target.verdict)];
-        let Some(neighborhoods) = &mut side.neighborhoods else {
-            return drain(
+        let Share { triples, ledger, neighborhoods } = &mut self.shares[target.verdict];
+        if let Some(ledger) = ledger {
+            let keep = |triple| triples.insert(triple);
+            return trail::drain(
                 evaluator,
                 target.verdict,
-                |deferred| side.expanded.insert(deferred),
-                |triple| side.triples.insert(triple),
+                |deferred| ledger.claim(deferred),
+                keep,
             );
-        };
-        let own = crate::trail::take(evaluator, target.verdict, usize::MAX)?;
-        own.iter().for_each(|&triple| side.triples.insert(triple));
-        if self.wants[usize::from(target.verdict)] {
+        }
+        if self.wanted[target.verdict] {
+            let own = trail::take(evaluator, target.verdict)?;
+            own.iter().for_each(|&triple| triples.insert(triple));
             neighborhoods.push((target, own));
         }
         Ok(())

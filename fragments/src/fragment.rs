@@ -2,11 +2,14 @@
 
 use crate::neighborhood::{self, Neighborhood, Provenance};
 use oxrdf::{Triple, TripleRef};
-use shapefrag_validator::graph::bitset::BitSet;
-use shapefrag_validator::graph::{Terms, TripleId};
-use shapefrag_validator::prefixes::Prefixes;
-use shapefrag_validator::write::write_graph;
-use shapefrag_validator::{Graph, Syntax, Warning};
+use shapefrag_graph::collections::bitset::BitSet;
+use shapefrag_graph::collections::sort_by_key;
+use shapefrag_graph::store::HasStore;
+use shapefrag_graph::store::TripleId;
+use shapefrag_graph::terms::Prefixes;
+use shapefrag_graph::terms::Terms;
+use shapefrag_graph::write::write_graph;
+use shapefrag_validator::{Graph, Monitor, Result, Syntax, Warning};
 use std::fmt;
 use std::io::{self, Write};
 
@@ -104,7 +107,7 @@ impl TripleSet {
     }
 
     /// The union of the sets of all threads.
-    pub fn union(sets: impl Iterator<Item = Self>) -> Self {
+    pub fn union(sets: impl Iterator<Item = Self>, monitor: &Monitor) -> Result<Self> {
         let merge = |mut all: Self, next: Self| {
             match (&mut all, next) {
                 (Self::Dense(all), Self::Dense(next)) => all.union_with(&next),
@@ -114,10 +117,10 @@ impl TripleSet {
         };
         let mut all = sets.reduce(merge).unwrap_or(Self::Sparse(Vec::new()));
         if let Self::Sparse(ids) = &mut all {
-            ids.sort_unstable();
+            sort_by_key(ids, |&id| id, monitor)?;
             ids.dedup();
         }
-        all
+        Ok(all)
     }
 
     fn iter(&self) -> impl Iterator<Item = TripleId> + '_ {

@@ -23,18 +23,17 @@
 //! ```
 
 mod endpoint;
-#[doc(hidden)]
-pub mod explain;
+mod explain;
 mod extractor;
 mod fragment;
 mod neighborhood;
 mod nodes;
+mod page;
 mod request;
 mod sparql;
 mod trail;
 
 pub use endpoint::Endpoint;
-#[doc(inline)]
 pub use explain::{Explanation, Step};
 pub use extractor::{Extraction, Extractor};
 pub use fragment::Fragment;
@@ -44,9 +43,9 @@ pub use sparql::QueryKind;
 
 #[doc(no_inline)]
 pub use shapefrag_validator::{
-    Compiler, Error, ErrorKind, Graph, Loader, Location, Monitor, PropertyPath, Report,
-    ReportFormat, Resolver, Result, Shapes, Source, Syntax, TextStyle, ValidationResult, Validator,
-    Warning, oxrdf,
+    Compiler, Error, ErrorKind, Graph, Loader, Location, Monitor, Prefixes, PropertyPath, Report,
+    ReportFormat, Resolver, Result, Shapes, Source, Syntax, TermPattern, TextStyle,
+    ValidationResult, Validator, Warning, oxrdf, vocab, wording, write_compressed, write_triples,
 };
 
 #[cfg(doctest)]

@@ -1,12 +1,14 @@
 //! The triples that one focus node and one shape add to a fragment.
 
 use oxrdf::{NamedNode, Term, Triple};
+use shapefrag_graph::store::HasStore;
+use shapefrag_graph::store::{Store, TripleId};
+use shapefrag_graph::terms::Terms;
+use shapefrag_graph::terms::text::{TermWriter, push_term};
+use shapefrag_graph::write::in_pieces;
 use shapefrag_validator::Graph;
-use shapefrag_validator::evaluation::program::Program;
-use shapefrag_validator::evaluation::run::Judged;
-use shapefrag_validator::graph::{Store, Terms, TripleId};
-use shapefrag_validator::write::in_pieces;
-use shapefrag_validator::write::terms::{TermWriter, push_term};
+use shapefrag_validator::engine::Judged;
+use shapefrag_validator::engine::Program;
 use std::io::{self, Write};
 
 /// The triples that show one verdict: that of one shape on one focus node.

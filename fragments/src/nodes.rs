@@ -2,18 +2,19 @@
 
 use crate::Extractor;
 use oxrdf::Term;
-use shapefrag_validator::evaluation::Evaluator;
-use shapefrag_validator::evaluation::evidence::NoEvidence;
-use shapefrag_validator::evaluation::run::{Collector, Judged, Plan};
-use shapefrag_validator::graph::{TermId, Terms};
+use shapefrag_graph::terms::{TermId, Terms};
+use shapefrag_validator::engine::Evaluator;
+use shapefrag_validator::engine::HasOptions;
+use shapefrag_validator::engine::NoEvidence;
+use shapefrag_validator::engine::{Collector, Goal, Judged, Plan};
 use shapefrag_validator::{Graph, Result};
 
 impl Extractor {
     /// The targets that satisfy at least one of their shapes: for requests, the nodes whose
     /// neighborhoods make up the fragment. They come in the order in which the data names them.
     pub fn conforming_nodes(&self, graph: &Graph) -> Result<Vec<Term>> {
-        let plan = Plan::new(&self.validator, graph)?;
-        let (_, found) = plan.run(false, || Conforming(Vec::new()))?;
+        let plan = Plan::new(self.validator.options(), graph)?;
+        let (_, found) = plan.run(Goal::Verdicts, || Conforming(Vec::new()))?;
         let mut nodes: Vec<TermId> = found.into_iter().flat_map(|found| found.0).collect();
         nodes.sort_unstable();
         nodes.dedup();

@@ -1,36 +1,45 @@
 //! The sink that keeps evidence.
 
 use foldhash::HashSet;
+use shapefrag_graph::store::TripleId;
 use shapefrag_validator::Result;
-use shapefrag_validator::evaluation::Evaluator;
-use shapefrag_validator::evaluation::evidence::{Deferred, Sink};
-use shapefrag_validator::graph::TripleId;
+use shapefrag_validator::engine::{Deferred, Evaluator, Sides, Sink, Wanted};
 
-/// The evidence of the current focus node: one stack for each verdict, cut back as verdicts fall.
+/// The evidence of the current focus node: a stack for each verdict, cut back as verdicts fall.
 pub struct Trail {
-    sides: [Vec<Entry>; 2],
-    wants: [bool; 2],
+    sides: Sides<Evidence>,
+    wanted: Wanted,
     /// Under an odd number of negations, the sides trade places.
     is_flipped: bool,
-    deferred: Vec<Deferred>,
 }
 
+/// Some triples, and more that are still to be spelt out.
+#[derive(Default, Clone)]
+pub struct Evidence {
+    pub triples: Vec<TripleId>,
+    pub deferred: Vec<Deferred>,
+}
+
+/// The lengths of an [`Evidence`].
 #[derive(Clone, Copy)]
-enum Entry {
-    Triple(TripleId),
-    /// An index into `deferred`, which keeps entries small.
-    Deferred(u32),
+pub struct Height {
+    triples: usize,
+    deferred: usize,
 }
 
 impl Trail {
-    /// `wants` is for false, then for true.
-    pub fn new(wants: [bool; 2]) -> Self {
-        Self { sides: Default::default(), wants, is_flipped: false, deferred: Vec::new() }
+    pub fn new(wanted: Wanted) -> Self {
+        Self { sides: Sides::default(), wanted, is_flipped: false }
+    }
+
+    /// Empties the side of `verdict`.
+    pub fn take(&mut self, verdict: bool) -> Evidence {
+        std::mem::take(&mut self.sides[verdict])
     }
 
     #[inline]
-    fn side(&self, verdict: bool) -> usize {
-        usize::from(verdict != self.is_flipped)
+    fn side(&self, verdict: bool) -> bool {
+        verdict != self.is_flipped
     }
 }
 
@@ -42,35 +51,21 @@ pub fn drain(
     mut is_new: impl FnMut(Deferred) -> bool,
     mut keep: impl FnMut(TripleId),
 ) -> Result<()> {
-    while let Some(entry) = evaluator.sink.sides[usize::from(verdict)].pop() {
-        match entry {
-            Entry::Triple(triple) => keep(triple),
-            Entry::Deferred(index) => {
-                let deferred = evaluator.sink.deferred[index as usize];
-                if is_new(deferred) {
-                    evaluator.expand(verdict, deferred)?;
-                }
-            }
+    loop {
+        let side = &mut evaluator.sink.sides[verdict];
+        side.triples.drain(..).for_each(&mut keep);
+        match side.deferred.pop() {
+            Some(deferred) if is_new(deferred) => evaluator.expand(verdict, deferred)?,
+            Some(_) => {}
+            None => return Ok(()),
         }
     }
-    evaluator.sink.deferred.clear();
-    Ok(())
 }
 
-/// Empties the side of `verdict`: its triples, each once, in ascending order. They are all
-/// there unless that takes more than `most` pieces of shared evidence.
-pub fn take(
-    evaluator: &mut Evaluator<'_, Trail>,
-    verdict: bool,
-    most: usize,
-) -> Result<Vec<TripleId>> {
+/// Empties the side of `verdict`: all its triples, each once, in ascending order.
+pub fn take(evaluator: &mut Evaluator<'_, Trail>, verdict: bool) -> Result<Vec<TripleId>> {
     let (mut triples, mut expanded) = (Vec::new(), HashSet::default());
-    drain(
-        evaluator,
-        verdict,
-        |deferred| expanded.len() < most && expanded.insert(deferred),
-        |triple| triples.push(triple),
-    )?;
+    drain(evaluator, verdict, |deferred| expanded.insert(deferred), |triple| triples.push(triple))?;
     triples.sort_unstable();
     triples.dedup();
     Ok(triples)
@@ -78,18 +73,18 @@ pub fn take(
 
 impl Sink for Trail {
     const IS_ACTIVE: bool = true;
-    type Mark = [usize; 2];
+    type Mark = Sides<Height>;
 
     #[inline]
     fn wants(&self, verdict: bool) -> bool {
-        self.wants[self.side(verdict)]
+        self.wanted[self.side(verdict)]
     }
 
     #[inline]
-    fn want(&mut self, wants: [bool; 2]) -> [bool; 2] {
-        let wanted = [self.wants(false), self.wants(true)];
-        self.wants = [wants[self.side(false)], wants[self.side(true)]];
-        wanted
+    fn want(&mut self, wanted: Wanted) -> Wanted {
+        let before = Wanted::new(|verdict| self.wants(verdict));
+        self.wanted = Wanted::new(|side| wanted[self.side(side)]);
+        before
     }
 
     #[inline]
@@ -99,32 +94,37 @@ impl Sink for Trail {
 
     #[inline]
     fn cite(&mut self, verdict: bool, triple: TripleId) {
-        self.sides[self.side(verdict)].push(Entry::Triple(triple));
+        let side = self.side(verdict);
+        self.sides[side].triples.push(triple);
     }
 
     #[inline]
     fn defer(&mut self, verdict: bool, evidence: Deferred) {
-        self.sides[self.side(verdict)].push(Entry::Deferred(self.deferred.len() as u32));
-        self.deferred.push(evidence);
-    }
-
-    #[inline]
-    fn mark(&self) -> [usize; 2] {
-        [self.sides[0].len(), self.sides[1].len()]
-    }
-
-    #[inline]
-    fn discard(&mut self, verdict: bool, mark: [usize; 2]) {
         let side = self.side(verdict);
-        self.sides[side].truncate(mark[side]);
+        self.sides[side].deferred.push(evidence);
     }
 
     #[inline]
-    fn gather(&mut self, verdict: bool, mark: [usize; 2]) {
-        let (to, from) = (self.side(verdict), self.side(!verdict));
-        for index in mark[from]..self.sides[from].len() {
-            self.sides[to].push(self.sides[from][index]);
-        }
-        self.sides[from].truncate(mark[from]);
+    fn mark(&self) -> Self::Mark {
+        Sides::new(|side| Height {
+            triples: self.sides[side].triples.len(),
+            deferred: self.sides[side].deferred.len(),
+        })
+    }
+
+    #[inline]
+    fn discard(&mut self, verdict: bool, mark: Self::Mark) {
+        let side = self.side(verdict);
+        self.sides[side].triples.truncate(mark[side].triples);
+        self.sides[side].deferred.truncate(mark[side].deferred);
+    }
+
+    #[inline]
+    fn gather(&mut self, verdict: bool, mark: Self::Mark) {
+        let side = self.side(verdict);
+        let (to, from) = self.sides.this_and_other(side);
+        to.triples.extend_from_slice(&from.triples[mark[!side].triples..]);
+        to.deferred.extend_from_slice(&from.deferred[mark[!side].deferred..]);
+        self.discard(!verdict, mark);
     }
 }

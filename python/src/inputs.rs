@@ -6,7 +6,6 @@ use oxrdf::NamedNode;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use shapefrag_fragments::{self as core, Compiler, Loader, Requests, Resolver, Syntax, Warning};
-use shapefrag_validator::read::chars::is_prefix_name;
 use std::path::PathBuf;
 
 #[pyclass(frozen, from_py_object, module = "shapefrag._native")]
@@ -107,7 +106,7 @@ impl Graph {
             .into_iter()
             .map(|source| source.0)
             .fold(loader, Loader::with_ontology);
-        for (name, namespace) in options.prefixes.iter().filter(|(name, _)| is_prefix_name(name)) {
+        for (name, namespace) in &options.prefixes {
             loader = loader.with_prefix(name, namespace);
         }
         work(py, move |monitor| {
@@ -125,7 +124,7 @@ impl Graph {
     }
 
     fn prefixes(&self) -> Vec<(&str, &str)> {
-        self.0.store().prefixes.iter().collect()
+        self.0.prefixes().iter().collect()
     }
 
     fn triples<'py>(&self, py: Python<'py>) -> PyResult<Vec<Raw<'py>>> {
@@ -184,6 +183,6 @@ impl Shapes {
     }
 
     fn prefixes(&self) -> Vec<(&str, &str)> {
-        self.0.schema().prefixes.iter().collect()
+        self.0.prefixes().iter().collect()
     }
 }

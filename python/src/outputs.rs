@@ -7,11 +7,11 @@ use oxrdf::Term;
 use pyo3::exceptions::PyIndexError;
 use pyo3::prelude::*;
 use pyo3::types::PyTuple;
+use shapefrag_fragments::Prefixes;
+use shapefrag_fragments::write_compressed;
 use shapefrag_fragments::{
     self as core, Monitor, PropertyPath, ReportFormat, Step, TextStyle, ValidationResult,
 };
-use shapefrag_validator::prefixes::Prefixes;
-use shapefrag_validator::write::compression;
 use std::io::{self, Write};
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -181,7 +181,7 @@ fn write(
         let write = |writer: &mut dyn Write| write(&mut Watched(writer, monitor));
         let mut text = Vec::new();
         match path {
-            Some(path) => compression::write_for(&path, std::fs::File::create(&path)?, write)?,
+            Some(path) => write_compressed(&path, std::fs::File::create(&path)?, write)?,
             None => write(&mut text)?,
         }
         String::from_utf8(text).map_err(io::Error::other)

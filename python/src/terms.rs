@@ -3,7 +3,9 @@
 use oxrdf::{BaseDirection, BlankNode, Literal, NamedNode, NamedOrBlankNode, Term, Triple};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
-use shapefrag_validator::limits::TRIPLE_TERM_DEPTH;
+
+/// As for a document. Deeper nesting would overflow the stack here, before any loader saw it.
+const TRIPLE_TERM_DEPTH: usize = 64;
 
 /// An IRI is a string. The rest are tuples, told apart by their length.
 #[derive(IntoPyObject)]

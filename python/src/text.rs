@@ -1,12 +1,14 @@
 //! Results as text: in pySHACL's layout, which scripts search, and as the cells of a table.
 
 use oxrdf::{NamedNodeRef, Term};
+use rayon::prelude::*;
+use shapefrag_fragments::Prefixes;
+use shapefrag_fragments::vocab::sh;
 use shapefrag_fragments::{Report, ValidationResult};
-use shapefrag_validator::prefixes::Prefixes;
-use shapefrag_validator::vocab::sh;
-use shapefrag_validator::write::in_pieces;
-use shapefrag_validator::write::terms::{push_name, push_term, show};
 use std::io::{self, Write};
+
+/// Results that one thread turns into text at a time.
+const PIECE: usize = 1024;
 
 pub fn write_as_pyshacl(
     writer: &mut dyn Write,
@@ -21,9 +23,18 @@ pub fn write_as_pyshacl(
     if !report.is_empty() {
         writeln!(writer, "Results ({}):", report.len())?;
     }
-    in_pieces(writer, report.results(), |_, results, text| {
-        results.iter().for_each(|&result| push_result(text, result, prefixes))
-    })
+    let text = |first: usize| {
+        let mut text = String::new();
+        let results = (first..first + PIECE).map_while(|index| report.get(index));
+        results.for_each(|result| push_result(&mut text, result, prefixes));
+        text
+    };
+    let pieces: Vec<_> = (0..report.len()).step_by(PIECE).collect();
+    for round in pieces.chunks(4 * rayon::current_num_threads()) {
+        let texts: Vec<_> = round.par_iter().copied().map(text).collect();
+        texts.iter().try_for_each(|text| writer.write_all(text.as_bytes()))?;
+    }
+    Ok(())
 }
 
 fn push_result(text: &mut String, result: ValidationResult<'_>, prefixes: &Prefixes) {
@@ -38,9 +49,7 @@ fn push_result(text: &mut String, result: ValidationResult<'_>, prefixes: &Prefi
         ("Value Node", result.value()),
     ] {
         if let Some(term) = term {
-            text.extend(["\t", label, ": "]);
-            push_term(text, term.as_ref(), Some(prefixes));
-            text.push('\n');
+            text.extend(["\t", label, ": ", &prefixes.to_turtle(&term), "\n"]);
         }
     }
     if let Some(path) = path(result, prefixes) {
@@ -54,7 +63,7 @@ fn push_result(text: &mut String, result: ValidationResult<'_>, prefixes: &Prefi
 
 /// The severity, focus node, path, value and message.
 pub fn row(result: ValidationResult<'_>, prefixes: &Prefixes) -> [String; 5] {
-    let show = |term: Term| show(term.as_ref(), prefixes);
+    let show = |term: Term| prefixes.show(&term);
     [
         local_name(result.severity()).to_owned(),
         show(result.focus_node()),
@@ -65,11 +74,7 @@ pub fn row(result: ValidationResult<'_>, prefixes: &Prefixes) -> [String; 5] {
 }
 
 fn path(result: ValidationResult<'_>, prefixes: &Prefixes) -> Option<String> {
-    Some(result.path()?.show(&|iri| {
-        let mut name = String::new();
-        push_name(&mut name, iri.as_str(), Some(prefixes));
-        name
-    }))
+    Some(result.path()?.to_sparql(prefixes))
 }
 
 fn local_name(iri: NamedNodeRef<'_>) -> &str {

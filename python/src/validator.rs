@@ -7,10 +7,9 @@ use crate::work::{exception, work};
 use oxrdf::Term;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
+use shapefrag_fragments::Prefixes;
+use shapefrag_fragments::vocab::sh;
 use shapefrag_fragments::{self as core, Extractor, QueryKind};
-use shapefrag_validator::prefixes::Prefixes;
-use shapefrag_validator::read::term;
-use shapefrag_validator::vocab::sh;
 use std::sync::Arc;
 
 /// A term as Turtle writes it, or a raw one in a list of its own.
@@ -48,12 +47,12 @@ impl Validator {
         verdicts: Verdicts,
     ) -> PyResult<Self> {
         let graph = graph.0.clone();
-        let (of_data, of_shapes) = (&graph.store().prefixes, &shapes.0.schema().prefixes);
-        let prefixes = of_data.clone().and(of_shapes).and_standard();
+        let (of_data, of_shapes) = (graph.prefixes(), shapes.0.prefixes());
+        let prefixes = of_data.clone().and(of_shapes);
         let terms = |nodes: Vec<Node<'_>>, prefixes: &Prefixes| -> PyResult<Vec<Term>> {
             let term = |node| match node {
                 Node::Text(text) => {
-                    term::parse(&text, prefixes).map_err(|error| exception(py, &error))
+                    prefixes.parse_term(&text).map_err(|error| exception(py, &error))
                 }
                 Node::Raw([raw]) => term_from_python(&raw, 0),
             };

@@ -1,9 +1,11 @@
 //! Validation with options.
 
-use crate::evaluation::findings::Finding;
-use crate::evaluation::run::Plan;
+use crate::evaluation::options::Options;
+use crate::evaluation::run::{Goal, Plan};
+use crate::report::{self, Report};
 use crate::shapes::algebra::ShapeId;
-use crate::{Graph, Monitor, Report, Result, Shapes};
+use crate::shapes::{HasSchema, Shapes};
+use crate::{Graph, Monitor, Result};
 use oxrdf::{NamedNode, Term};
 
 /// Validates graphs against [`Shapes`], with options.
@@ -26,121 +28,99 @@ use oxrdf::{NamedNode, Term};
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 #[derive(Debug, Clone)]
-pub struct Validator {
-    pub(crate) shapes: Shapes,
-    pub(crate) focus_nodes: Option<Vec<Term>>,
-    pub(crate) only_shapes: Option<Vec<Term>>,
-    pub(crate) allowed_severities: Vec<NamedNode>,
-    pub(crate) stops_early: bool,
-    pub(crate) has_details: bool,
-    pub(crate) result_limit: usize,
-    pub(crate) monitor: Monitor,
-}
+pub struct Validator(Options);
 
 impl Validator {
     /// A validator for all targets of all `shapes`.
     pub fn new(shapes: &Shapes) -> Self {
-        Self {
-            shapes: shapes.clone(),
-            focus_nodes: None,
-            only_shapes: None,
-            allowed_severities: Vec::new(),
-            stops_early: false,
-            has_details: false,
-            result_limit: usize::MAX,
-            monitor: Monitor::new(),
-        }
+        Self(Options::new(shapes))
     }
 
     /// Checks only these nodes, against the shapes that target them.
     /// Together with [`Self::with_shapes`], targets play no part.
     pub fn with_focus_nodes(self, nodes: impl IntoIterator<Item = impl Into<Term>>) -> Self {
-        Self { focus_nodes: Some(nodes.into_iter().map(Into::into).collect()), ..self }
+        Self(Options { focus_nodes: Some(nodes.into_iter().map(Into::into).collect()), ..self.0 })
     }
 
     /// Checks only the targets of these shapes.
     /// Together with [`Self::with_focus_nodes`], targets play no part.
     pub fn with_shapes(self, names: impl IntoIterator<Item = impl Into<Term>>) -> Self {
-        Self { only_shapes: Some(names.into_iter().map(Into::into).collect()), ..self }
+        Self(Options { only_shapes: Some(names.into_iter().map(Into::into).collect()), ..self.0 })
     }
 
     /// Lets a graph conform although it has results of this severity. They are still reported.
     pub fn with_allowed_severity(mut self, severity: impl Into<NamedNode>) -> Self {
-        self.allowed_severities.push(severity.into());
+        self.0.allowed_severities.push(severity.into());
         self
     }
 
-    /// Stops at the first result that makes the graph not conform.
+    /// Stops at the first result that makes the graph not conform. A later target without a
+    /// verdict is still an error, so shapes that could have one are applied to all their targets.
     pub fn with_abort_on_first(self, stops_early: bool) -> Self {
-        Self { stops_early, ..self }
+        Self(Options { stops_early, ..self.0 })
     }
 
     /// Gives a result of `sh:node`, `sh:or` and the like the results that caused it.
     pub fn with_details(self, has_details: bool) -> Self {
-        Self { has_details, ..self }
+        Self(Options { has_details, ..self.0 })
     }
 
     /// Shows progress to `monitor`, and lets it cancel.
     pub fn with_monitor(self, monitor: &Monitor) -> Self {
-        Self { monitor: monitor.clone(), ..self }
+        Self(Options { monitor: monitor.clone(), ..self.0 })
     }
 
     /// For shapes from strangers: more results than this are an error.
-    #[doc(hidden)]
     pub fn with_result_limit(self, result_limit: usize) -> Self {
-        Self { result_limit, ..self }
+        Self(Options { result_limit, ..self.0 })
     }
 
     /// The validation report for `graph`.
     pub fn validate(&self, graph: &Graph) -> Result<Report> {
-        let plan = Plan::new(self, graph)?;
-        let (tally, _) = plan.run(true, || ())?;
-        Ok(Report::new(plan, tally))
+        let plan = Plan::new(&self.0, graph)?;
+        let (tally, _) = plan.run(Goal::Report, || ())?;
+        Ok(report::of_plan(plan, tally))
     }
 
     /// Whether `graph` conforms. This stops at the first result that says no.
     pub fn conforms(&self, graph: &Graph) -> Result<bool> {
-        let validator = self.clone().with_abort_on_first(true).with_details(false);
-        Ok(!Plan::new(&validator, graph)?.run(true, || ())?.0.is_cut_short)
+        let options = Options { stops_early: true, has_details: false, ..self.0.clone() };
+        Ok(!Plan::new(&options, graph)?.run(Goal::Report, || ())?.0.is_cut_short)
     }
 
-    #[doc(hidden)]
-    pub fn shapes(&self) -> &Shapes {
-        &self.shapes
+    /// Whether any node of any graph could be checked: the shapes have targets, or need none.
+    pub fn has_targets(&self) -> Result<bool> {
+        let is_targeted = |&shape: &ShapeId| !self.0.shapes.schema()[shape].targets.is_empty();
+        Ok(!self.0.uses_targets() || self.0.chosen_shapes()?.iter().any(is_targeted))
+    }
+}
+
+/// Opens a [`Validator`] to the layers above.
+pub trait HasOptions {
+    /// What it is asked to do.
+    fn options(&self) -> &Options;
+    /// The same, to change it.
+    fn options_mut(&mut self) -> &mut Options;
+}
+
+impl HasOptions for Validator {
+    fn options(&self) -> &Options {
+        &self.0
     }
 
-    #[doc(hidden)]
-    pub fn focus_nodes(&self) -> Option<&[Term]> {
-        self.focus_nodes.as_deref()
+    fn options_mut(&mut self) -> &mut Options {
+        &mut self.0
+    }
+}
+
+impl Shapes {
+    /// The validation report for `graph`. [`Validator`] has the options.
+    pub fn validate(&self, graph: &Graph) -> Result<Report> {
+        Validator::new(self).validate(graph)
     }
 
-    /// Whether shapes are reached through their targets, which then add evidence.
-    #[doc(hidden)]
-    pub fn uses_targets(&self) -> bool {
-        self.focus_nodes.is_none() || self.only_shapes.is_none()
-    }
-
-    #[doc(hidden)]
-    pub fn has_details(&self) -> bool {
-        self.has_details
-    }
-
-    #[doc(hidden)]
-    pub fn monitor(&self) -> &Monitor {
-        &self.monitor
-    }
-
-    #[doc(hidden)]
-    pub fn chosen_shapes(&self) -> Result<Vec<ShapeId>> {
-        let schema = self.shapes.schema();
-        match &self.only_shapes {
-            Some(names) => names.iter().map(|name| schema.shape_named(name)).collect(),
-            None => Ok(schema.shape_ids().collect()),
-        }
-    }
-
-    pub(crate) fn fails_on(&self, finding: &Finding) -> bool {
-        let schema = self.shapes.schema();
-        !self.allowed_severities.contains(&schema[schema[finding.constraint].shape].severity)
+    /// Whether `graph` conforms. This stops at the first result.
+    pub fn conforms(&self, graph: &Graph) -> Result<bool> {
+        Validator::new(self).conforms(graph)
     }
 }

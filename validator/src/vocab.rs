@@ -1,21 +1,8 @@
-//! The SHACL and OWL names that `oxrdf` does not have.
+//! IRIs as constants.
 
-macro_rules! vocabulary {
-    ($namespace:literal: $($name:ident $local:literal)*) => {
-        pub const NAMESPACE: &str = $namespace;
-        $(pub const $name: oxrdf::NamedNodeRef<'static> =
-            oxrdf::NamedNodeRef::new_unchecked(concat!($namespace, $local));)*
-    };
-}
-
-pub mod owl {
-    vocabulary! { "http://www.w3.org/2002/07/owl#":
-        CLASS "Class"  IMPORTS "imports"  ONTOLOGY "Ontology"  VERSION_IRI "versionIRI"
-    }
-}
-
+/// The names of SHACL that shapes and reports are read and written with.
 pub mod sh {
-    vocabulary! { "http://www.w3.org/ns/shacl#":
+    shapefrag_graph::vocabulary! { "http://www.w3.org/ns/shacl#":
         NODE_SHAPE "NodeShape"  PROPERTY_SHAPE "PropertyShape"
         DEACTIVATED "deactivated"  MESSAGE "message"  SEVERITY "severity"
         VIOLATION "Violation"  WARNING "Warning"  INFO "Info"
@@ -44,7 +31,3 @@ pub mod sh {
         SOURCE_CONSTRAINT_COMPONENT "sourceConstraintComponent"
     }
 }
-
-pub const RDF: &str = "http://www.w3.org/1999/02/22-rdf-syntax-ns#";
-pub const RDFS: &str = "http://www.w3.org/2000/01/rdf-schema#";
-pub const XSD: &str = "http://www.w3.org/2001/XMLSchema#";

@@ -11,6 +11,7 @@ use url::Url;
 const MF: &str = "http://www.w3.org/2001/sw/DataAccess/tests/test-manifest#";
 const SHT: &str = "http://www.w3.org/ns/shacl-test#";
 
+/// One test of a manifest.
 pub struct Entry {
     /// The path below the top manifest, such as `core/node/and-001`.
     pub name: String,
@@ -58,6 +59,7 @@ fn read(manifest: &Url, root: &Url, entries: &mut Vec<Entry>) -> Result<()> {
 }
 
 impl Entry {
+    /// Fails unless the outcome is the expected one.
     pub fn run(&self) -> Result<()> {
         let data = shapefrag_validator::Graph::from_path(&self.data)?;
         let shapes = shapefrag_validator::Graph::from_path(&self.shapes)?;

@@ -3,7 +3,7 @@
 #![no_main]
 
 use shapefrag_fragments::{Extractor, Graph, Requests};
-use shapefrag_validator::pattern::{Cache, Pattern};
+use shapefrag_graph::pattern::{Cache, Pattern};
 use std::sync::LazyLock;
 
 static GRAPH: LazyLock<Graph> =

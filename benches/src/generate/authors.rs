@@ -2,6 +2,7 @@
 
 use std::io::{self, Write};
 
+/// The predicate from a paper to an author.
 pub const AUTHORED_BY: &str = "https://dblp.org/rdf/schema#authoredBy";
 /// The most prolific author.
 pub const CENTRE: &str = "https://example.org/pid/0";

@@ -9,9 +9,8 @@ use crate::selection;
 use crate::terminal::Terminal;
 use anyhow::{Result, ensure};
 use oxrdf::Term;
-use shapefrag_fragments::{Extractor, Syntax};
-use shapefrag_validator::counted;
-use shapefrag_validator::write::terms::{plain, push_term};
+use shapefrag_fragments::wording::counted;
+use shapefrag_fragments::{Extractor, Prefixes, Syntax};
 use std::io::{self, Write};
 
 pub fn run(args: &FragmentArgs, terminal: &Terminal) -> Result<()> {
@@ -54,15 +53,18 @@ fn write_nodes(writer: &mut dyn Write, nodes: &[Term], as_json: bool) -> io::Res
     if as_json {
         serde_json::to_writer_pretty(
             &mut writer,
-            &nodes.iter().map(|node| plain(node.as_ref())).collect::<Vec<_>>(),
+            &nodes
+                .iter()
+                .map(|node| match node {
+                    Term::NamedNode(iri) => iri.as_str().to_owned(),
+                    other => other.to_string(),
+                })
+                .collect::<Vec<_>>(),
         )?;
         writeln!(writer)?;
     } else {
-        for node in nodes {
-            let mut line = String::new();
-            push_term(&mut line, node.as_ref(), None);
-            writeln!(writer, "{line}")?;
-        }
+        let none = Prefixes::new();
+        nodes.iter().try_for_each(|node| writeln!(writer, "{}", none.to_turtle(node)))?;
     }
     writer.flush()
 }

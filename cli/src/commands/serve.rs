@@ -6,7 +6,7 @@ use crate::server::{self, Served};
 use crate::terminal::Terminal;
 use anyhow::{Context, Result};
 use axum::serve::ListenerExt;
-use shapefrag_validator::counted;
+use shapefrag_fragments::wording::counted;
 use std::io;
 use std::net::TcpListener;
 use tokio::sync::oneshot;

@@ -21,9 +21,7 @@ pub fn run(args: &SparqlArgs, terminal: &Terminal) -> Result<()> {
     let (shapes, no_data) = (inputs::load_shapes(&args.shapes, terminal)?, Graph::default());
     let shapes = selection::requested(&shapes, &no_data, &args.requests, &args.selection)?;
     let validator = selection::validator(&shapes, &no_data, &args.selection, &terminal.monitor)?;
-    if validator.uses_targets()
-        && validator.chosen_shapes()?.iter().all(|&shape| shapes.schema()[shape].targets.is_empty())
-    {
+    if !validator.has_targets()? {
         terminal.warn(&[Warning::new("no shape has a target, so the query has no results; --request applies a shape to all nodes")])?;
     }
     let query = Extractor::from(validator).to_sparql(kind)?;

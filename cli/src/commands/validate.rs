@@ -5,10 +5,10 @@ use crate::data::Data;
 use crate::formats::{self, Format};
 use crate::output::{Output, Outputs};
 use crate::terminal::Terminal;
-use crate::{html, inputs, selection};
+use crate::{inputs, selection};
 use anyhow::{Result, ensure};
+use shapefrag_fragments::vocab::sh;
 use shapefrag_fragments::{Extractor, Fragment, Report, Syntax, TextStyle, Validator};
-use shapefrag_validator::vocab::sh;
 use std::io::IsTerminal;
 use std::path::PathBuf;
 
@@ -45,7 +45,7 @@ pub fn run(args: &ValidateArgs, terminal: &Terminal) -> Result<bool> {
     let style = TextStyle::new()
         .with_all_results(args.all)
         .with_color(terminal.uses_color(report_output.is_terminal()));
-    let page = || html::page(&report, &validator, &data.local());
+    let page = || Extractor::from(validator.clone()).to_html(&data.local(), &report);
     let page = (format == Format::Html).then(|| terminal.phase("explain", page)).transpose()?;
     let mut summary = Vec::new();
     // The text report ends with the summary, and the screen needs it only once.

@@ -25,7 +25,6 @@ use jobs::Jobs;
 use oxrdf::NamedNode;
 use problem::Problem;
 use shapefrag_fragments::{Compiler, Graph, Shapes};
-use shapefrag_validator::graph::inverse::InverseIndex;
 use std::hash::RandomState;
 use std::net::SocketAddr;
 use std::sync::Arc;
@@ -37,7 +36,6 @@ use tower_http::cors::{AllowHeaders, AllowOrigin, CorsLayer};
 /// Nothing in it changes while the server runs.
 pub struct Served {
     graph: Graph,
-    inverse: Arc<InverseIndex>,
     shapes: Shapes,
     /// For posted shapes. It has no resolver, so imports reach neither files nor the network.
     compiler: Compiler,
@@ -64,8 +62,8 @@ impl Served {
             public_url.iter().all(|url| url.starts_with("http") && NamedNode::new(url).is_ok()),
             "--public-url needs a URL, such as https://example.org/data"
         );
+        graph.build_indexes();
         Ok(Self {
-            inverse: graph.store().build_indexes(),
             graph,
             shapes,
             compiler: Compiler::new()

@@ -2,7 +2,7 @@
 
 use super::problem::{Outcome, Problem};
 use axum::http::Uri;
-use shapefrag_validator::suggestion;
+use shapefrag_fragments::wording::suggestion;
 
 pub struct Parameters(Vec<(String, String)>);
 

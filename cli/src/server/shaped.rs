@@ -95,7 +95,7 @@ pub async fn check_posted_graph(State(served): Shared, head: Parts, body: Body) 
 
 impl Served {
     fn needs_shapes(&self) -> Outcome<()> {
-        match self.shapes.schema().shapes.is_empty() {
+        match self.shapes.is_empty() {
             true => Err(Problem::bad_request(
                 "the server has no shapes of its own; post some, or give a request",
             )),
@@ -113,7 +113,7 @@ impl Served {
     fn with_shapes(&self, document: Document, monitor: &Monitor) -> Outcome<Subject> {
         let graph = document.parse(true, monitor)?;
         let shapes = self.compiler.clone().with_monitor(monitor).compile(&graph)?;
-        if !(self.allows_sparql || shapes.schema().calls.is_empty()) {
+        if shapes.uses_sparql() && !self.allows_sparql {
             let detail =
                 "the shapes use SPARQL, which this server runs only if started with --allow-sparql";
             return Err(Problem::new(StatusCode::FORBIDDEN, detail));

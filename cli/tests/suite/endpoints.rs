@@ -109,9 +109,10 @@ fn retry_after_is_honoured_and_credentials_are_sent() {
     );
 }
 
+#[test_with::env(SHAPEFRAG_OXIGRAPH)]
 #[test]
 fn oxigraph_gives_the_answers_of_a_file() {
-    let Some(server) = setting("SHAPEFRAG_OXIGRAPH") else { return };
+    let server = setting("SHAPEFRAG_OXIGRAPH");
     let folder =
         Folder::with(NAMED, ":a a :Person ; :name 'A' . :b a :Person ; :name 2 . :c a :Person .");
     let upload = reqwest::blocking::Client::builder()

@@ -1,7 +1,7 @@
 //! Files as people save them.
 
 use crate::support::*;
-use shapefrag_validator::write::compression;
+use shapefrag_fragments::write_compressed;
 
 const TURTLE: &str =
     "@prefix : <http://example.org/> .\n:zoë a :Person ;\n  :name \"Zoë\" .\n:bob a :Person .\n";
@@ -100,10 +100,8 @@ fn compressed_files_are_read_as_streams() {
         // Tools that compress in parallel write one member after another.
         let mut bytes = Vec::new();
         for line in NTRIPLES.split_inclusive('\n') {
-            compression::write_for(name.as_ref(), &mut bytes, |writer| {
-                writer.write_all(line.as_bytes())
-            })
-            .unwrap();
+            write_compressed(name.as_ref(), &mut bytes, |writer| writer.write_all(line.as_bytes()))
+                .unwrap();
         }
         assert_read(folder.write(name, &bytes), name);
         assert_read(&folder, &format!("- < {name}"));

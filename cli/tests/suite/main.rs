@@ -6,6 +6,7 @@ mod imports;
 mod limits;
 mod manual;
 mod mock;
+mod outcomes;
 mod outputs;
 mod published;
 mod queries;

@@ -29,8 +29,25 @@ fn with_examples() -> Folder {
 
 #[test]
 fn each_command_prints_what_the_manual_shows() {
+    assert!(run_examples(|page| !page.contains("$ curl") && !page.contains(STORE), "") >= 12);
+}
+
+#[test_with::executable(curl)]
+#[test]
+fn so_does_each_on_the_pages_that_call_the_server() {
+    assert!(run_examples(|page| page.contains("$ curl") && !page.contains(STORE), "") >= 3);
+}
+
+#[test_with::env(SHAPEFRAG_OXIGRAPH)]
+#[test]
+fn so_does_each_on_the_pages_that_use_a_store() {
+    assert!(run_examples(|page| page.contains(STORE), setting("SHAPEFRAG_OXIGRAPH")) >= 2);
+}
+
+/// Gives the number of commands on the pages that were picked.
+fn run_examples(picks: impl Fn(&str) -> bool, store: &str) -> usize {
     let mut commands = 0;
-    for (path, page) in pages() {
+    for (path, page) in pages().into_iter().filter(|(_, page)| picks(page)) {
         let (folder, mut place, mut server) = (with_examples(), ".", None::<Server>);
         let blocks =
             page.split("```console").skip(1).map(|rest| rest.split_once("\n```").unwrap().0);
@@ -53,15 +70,7 @@ fn each_command_prints_what_the_manual_shows() {
                 ));
                 continue;
             }
-            let needs_curl = command.starts_with("curl") || command.contains(STORE);
-            if needs_curl && folder.script("command -v curl").status != Some(0) {
-                eprintln!("skipped, as curl is not installed: {command}");
-                continue;
-            }
-            if command.contains(STORE) {
-                let Some(store) = setting("SHAPEFRAG_OXIGRAPH") else { continue };
-                command = command.replace(STORE, &store);
-            }
+            command = command.replace(STORE, store);
             if let Some(server) = &server {
                 command = command.replace("http://127.0.0.1:8080", &server.url);
             }
@@ -73,7 +82,7 @@ fn each_command_prints_what_the_manual_shows() {
             commands += 1;
         }
     }
-    assert!(commands >= 17, "{commands}");
+    commands
 }
 
 #[test]

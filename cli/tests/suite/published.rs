@@ -4,9 +4,10 @@ use crate::support::*;
 use shapefrag_benches::generate::tourism;
 use std::fs::File;
 
+#[test_with::env(SHAPEFRAG_DATA)]
 #[test]
 fn real_files_give_their_known_counts() {
-    let Some(root) = setting("SHAPEFRAG_DATA") else { return };
+    let root = setting("SHAPEFRAG_DATA");
     let folder = Folder::with("", "");
     for (name, data, shapes, results) in [
         ("cgi", "data", "shapes.ttl", 1_957),
@@ -57,9 +58,10 @@ fn output_is_the_same_on_one_thread_and_two() {
     );
 }
 
+#[test_with::env(SHAPEFRAG_DATA)]
 #[test]
 fn the_tyrolean_shapes_run_unchanged() {
-    let Some(root) = setting("SHAPEFRAG_DATA") else { return };
+    let root = setting("SHAPEFRAG_DATA");
     let folder = with_tourism(15_000);
     let files: Vec<_> = std::fs::read_dir(format!("{root}/tyrol/shapes"))
         .unwrap()

@@ -1,5 +1,4 @@
 use std::fs;
-use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
@@ -138,13 +137,13 @@ impl Run {
     }
 }
 
-/// The value of an environment variable, or a note that the test is skipped.
-pub fn setting(name: &str) -> Option<String> {
-    let value = std::env::var(name).ok();
-    if value.is_none() {
-        // Unlike `eprintln!`, this is shown for a test that passes.
-        let test = std::thread::current().name().unwrap_or_default().to_owned();
-        let _ = writeln!(std::io::stderr(), "skipped {test}: {name} is not set");
+/// For tests under `#[test_with::env(…)]`, which are ignored without their variable. That is decided
+/// as they are compiled, and naming the variables here has Cargo compile them again on a change.
+pub fn setting(name: &str) -> &'static str {
+    match name {
+        "SHAPEFRAG_DATA" => option_env!("SHAPEFRAG_DATA"),
+        "SHAPEFRAG_OXIGRAPH" => option_env!("SHAPEFRAG_OXIGRAPH"),
+        _ => None,
     }
-    value
+    .expect("the test is ignored without it")
 }

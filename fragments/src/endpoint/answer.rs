@@ -5,12 +5,15 @@ use crate::fragment::{Fragment, TripleSet};
 use crate::sparql::results::{Branch, RemarkKind};
 use foldhash::HashMap;
 use oxrdf::Term;
-use shapefrag_validator::evaluation::findings::{Finding, Offence, Remark};
-use shapefrag_validator::evaluation::run::Tally;
-use shapefrag_validator::graph::builder::Builder;
-use shapefrag_validator::graph::documents::Origin;
-use shapefrag_validator::graph::{TermId, Terms};
-use shapefrag_validator::{Report, Validator, Warning};
+use shapefrag_graph::store::HasStore;
+use shapefrag_graph::store::builder::Builder;
+use shapefrag_graph::store::documents::Origin;
+use shapefrag_graph::terms::{TermId, Terms};
+use shapefrag_validator::engine::HasOptions;
+use shapefrag_validator::engine::Tally;
+use shapefrag_validator::engine::report_of_findings;
+use shapefrag_validator::engine::{Finding, Offence, Remark};
+use shapefrag_validator::{Report, Result, Validator, Warning};
 
 /// The values of `?part`, which tell the rows apart. A row with `?branch` is a result.
 pub mod part {
@@ -117,10 +120,11 @@ impl Answer {
         Some(())
     }
 
-    pub fn finish(mut self, validator: &Validator) -> Finished {
+    pub fn finish(mut self, validator: &Validator) -> Result<Finished> {
+        let options = validator.options();
         let triples = self.builder.triples.clone();
         self.builder.end_document("the endpoint", Origin::Stream(u64::MAX));
-        let graph = self.builder.finish();
+        let graph = self.builder.finish(&options.monitor)?;
         let store = graph.store();
         let nothing = "no focus nodes were checked: no target matches the store's default graph, or the graphs that were named";
         let mut warnings = self.warnings;
@@ -130,13 +134,14 @@ impl Answer {
             let ids = own.filter_map(|(&[subject, predicate, object], _)| {
                 store.values(subject, predicate).position(object)
             });
-            Fragment {
+            let sets = [TripleSet::Sparse(ids.collect())].into_iter();
+            TripleSet::union(sets, &options.monitor).map(|triples| Fragment {
                 graph: graph.clone(),
-                prefixes: validator.shapes().schema().prefixes.clone(),
-                triples: TripleSet::union([TripleSet::Sparse(ids.collect())].into_iter()),
+                prefixes: options.shapes.prefixes().clone(),
+                triples,
                 provenance: None,
                 warnings: Vec::new(),
-            }
+            })
         });
         // A store gives its rows in any order.
         let text = |id: TermId| (id != TermId::ABSENT).then(|| store.terms.text(id));
@@ -145,11 +150,11 @@ impl Answer {
         });
         self.nodes.sort_by_key(|&node| text(node));
         let nodes = self.nodes.iter().map(|&node| store.terms.term(node)).collect();
-        Finished {
-            report: Report::of_findings(validator, &graph, self.tally, warnings),
-            why,
-            fragment,
+        Ok(Finished {
+            report: report_of_findings(options, &graph, self.tally, warnings),
+            why: why?,
+            fragment: fragment?,
             nodes,
-        }
+        })
     }
 }

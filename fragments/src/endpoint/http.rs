@@ -4,7 +4,7 @@ use super::Endpoint;
 use reqwest::blocking::{Client, Response};
 use reqwest::header::{ACCEPT, CONTENT_TYPE, LOCATION, RETRY_AFTER};
 use reqwest::{StatusCode, Url};
-use shapefrag_validator::read::network::{causes, client_for};
+use shapefrag_graph::read::network::{causes, client_for};
 use shapefrag_validator::{Error, ErrorKind, Location, Monitor, Result};
 use std::io::Read;
 use std::time::{Duration, Instant, SystemTime};

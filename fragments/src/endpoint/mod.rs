@@ -12,6 +12,7 @@ use crate::{Extraction, Extractor, Fragment};
 use answer::{Answer, Finished, LAX, part};
 use oxrdf::{NamedNode, Term};
 use rows::Row;
+use shapefrag_validator::engine::HasOptions;
 use shapefrag_validator::{Error, ErrorKind, Report, Result, Validator, Warning};
 use spargebra::Query;
 use spargebra::algebra::{
@@ -113,13 +114,13 @@ impl Endpoint {
     }
 
     fn ask(&self, validator: &Validator, reports: bool, parts: &[usize]) -> Result<Finished> {
-        if reports && validator.has_details() {
+        if reports && validator.options().has_details {
             return Err(Error::new(
                 ErrorKind::Unsupported,
                 "details need the data in memory, not in an endpoint",
             ));
         }
-        let mut translator = Translator::new(validator);
+        let mut translator = Translator::new(validator.options());
         let roots = translator.roots()?;
         let results = if reports { translator.results_of(&roots)? } else { Results::default() };
         let labelled = |pattern, part| bind(pattern, &var("part"), count(part));
@@ -172,7 +173,7 @@ impl Endpoint {
             }
             answer.warnings.push(Warning::new(doubt));
         }
-        Ok(answer.finish(validator))
+        answer.finish(validator)
     }
 
     /// In a filter, a pattern that the store does not understand would just be false.
@@ -210,9 +211,9 @@ impl Endpoint {
         let dataset = Some(QueryDataset { default: self.graphs.clone(), named: None });
         let query = print::query(
             &Query::Select { dataset, pattern, base_iri: None },
-            &validator.shapes().schema().prefixes,
+            validator.options().shapes.prefixes(),
         );
-        let (monitor, start) = (validator.monitor(), Instant::now());
+        let (monitor, start) = (&validator.options().monitor, Instant::now());
         let outcome = rows::read(self.send(&query, monitor)?, &mut |row| {
             monitor.check().map_err(|error| error.to_string())?;
             take(&row).ok_or_else(|| "a row does not fit the query".to_owned())

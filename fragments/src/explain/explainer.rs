@@ -1,28 +1,30 @@
 //! Building the tree. The evaluator gives every verdict; this only follows the formulas.
 
 use super::Step;
+use super::grounds::{Few, Grounds};
 use crate::trail::{self, Trail};
-use foldhash::HashSet;
-use shapefrag_validator::evaluation::Evaluator;
-use shapefrag_validator::evaluation::program::Program;
-use shapefrag_validator::evaluation::run::Plan;
-use shapefrag_validator::graph::{TermId, Terms, TripleId};
-use shapefrag_validator::shapes::algebra::*;
-use shapefrag_validator::shapes::schema;
-use shapefrag_validator::{Result, counted};
+use foldhash::{HashMap, HashSet};
+use shapefrag_graph::store::TripleId;
+use shapefrag_graph::terms::{TermId, Terms};
+use shapefrag_graph::wording::counted;
+use shapefrag_validator::Result;
+use shapefrag_validator::engine::algebra::*;
+use shapefrag_validator::engine::{Evaluator, Extent, Plan, Program, Verdict, Wanted};
 
 /// How large one tree may grow.
 #[derive(Clone, Copy)]
-pub struct Scope {
+pub struct Bounds {
     pub steps: usize,
     /// The values, and the triples, that one step shows.
     pub width: usize,
+    /// The moves along a complex path that are worth showing its triples.
+    pub moves: Option<usize>,
     /// Whether a shape that fails also shows its constraints that hold.
     pub shows_irrelevant: bool,
 }
 
-impl Scope {
-    pub const FULL: Self = Self { steps: 5_000, width: 50, shows_irrelevant: true };
+impl Bounds {
+    pub const FULL: Self = Self { steps: 5_000, width: 50, moves: None, shows_irrelevant: true };
 }
 
 /// JSON readers commonly stop at 128 levels, and a step takes two.
@@ -32,33 +34,54 @@ pub struct Explainer<'a> {
     plan: &'a Plan<'a>,
     program: &'a Program<'a>,
     evaluator: Evaluator<'a, Trail>,
-    scope: Scope,
+    bounds: Bounds,
+    /// Those that took long to find.
+    grounds: HashMap<(FormulaId, TermId), Grounds>,
     opened: HashSet<(ShapeId, TermId)>,
     steps: usize,
     depth: usize,
 }
 
 /// What a step is about.
-#[derive(Clone, Copy)]
 enum Topic {
     Constraint(ConstraintId),
     Formula(FormulaId),
-    /// The body of a quantifier, at the value with this index.
-    Value(FormulaId, usize),
+    /// The body of a quantifier at a value, and the triples that lead there.
+    Value(FormulaId, Few<TripleId>),
+}
+
+/// A step that may be opened below another.
+struct Child {
+    /// Where it stands among those that are.
+    position: usize,
+    topic: Topic,
+    node: TermId,
 }
 
 impl<'a> Explainer<'a> {
-    pub fn new(plan: &'a Plan<'a>, scope: Scope) -> Self {
-        let evaluator =
-            Evaluator::new(&plan.program, Trail::new([true; 2]), plan.validator.monitor());
+    pub fn new(plan: &'a Plan<'a>, bounds: Bounds) -> Self {
         Self {
             plan,
             program: &plan.program,
-            evaluator,
-            scope,
+            evaluator: Evaluator::new(
+                &plan.program,
+                Trail::new(Wanted::BOTH),
+                plan.options.strategy,
+            ),
+            bounds,
+            grounds: HashMap::default(),
             opened: HashSet::default(),
             steps: 0,
             depth: 0,
+        }
+    }
+
+    /// Fails, as validation does, if `shape` is undecided at `node`.
+    pub fn require_verdict(&mut self, shape: ShapeId, node: TermId) -> Result<()> {
+        let body = self.program.schema[shape].body;
+        match self.verdict(body, node)? {
+            Verdict::Undecided => Err(self.evaluator.cause(self.program.op(body), node)?),
+            _ => Ok(()),
         }
     }
 
@@ -66,72 +89,53 @@ impl<'a> Explainer<'a> {
         self.opened.clear();
         self.steps = 0;
         let mut step = self.shape(shape, node)?;
-        let triples = self.target_evidence(shape, node, usize::MAX)?;
-        self.show(&mut step, triples);
+        if let Some(target) = self.plan.target_of(shape) {
+            let cite = |evaluator: &mut Evaluator<'_, Trail>| evaluator.holds(target, node);
+            self.evaluator.wanting(Wanted::IF_TRUE, cite)?;
+            let triples = trail::take(&mut self.evaluator, true)?;
+            self.show(&mut step, &Few::of(triples, self.bounds.width));
+        }
         Ok(step)
     }
 
-    /// Some `most` triples of the evidence for the verdict of `shape`, and for its target.
-    pub fn neighborhood(
-        &mut self,
-        shape: ShapeId,
-        node: TermId,
-        most: usize,
-    ) -> Result<Vec<TripleId>> {
-        let mut triples = self.target_evidence(shape, node, most)?;
-        triples.extend(self.evidence(self.program.schema[shape].body, node, most)?);
-        Ok(triples)
+    fn verdict(&mut self, formula: FormulaId, node: TermId) -> Result<Verdict> {
+        let op = self.program.op(formula);
+        self.evaluator.wanting(Wanted::NEITHER, |evaluator| evaluator.remembered(op, node))
     }
 
-    fn target_evidence(
-        &mut self,
-        shape: ShapeId,
-        node: TermId,
-        most: usize,
-    ) -> Result<Vec<TripleId>> {
-        let schema = self.program.schema;
-        let is_target = self.plan.uses_targets
-            && self.plan.shapes.contains(&shape)
-            && self.holds(schema[shape].target, node)?;
-        if is_target { self.evidence(schema[shape].target, node, most) } else { Ok(Vec::new()) }
-    }
-
-    fn evidence(&mut self, formula: FormulaId, node: TermId, most: usize) -> Result<Vec<TripleId>> {
-        let verdict = self.evaluator.holds(self.program.op(formula), node)?;
-        trail::take(&mut self.evaluator, verdict, most)
-    }
-
-    fn holds(&mut self, formula: FormulaId, node: TermId) -> Result<bool> {
-        self.evaluator.verdict(self.program.op(formula), node)
-    }
-
-    fn step(&mut self, holds: bool, node: TermId, description: String) -> Step {
+    fn step(&mut self, verdict: Verdict, node: TermId, description: String) -> Step {
         self.steps += 1;
         let node = self.program.universe.term(node);
+        let note = (verdict == Verdict::Undecided).then(|| "undecided".to_owned());
         Step {
-            holds,
+            verdict,
             node,
             shape: None,
             description,
-            note: None,
+            note,
             triples: Vec::new(),
             children: Vec::new(),
         }
     }
 
-    fn show(&self, step: &mut Step, triples: Vec<TripleId>) {
+    /// Puts `triples` before those that the step has.
+    fn show(&self, step: &mut Step, triples: &Few<TripleId>) {
         let store = self.program.store;
-        let shown = store.triples(triples.iter().copied().take(self.scope.width));
-        step.triples.extend(shown.map(|triple| store.terms.triple(triple)));
-        if let hidden @ 1.. = triples.len().saturating_sub(self.scope.width) {
-            step.note = Some(format!("{} not shown", counted(hidden, "more triple")));
+        let shown = store.triples(triples.shown.iter().copied());
+        step.triples.splice(..0, shown.map(|triple| store.terms.triple(triple)));
+        if triples.hidden > 0 {
+            step.note = Some(format!("{} not shown", counted(triples.hidden, "more triple")));
         }
     }
 
     fn shape(&mut self, id: ShapeId, node: TermId) -> Result<Step> {
         let (schema, shape) = (self.program.schema, &self.program.schema[id]);
-        let holds = self.holds(shape.body, node)?;
-        let verb = if holds { "conforms" } else { "does not conform" };
+        let verdict = self.verdict(shape.body, node)?;
+        let verb = match verdict {
+            Verdict::True => "conforms",
+            Verdict::False => "does not conform",
+            Verdict::Undecided => "may conform",
+        };
         let name = match shape.path {
             PathId::IDENTITY if shape.node.is_blank_node() => {
                 format!("[{}]", schema.expression(shape.body))
@@ -140,138 +144,140 @@ impl<'a> Explainer<'a> {
             _ => schema.label(id),
         };
         let mut description = format!("{} {verb} to {name}", self.program.show(node));
-        description.extend(
-            shape
-                .messages
-                .first()
-                .filter(|_| !holds)
-                .map(|message| format!(": {}", message.value())),
-        );
+        let message = shape.messages.first().filter(|_| verdict == Verdict::False);
+        description.extend(message.map(|message| format!(": {}", message.value())));
         let mut step =
-            Step { shape: Some(shape.node.clone()), ..self.step(holds, node, description) };
+            Step { shape: Some(shape.node.clone()), ..self.step(verdict, node, description) };
         if !shape.constraints.is_empty() && !self.opened.insert((id, node)) {
             step.note = Some("explained elsewhere in this tree".to_owned());
             return Ok(step);
         }
-        let constraints =
-            shape.constraints.iter().map(|&constraint| (Topic::Constraint(constraint), node));
-        self.add_children(
-            &mut step,
-            constraints.collect(),
-            usize::MAX,
-            !holds && !self.scope.shows_irrelevant,
-        )?;
+        let constraints = shape.constraints.iter().copied().map(Topic::Constraint);
+        let only_causes = verdict == Verdict::False && !self.bounds.shows_irrelevant;
+        let children = self.ranked(constraints, node, verdict, only_causes)?;
+        self.open(&mut step, Few::of(children, usize::MAX))?;
         if let Some(values) = shape.all_values {
             self.fill(&mut step, values, node)?;
         }
         Ok(step)
     }
 
-    /// Those whose verdict is the step's own are opened first, so a cut never hides the cause.
-    /// Returns the topics that were opened.
-    fn add_children(
+    /// Those with the `verdict` of their parent come first, so a cut never hides the cause.
+    fn ranked(
         &mut self,
-        step: &mut Step,
-        topics: Vec<(Topic, TermId)>,
-        width: usize,
+        topics: impl Iterator<Item = Topic>,
+        node: TermId,
+        verdict: Verdict,
         only_causes: bool,
-    ) -> Result<Vec<Topic>> {
-        if self.depth == DEPTH && !topics.is_empty() {
-            step.note = Some("the tree is cut here; explain this node to go deeper".to_owned());
-            return Ok(Vec::new());
+    ) -> Result<Vec<Child>> {
+        let (mut causes, mut others) = (Vec::new(), Vec::new());
+        for (position, topic) in topics.enumerate() {
+            let is_cause = self.verdict(self.formula_of(&topic), node)? == verdict;
+            if is_cause { &mut causes } else { &mut others }.push(Child { position, topic, node });
         }
-        let mut ranked = Vec::new();
-        for (position, &(topic, node)) in topics.iter().enumerate() {
-            ranked.push((self.holds(self.formula_of(topic), node)? != step.holds, position));
-        }
-        ranked.retain(|&(differs, _)| !(only_causes && differs));
-        ranked.sort_unstable();
-        let mut children = Vec::new();
-        self.depth += 1;
-        for &(_, position) in ranked.iter().take(width) {
-            if self.steps >= self.scope.steps {
-                break;
-            }
-            children.push((position, self.topic(topics[position].0, topics[position].1)?));
-        }
-        self.depth -= 1;
-        if children.len() < ranked.len() {
-            step.note = Some(format!("{} more not shown", ranked.len() - children.len()));
-        }
-        children.sort_unstable_by_key(|&(position, _)| position);
-        let opened = children.iter().map(|&(position, _)| topics[position].0).collect();
-        step.children = children.into_iter().map(|(_, child)| child).collect();
-        Ok(opened)
+        causes.extend(others.into_iter().filter(|_| !only_causes));
+        Ok(causes)
     }
 
-    fn formula_of(&self, topic: Topic) -> FormulaId {
-        match topic {
+    fn open(&mut self, step: &mut Step, Few { shown, hidden }: Few<Child>) -> Result<()> {
+        if self.depth == DEPTH && !shown.is_empty() {
+            step.note = Some("the tree is cut here; explain this node to go deeper".to_owned());
+            return Ok(());
+        }
+        let (count, mut opened) = (shown.len() + hidden, Vec::new());
+        self.depth += 1;
+        for Child { position, topic, node } in shown {
+            if self.steps >= self.bounds.steps {
+                break;
+            }
+            let mut child = self.topic(&topic, node)?;
+            if let Topic::Value(_, way) = &topic {
+                self.show(&mut child, way);
+            }
+            opened.push((position, child));
+        }
+        self.depth -= 1;
+        if opened.len() < count {
+            step.note = Some(format!("{} more not shown", count - opened.len()));
+        }
+        opened.sort_unstable_by_key(|&(position, _)| position);
+        step.children = opened.into_iter().map(|(_, child)| child).collect();
+        Ok(())
+    }
+
+    fn formula_of(&self, topic: &Topic) -> FormulaId {
+        match *topic {
             Topic::Constraint(constraint) => self.program.schema[constraint].formula,
             Topic::Formula(formula) | Topic::Value(formula, _) => formula,
         }
     }
 
-    fn topic(&mut self, topic: Topic, node: TermId) -> Result<Step> {
+    fn topic(&mut self, topic: &Topic, node: TermId) -> Result<Step> {
         let (schema, formula) = (self.program.schema, self.formula_of(topic));
         let description = match (topic, &schema[formula]) {
-            (Topic::Constraint(id), _)
-                if !matches!(schema[id].scope, schema::Scope::Nested(..)) =>
-            {
+            (&Topic::Constraint(id), _) if !matches!(schema[id].extent, Extent::Nested(..)) => {
                 format!("{}: {}", schema.component_name(id), schema.description(id))
             }
             (_, &Formula::Shape(shape)) => return self.shape(shape, node),
-            (Topic::Constraint(id), _) => schema.component_name(id),
+            (&Topic::Constraint(id), _) => schema.component_name(id),
             (Topic::Value(..), _) => format!("the value {}", self.program.show(node)),
             (Topic::Formula(_), _) => schema.expression(formula),
         };
-        let holds = self.holds(formula, node)?;
-        let mut step = self.step(holds, node, description);
+        let verdict = self.verdict(formula, node)?;
+        let mut step = self.step(verdict, node, description);
         self.fill(&mut step, formula, node)?;
         Ok(step)
     }
 
     /// Gives `step` what the verdict of `formula` follows from.
     fn fill(&mut self, step: &mut Step, formula: FormulaId, node: TermId) -> Result<()> {
-        let members = |members: &[FormulaId]| {
-            members.iter().map(|&member| (Topic::Formula(member), node)).collect()
+        let members = match &self.program.schema[formula] {
+            &Formula::Not(inner) => return self.fill(step, inner, node),
+            Formula::Shape(_) => &[formula][..],
+            Formula::And(all) | Formula::Or(all) | Formula::Xone(all) => all,
+            _ => return self.fill_with_grounds(step, formula, node),
         };
-        match &self.program.schema[formula] {
-            Formula::Shape(_) => drop(self.add_children(step, members(&[formula]), 1, false)?),
-            &Formula::Not(inner) => self.fill(step, inner, node)?,
-            Formula::And(all) | Formula::Or(all) | Formula::Xone(all) => {
-                self.add_children(step, members(all), self.scope.width, false)?;
-            }
-            &Formula::Quantified(_, path, body) => {
-                let values = self.evaluator.values(self.program.route_of(path), node)?;
-                let walks = |indexes: std::ops::Range<usize>| {
-                    let mut triples = Vec::new();
-                    values.trace(indexes, |triple| triples.push(triple));
-                    triples.sort_unstable();
-                    triples.dedup();
-                    triples
-                };
-                if body == FormulaId::TRUE {
-                    self.show(step, walks(0..values.count()));
-                    return Ok(());
-                }
-                let topics = values
-                    .iter()
-                    .enumerate()
-                    .map(|(index, value)| (Topic::Value(body, index), value));
-                let opened = self.add_children(step, topics.collect(), self.scope.width, false)?;
-                for (topic, child) in opened.into_iter().zip(&mut step.children) {
-                    if let Topic::Value(_, index) = topic {
-                        let own = std::mem::take(&mut child.triples);
-                        self.show(child, walks(index..index + 1));
-                        child.triples.extend(own);
-                    }
-                }
-            }
-            _ => {
-                let triples = self.evidence(formula, node, usize::MAX)?;
-                self.show(step, triples);
-            }
+        let verdict = self.verdict(formula, node)?;
+        let children =
+            self.ranked(members.iter().copied().map(Topic::Formula), node, verdict, false)?;
+        self.open(step, Few::of(children, self.bounds.width))
+    }
+
+    fn fill_with_grounds(
+        &mut self,
+        step: &mut Step,
+        formula: FormulaId,
+        node: TermId,
+    ) -> Result<()> {
+        let Grounds { triples, values, is_too_far } = self.grounds(formula, node)?;
+        self.show(step, &triples);
+        if let Formula::Quantified(_, _, body) = self.program.schema[formula] {
+            let child = |(node, way): (TermId, _)| Child {
+                position: node.index(),
+                topic: Topic::Value(body, way),
+                node,
+            };
+            let shown = values.shown.into_iter().map(child).collect();
+            self.open(step, Few { shown, hidden: values.hidden })?;
+        }
+        if is_too_far {
+            step.note =
+                Some("the path leads too far to show here; explain this node for more".to_owned());
         }
         Ok(())
+    }
+
+    fn grounds(&mut self, formula: FormulaId, node: TermId) -> Result<Grounds> {
+        if let Some(grounds) = self.grounds.get(&(formula, node)) {
+            return Ok(grounds.clone());
+        }
+        let find = |evaluator: &mut _| {
+            Grounds::find(evaluator, self.program, (formula, node), self.bounds)
+        };
+        let (grounds, is_kept) = self.evaluator.is_worth_keeping(find, |_| self.bounds.width)?;
+        if is_kept {
+            self.grounds.insert((formula, node), grounds.clone());
+        }
+        Ok(grounds)
     }
 }

@@ -1,13 +1,16 @@
 //! Why a node does or does not conform, as a tree.
 
-pub mod explainer;
+mod explainer;
+mod grounds;
 mod write;
 
+pub(crate) use explainer::{Bounds, Explainer};
+
 use crate::Extractor;
-use explainer::{Explainer, Scope};
 use oxrdf::{Term, Triple};
-use shapefrag_validator::evaluation::run::Plan;
-use shapefrag_validator::prefixes::Prefixes;
+use shapefrag_graph::terms::Prefixes;
+use shapefrag_validator::engine::HasOptions;
+use shapefrag_validator::engine::{Plan, Verdict};
 use shapefrag_validator::{Graph, Result, Warning};
 
 /// What held and what failed for some focus nodes, down to the triples. It displays as a tree.
@@ -21,7 +24,7 @@ pub struct Explanation {
 /// One verdict of an [`Explanation`]: that of a shape, a constraint or a value.
 #[derive(Debug, Clone)]
 pub struct Step {
-    holds: bool,
+    verdict: Verdict,
     node: Term,
     shape: Option<Term>,
     description: String,
@@ -36,11 +39,12 @@ impl Extractor {
     /// The tree is finite, also for recursive shapes: a pair of node and shape is opened once,
     /// and a [note](Step::note) says where a large tree is cut.
     pub fn explain(&self, graph: &Graph) -> Result<Explanation> {
-        let plan = Plan::new(&self.validator, graph)?;
-        let mut explainer = Explainer::new(&plan, Scope::FULL);
+        let plan = Plan::new(self.validator.options(), graph)?;
+        let mut explainer = Explainer::new(&plan, Bounds::FULL);
         let mut steps = Vec::new();
         for node in plan.candidates() {
             for shape in plan.shapes_of(node) {
+                explainer.require_verdict(shape, node)?;
                 steps.push(explainer.explain(shape, node)?);
             }
         }
@@ -73,9 +77,14 @@ impl Explanation {
 }
 
 impl Step {
-    /// The verdict.
+    /// Whether it holds. If not, it fails or [is undecided](Self::is_undecided).
     pub fn holds(&self) -> bool {
-        self.holds
+        self.verdict == Verdict::True
+    }
+
+    /// Whether it has no verdict, as an invalid pattern has none. The steps above do not rest on it.
+    pub fn is_undecided(&self) -> bool {
+        self.verdict == Verdict::Undecided
     }
 
     /// The node that the verdict is on.

@@ -2,7 +2,8 @@
 
 use super::{Explanation, Step};
 use serde::Serialize;
-use shapefrag_validator::write::terms::{plain, printable, show};
+use shapefrag_graph::terms::text::{plain, show};
+use shapefrag_graph::wording::printable;
 use std::fmt;
 use std::io::{self, Write};
 
@@ -31,7 +32,8 @@ impl Explanation {
         branch: &str,
         indent: &str,
     ) -> fmt::Result {
-        let mark = match (step.holds, f.alternate()) {
+        let mark = match (step.holds(), f.alternate()) {
+            _ if step.is_undecided() => "?",
             (true, false) => "✓",
             (false, false) => "✗",
             (true, true) => "\x1B[32m✓\x1B[0m",
@@ -70,6 +72,8 @@ impl fmt::Display for Explanation {
 #[derive(Serialize)]
 struct JsonStep<'a> {
     holds: bool,
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    undecided: bool,
     node: String,
     #[serde(skip_serializing_if = "Option::is_none")]
     shape: Option<String>,
@@ -84,7 +88,8 @@ impl<'a> JsonStep<'a> {
     fn of(step: &'a Step) -> Self {
         let triples = step.triples.iter().map(oxrdf::Triple::as_ref);
         Self {
-            holds: step.holds,
+            holds: step.holds(),
+            undecided: step.is_undecided(),
             node: plain(step.node.as_ref()),
             shape: step.shape.as_ref().map(|shape| plain(shape.as_ref())),
             description: &step.description,

@@ -2,11 +2,11 @@
 
 use super::parser::Parser;
 use oxrdf::{Literal, Term};
-use shapefrag_validator::pattern::Pattern;
-use shapefrag_validator::read::term;
-use shapefrag_validator::shapes::algebra::*;
+use shapefrag_graph::pattern::Pattern;
+use shapefrag_graph::wording::suggestion;
+use shapefrag_validator::Result;
+use shapefrag_validator::engine::algebra::*;
 use shapefrag_validator::vocab::sh;
-use shapefrag_validator::{Result, suggestion};
 
 const FUNCTIONS: &str = "some all min max exactly xone hasShape hasValue in class datatype nodeKind \
     minInclusive minExclusive maxInclusive maxExclusive minLength maxLength pattern languageIn \
@@ -15,7 +15,7 @@ const FUNCTIONS: &str = "some all min max exactly xone hasShape hasValue in clas
 impl Parser<'_> {
     pub fn request(&mut self) -> Result<FormulaId> {
         // On its own, a shape's IRI needs no brackets.
-        let whole = term::parse(self.scanner.text, &self.schema.prefixes).ok();
+        let whole = self.schema.prefixes.parse_term(self.scanner.text).ok();
         if let Some(&shape) = whole.and_then(|name| self.schema.names.get(&name)) {
             return Ok(self.schema.add(Formula::Shape(shape)));
         }
@@ -79,7 +79,7 @@ impl Parser<'_> {
         let name = self.iri()?.into();
         // The data may use the prefix of the shapes for something else.
         let in_shapes =
-            term::parse(&self.scanner.text[start..self.scanner.at], &self.schema.prefixes).ok();
+            self.schema.prefixes.parse_term(&self.scanner.text[start..self.scanner.at]).ok();
         let name = in_shapes.filter(|name| self.schema.names.contains_key(name)).unwrap_or(name);
         let shape = self.schema.shape_named(&name);
         shape.map(Formula::Shape).map_err(|error| self.fault(error.kind(), start, error.message()))

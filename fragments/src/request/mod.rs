@@ -7,9 +7,10 @@ mod pattern;
 
 use oxrdf::Literal;
 use parser::Parser;
-use shapefrag_validator::prefixes::Prefixes;
-use shapefrag_validator::shapes::Schema;
-use shapefrag_validator::shapes::algebra::FormulaId;
+use shapefrag_graph::terms::Prefixes;
+use shapefrag_validator::engine::HasSchema;
+use shapefrag_validator::engine::Schema;
+use shapefrag_validator::engine::algebra::FormulaId;
 use shapefrag_validator::{Graph, Result, Shapes};
 
 /// Builds [`Shapes`] whose targets are all nodes of a graph, from expressions and triple patterns.
@@ -65,7 +66,7 @@ impl Requests {
 
     /// Declares the prefixes of the documents that `graph` was read from.
     pub fn with_prefixes_of(self, graph: &Graph) -> Self {
-        Self { prefixes: self.prefixes.and(&graph.store().prefixes), ..self }
+        Self { prefixes: self.prefixes.and(graph.prefixes()), ..self }
     }
 
     /// Adds an expression, such as `some(:author, class(:Student))`, or the name of a shape.
@@ -96,6 +97,6 @@ impl Requests {
     pub fn compile(mut self) -> Result<Shapes> {
         self.schema.prefixes = self.prefixes.and(&self.schema.prefixes);
         self.schema.extend_analysis()?;
-        Ok(Shapes::from_schema(self.schema))
+        Ok(self.schema.into_shapes())
     }
 }

@@ -1,11 +1,11 @@
 //! The tokens of requests and patterns.
 
 use oxrdf::{NamedNode, Term};
-use shapefrag_validator::limits::EXPRESSION_DEPTH;
-use shapefrag_validator::prefixes::Prefixes;
-use shapefrag_validator::read::scanner::Scanner;
-use shapefrag_validator::read::{locate_in, term};
-use shapefrag_validator::shapes::Schema;
+use shapefrag_graph::limits::EXPRESSION_DEPTH;
+use shapefrag_graph::read::scanner::Scanner;
+use shapefrag_graph::read::{locate_in, term};
+use shapefrag_graph::terms::Prefixes;
+use shapefrag_validator::engine::Schema;
 use shapefrag_validator::{Error, ErrorKind, Result};
 
 pub struct Parser<'a> {
@@ -107,7 +107,7 @@ impl<'a> Parser<'a> {
             return Err(self.fault(ErrorKind::Limit, start, message));
         }
         self.depth += 1;
-        let parsed = shapefrag_validator::with_stack(|| parse(self));
+        let parsed = shapefrag_graph::threads::with_stack(|| parse(self));
         self.depth -= 1;
         parsed
     }

@@ -1,8 +1,8 @@
 //! SPARQL's path syntax, and `id` for the node itself.
 
 use super::parser::Parser;
-use shapefrag_validator::limits::PATH_SIZE;
-use shapefrag_validator::shapes::algebra::PathId;
+use shapefrag_graph::limits::PATH_SIZE;
+use shapefrag_validator::engine::algebra::PathId;
 use shapefrag_validator::{ErrorKind, PropertyPath, Result};
 
 impl Parser<'_> {

@@ -2,7 +2,7 @@
 
 use super::parser::Parser;
 use oxrdf::Term;
-use shapefrag_validator::shapes::algebra::*;
+use shapefrag_validator::engine::algebra::*;
 use shapefrag_validator::{ErrorKind, PropertyPath, Result};
 
 #[derive(PartialEq)]

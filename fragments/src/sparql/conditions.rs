@@ -3,17 +3,22 @@
 use super::build::*;
 use super::node_tests::{are_ordered, share_language};
 use super::paths::Path;
-use super::{Node, Translator};
+use super::{NodeVariable, Translator};
 use oxrdf::{Term, Variable};
-use shapefrag_validator::shapes::algebra::*;
-use shapefrag_validator::{Result, with_stack};
+use shapefrag_graph::threads::with_stack;
+use shapefrag_validator::Result;
+use shapefrag_validator::engine::algebra::*;
 use spargebra::algebra::{AggregateExpression, AggregateFunction, Expression, GraphPattern};
 
 /// Up to this many values are counted by naming each, which needs no subquery.
 const NAMED_VALUES: usize = 3;
 
 impl Translator<'_> {
-    pub(super) fn condition(&mut self, formula: FormulaId, node: &Node) -> Result<Expression> {
+    pub(super) fn condition(
+        &mut self,
+        formula: FormulaId,
+        node: &NodeVariable,
+    ) -> Result<Expression> {
         self.spend()?;
         let schema = self.schema;
         let mut members = || -> Result<Vec<_>> {
@@ -78,8 +83,8 @@ impl Translator<'_> {
     pub(super) fn some(
         &mut self,
         path: &Path,
-        node: &Node,
-        test: &dyn Fn(&mut Self, &Node) -> Result<Expression>,
+        node: &NodeVariable,
+        test: &dyn Fn(&mut Self, &NodeVariable) -> Result<Expression>,
     ) -> Result<Expression> {
         if path.is_identity() {
             return test(self, node);
@@ -105,7 +110,7 @@ impl Translator<'_> {
         needed: usize,
         path: &Path,
         body: FormulaId,
-        node: &Node,
+        node: &NodeVariable,
     ) -> Result<Expression> {
         let from = || node.variable.clone();
         Ok(match needed {
@@ -116,12 +121,12 @@ impl Translator<'_> {
             },
             _ if path.is_identity() => literal(false),
             2..=NAMED_VALUES => {
-                let values: Vec<Node> =
+                let values: Vec<NodeVariable> =
                     ["a", "b", "c"][..needed].iter().map(|suffix| node.inner(suffix)).collect();
                 let (mut steps, mut conditions) = (unit(), Vec::new());
                 for (index, value) in values.iter().enumerate() {
                     steps = join(steps, path.pattern(from(), value.variable.clone()));
-                    let differs = |other: &Node| {
+                    let differs = |other: &NodeVariable| {
                         not(apply(Expression::SameTerm, of(&other.variable), of(&value.variable)))
                     };
                     conditions.extend(values[..index].iter().map(differs));
@@ -167,8 +172,8 @@ impl Translator<'_> {
         &mut self,
         formula: FormulaId,
         side: usize,
-        node: &Node,
-        value: &Node,
+        node: &NodeVariable,
+        value: &NodeVariable,
     ) -> Result<Expression> {
         let sides = self.sides(formula);
         let (opposite, own) = (&sides[sides.len() - 1 - side], &value.variable);
@@ -176,7 +181,7 @@ impl Translator<'_> {
             true => apply(Expression::SameTerm, of(&node.variable), of(own)),
             false => exists(Some(opposite.pattern(node.variable.clone(), own.clone()))),
         };
-        let node = Node { depth: node.depth.max(value.depth), ..node.clone() };
+        let node = NodeVariable { depth: node.depth.max(value.depth), ..node.clone() };
         match self.schema[formula] {
             Formula::Pair(Relation::Equal, ..) => Ok(not(is_opposite())),
             Formula::Pair(Relation::Disjoint, ..) => Ok(is_opposite()),

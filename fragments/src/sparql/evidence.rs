@@ -5,10 +5,11 @@
 
 use super::build::*;
 use super::paths::Path;
-use super::{Node, Translator};
+use super::{NodeVariable, Translator};
 use oxrdf::Term;
-use shapefrag_validator::shapes::algebra::*;
-use shapefrag_validator::{Result, with_stack};
+use shapefrag_graph::threads::with_stack;
+use shapefrag_validator::Result;
+use shapefrag_validator::engine::algebra::*;
 use spargebra::algebra::{Expression, GraphPattern};
 use spargebra::term::TermPattern;
 
@@ -20,7 +21,7 @@ impl Translator<'_> {
         &mut self,
         formula: FormulaId,
         verdict: bool,
-        node: &Node,
+        node: &NodeVariable,
     ) -> Result<Branches> {
         self.spend()?;
         let (schema, value) = (self.schema, node.next());
@@ -108,7 +109,7 @@ impl Translator<'_> {
         &mut self,
         formula: FormulaId,
         verdict: bool,
-        node: &Node,
+        node: &NodeVariable,
     ) -> Result<Branches> {
         let branches = self.evidence(formula, verdict, node)?;
         if branches.is_empty() || self.is_self_evident(formula, verdict) {
@@ -145,7 +146,7 @@ fn filtered(branches: Branches, condition: Expression) -> Branches {
 }
 
 /// The triples on the walks from `node` to `end`: one branch for each step of the path.
-fn walks(path: &Path, node: &Node, end: impl Into<TermPattern>) -> Branches {
+fn walks(path: &Path, node: &NodeVariable, end: impl Into<TermPattern>) -> Branches {
     let (start, end) = (TermPattern::from(node.variable.clone()), end.into());
     let branch = |position: super::paths::Position| {
         let mut names = [var("s"), var("o")];

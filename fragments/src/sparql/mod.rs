@@ -13,9 +13,12 @@ use crate::Extractor;
 use build::*;
 use oxrdf::Variable;
 use results::Results;
-use shapefrag_validator::shapes::Schema;
-use shapefrag_validator::shapes::algebra::{PathId, ShapeId};
-use shapefrag_validator::{Error, ErrorKind, Result, Validator};
+use shapefrag_validator::engine::HasOptions;
+use shapefrag_validator::engine::HasSchema;
+use shapefrag_validator::engine::Options;
+use shapefrag_validator::engine::Schema;
+use shapefrag_validator::engine::algebra::{PathId, ShapeId};
+use shapefrag_validator::{Error, ErrorKind, Result};
 use spargebra::Query;
 use spargebra::algebra::GraphPattern;
 use spargebra::term::TriplePattern;
@@ -46,7 +49,7 @@ impl Extractor {
     /// The text of a standard SPARQL 1.1 query. Fails with [`ErrorKind::Unsupported`] for what
     /// SPARQL cannot express, such as recursive shapes.
     pub fn to_sparql(&self, kind: QueryKind) -> Result<String> {
-        let mut translator = Translator::new(&self.validator);
+        let mut translator = Translator::new(self.validator.options());
         let mut branches = Vec::new();
         for root in translator.roots()? {
             branches.extend(match kind {
@@ -95,14 +98,14 @@ fn nothing() -> GraphPattern {
 /// A variable that holds a node. Variables are named by their depth, so that equal patterns
 /// come out equal and are kept once.
 #[derive(Clone)]
-pub(crate) struct Node {
+pub(crate) struct NodeVariable {
     pub variable: Variable,
     depth: usize,
     /// A listed target need not be in the graph; a node that a step leads to is.
     may_be_absent: bool,
 }
 
-impl Node {
+impl NodeVariable {
     /// A value of this node, in the solutions.
     fn next(&self) -> Self {
         Self {
@@ -119,7 +122,7 @@ impl Node {
 }
 
 pub(crate) struct Translator<'a> {
-    validator: &'a Validator,
+    options: &'a Options,
     pub schema: &'a Schema,
     /// The shapes being translated, outermost first.
     enclosing: Vec<ShapeId>,
@@ -129,10 +132,10 @@ pub(crate) struct Translator<'a> {
 }
 
 impl<'a> Translator<'a> {
-    pub fn new(validator: &'a Validator) -> Self {
+    pub fn new(options: &'a Options) -> Self {
         Self {
-            validator,
-            schema: validator.shapes().schema(),
+            options,
+            schema: options.shapes.schema(),
             enclosing: Vec::new(),
             size: 0,
             patterns: BTreeSet::new(),
@@ -182,7 +185,7 @@ impl<'a> Translator<'a> {
                 format!("the query passes the limit of {SIZE_LIMIT} formulas"),
             ));
         }
-        self.validator.monitor().check()
+        self.options.monitor.check()
     }
 
     fn refusal(&self, what: &str) -> Error {

@@ -1,12 +1,12 @@
-//! Node tests as expressions. None can be a type error, which a negation would not turn into true.
+//! NodeVariable tests as expressions. None can be a type error, which a negation would not turn into true.
 
 use super::Translator;
 use super::build::*;
 use oxrdf::vocab::xsd;
 use oxrdf::{NamedNode, Term, Variable};
+use shapefrag_graph::xsd::{Datatype, Value};
 use shapefrag_validator::Result;
-use shapefrag_validator::shapes::algebra::{NodeTest, Order};
-use shapefrag_validator::xsd::{Datatype, Value};
+use shapefrag_validator::engine::algebra::{NodeTest, Order};
 use spargebra::algebra::{Expression, Function};
 
 impl Translator<'_> {
@@ -164,7 +164,7 @@ fn lexical_space(datatype: Datatype) -> Option<String> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use shapefrag_validator::pattern::{Cache, Pattern};
+    use shapefrag_graph::pattern::{Cache, Pattern};
 
     #[test]
     fn the_lexical_spaces_are_those_of_the_engine() {

@@ -4,9 +4,9 @@
 use super::build::conjuncts;
 use oxrdf::vocab::{rdf, xsd};
 use oxrdf::{NamedNode, TermRef, Variable};
-use shapefrag_validator::prefixes::Prefixes;
-use shapefrag_validator::with_stack;
-use shapefrag_validator::write::terms::{push_iri, push_term};
+use shapefrag_graph::terms::Prefixes;
+use shapefrag_graph::terms::text::{push_iri, push_term};
+use shapefrag_graph::threads::with_stack;
 use spargebra::Query;
 use spargebra::algebra::{
     AggregateExpression, Expression, Function, GraphPattern, PropertyPathExpression as Path,

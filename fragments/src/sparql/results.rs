@@ -3,11 +3,12 @@
 use super::build::*;
 use super::node_tests::are_ordered;
 use super::paths::Path;
-use super::{Node, Translator};
+use super::{NodeVariable, Translator};
 use oxrdf::Variable;
-use shapefrag_validator::shapes::algebra::*;
-use shapefrag_validator::shapes::schema::Scope;
-use shapefrag_validator::{PropertyPath, Result, with_stack};
+use shapefrag_graph::threads::with_stack;
+use shapefrag_validator::engine::Extent;
+use shapefrag_validator::engine::algebra::*;
+use shapefrag_validator::{PropertyPath, Result};
 use spargebra::algebra::{Expression, GraphPattern};
 
 /// How to read the rows of one branch. They also hold the nodes on the way from the target,
@@ -44,18 +45,18 @@ impl Translator<'_> {
     pub(super) fn results(
         &mut self,
         shape: ShapeId,
-        ways: &[(GraphPattern, Node)],
+        ways: &[(GraphPattern, NodeVariable)],
         results: &mut Results,
     ) -> Result<()> {
         self.within(shape, |this| {
             for &id in &this.schema[shape].constraints {
-                match this.schema[id].scope {
-                    Scope::Nested(nested, _) => {
+                match this.schema[id].extent {
+                    Extent::Nested(nested, _) => {
                         let ways = follow(ways, &this.path(this.schema[shape].path));
                         with_stack(|| this.results(nested, &ways, results))?;
                     }
-                    Scope::EachValue(test) => this.value_results(id, test, ways, results)?,
-                    Scope::Focus => this.set_results(id, ways, results)?,
+                    Extent::EachValue(test) => this.value_results(id, test, ways, results)?,
+                    Extent::Focus => this.set_results(id, ways, results)?,
                 }
             }
             Ok(())
@@ -66,7 +67,7 @@ impl Translator<'_> {
         &mut self,
         id: ConstraintId,
         test: FormulaId,
-        ways: &[(GraphPattern, Node)],
+        ways: &[(GraphPattern, NodeVariable)],
         results: &mut Results,
     ) -> Result<()> {
         let values = follow(ways, &self.path(self.schema[self.schema[id].shape].path));
@@ -88,7 +89,7 @@ impl Translator<'_> {
     fn set_results(
         &mut self,
         id: ConstraintId,
-        ways: &[(GraphPattern, Node)],
+        ways: &[(GraphPattern, NodeVariable)],
         results: &mut Results,
     ) -> Result<()> {
         let (formula, focus) = (self.schema[id].formula, &ways[0].1);
@@ -131,7 +132,7 @@ impl Translator<'_> {
     fn count_results(
         &mut self,
         id: ConstraintId,
-        ways: &[(GraphPattern, Node)],
+        ways: &[(GraphPattern, NodeVariable)],
         results: &mut Results,
     ) -> Result<()> {
         let (schema, formula) = (self.schema, self.schema[id].formula);
@@ -171,8 +172,8 @@ impl Results {
     fn add(
         &mut self,
         constraint: ConstraintId,
-        focus: &Node,
-        value: Option<&Node>,
+        focus: &NodeVariable,
+        value: Option<&NodeVariable>,
         remark: RemarkKind,
         patterns: Vec<GraphPattern>,
     ) {
@@ -185,7 +186,7 @@ impl Results {
 }
 
 /// The ways on to the values of `path`. All end in the same variable.
-fn follow(ways: &[(GraphPattern, Node)], path: &Path) -> Vec<(GraphPattern, Node)> {
+fn follow(ways: &[(GraphPattern, NodeVariable)], path: &Path) -> Vec<(GraphPattern, NodeVariable)> {
     if path.is_identity() {
         return ways.to_vec();
     }
@@ -199,7 +200,7 @@ fn follow(ways: &[(GraphPattern, Node)], path: &Path) -> Vec<(GraphPattern, Node
         if node.may_be_absent && path.is_reflexive() {
             let itself =
                 bind(way.clone(), &value.variable, Expression::from(node.variable.clone()));
-            longer.push((itself, Node { may_be_absent: true, ..value }));
+            longer.push((itself, NodeVariable { may_be_absent: true, ..value }));
         }
     }
     longer

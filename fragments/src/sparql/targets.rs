@@ -2,17 +2,17 @@
 
 use super::build::*;
 use super::paths::Path;
-use super::{Node, Translator};
+use super::{NodeVariable, Translator};
 use oxrdf::Term;
 use shapefrag_validator::Result;
-use shapefrag_validator::shapes::algebra::{NodeTest, ShapeId};
-use shapefrag_validator::shapes::schema::Target;
+use shapefrag_validator::engine::Target;
+use shapefrag_validator::engine::algebra::{NodeTest, ShapeId};
 use spargebra::algebra::GraphPattern;
 use spargebra::term::GroundTerm;
 
 pub struct Root {
     pub shape: ShapeId,
-    pub node: Node,
+    pub node: NodeVariable,
     /// Binds the node.
     pub pattern: GraphPattern,
     /// Whether that is any node at all, so that other patterns can bind it just as well.
@@ -24,8 +24,8 @@ pub struct Root {
 impl Translator<'_> {
     pub fn roots(&mut self) -> Result<Vec<Root>> {
         let mut roots = Vec::new();
-        for shape in self.validator.chosen_shapes()? {
-            let uses_targets = self.validator.uses_targets();
+        for shape in self.options.chosen_shapes()? {
+            let uses_targets = self.options.uses_targets();
             if !uses_targets || !self.schema[shape].targets.is_empty() {
                 roots.extend(self.within(shape, |this| this.root(shape, uses_targets))?);
             }
@@ -34,7 +34,7 @@ impl Translator<'_> {
     }
 
     fn root(&mut self, shape: ShapeId, uses_targets: bool) -> Result<Option<Root>> {
-        let (targets, focus) = (&self.schema[shape].targets, self.validator.focus_nodes());
+        let (targets, focus) = (&self.schema[shape].targets, self.options.focus_nodes.as_deref());
         if uses_targets && targets.iter().any(|target| matches!(target, Target::Query(_))) {
             return Err(self.refusal("a SPARQL target inside it"));
         }
@@ -42,7 +42,7 @@ impl Translator<'_> {
             if let Target::Node(node) = target { Some(node.clone()) } else { None }
         });
         let listed: Vec<Term> = listed.collect();
-        let node = Node {
+        let node = NodeVariable {
             variable: var("node"),
             depth: 0,
             may_be_absent: focus.is_some() || !listed.is_empty(),

@@ -23,6 +23,7 @@ fn the_model_written_cases() {
     }
 }
 
+#[test_with::env(SHAPEFRAG_DATA)]
 #[test]
 fn the_published_queries() {
     for folder in query_folders() {

@@ -1,6 +1,7 @@
 //! Endpoints, against the Oxigraph server at `SHAPEFRAG_OXIGRAPH`.
 
 use crate::random::{Case, cases, load};
+use crate::reference::shacl::Cycles;
 use crate::support::*;
 use shapefrag_fragments::oxrdf::{NamedNode, Term};
 use shapefrag_fragments::{Endpoint, Extractor, Fragment, Graph, Report, Shapes};
@@ -64,37 +65,45 @@ fn assert_same(endpoint: &Endpoint, shapes: &Shapes, data: &Graph, story: &str) 
     assert_eq!(triples(&remote.why.unwrap()), triples(&local.why.unwrap()), "{story}");
 }
 
+#[test_with::env(SHAPEFRAG_OXIGRAPH)]
 #[test]
 fn random_shapes_give_the_report_and_fragments_of_a_file() {
-    let Some(server) = setting("SHAPEFRAG_OXIGRAPH") else { return };
-    for Case { triples, schema, story, .. } in cases(500, false) {
+    let server = setting("SHAPEFRAG_OXIGRAPH");
+    for Case { triples, schema, story, .. } in cases(500, Cycles::None) {
         let data = load(&triples);
-        assert_same(&upload(&server, "random", &data), &shapes(&schema.turtle), &data, &story);
+        assert_same(&upload(server, "random", &data), &shapes(&schema.turtle), &data, &story);
     }
 }
 
+#[test_with::env(SHAPEFRAG_OXIGRAPH)]
 #[test]
 fn the_known_cases_give_the_report_and_fragments_of_a_file() {
-    let Some(server) = setting("SHAPEFRAG_OXIGRAPH") else { return };
-    for folder in case_folders().into_iter().chain(query_folders()) {
+    give_the_answers_of_a_file(case_folders());
+}
+
+#[test_with::env(SHAPEFRAG_OXIGRAPH, SHAPEFRAG_DATA)]
+#[test]
+fn the_published_queries_give_the_report_and_fragments_of_a_file() {
+    give_the_answers_of_a_file(query_folders());
+}
+
+fn give_the_answers_of_a_file(folders: Vec<std::path::PathBuf>) {
+    let server = setting("SHAPEFRAG_OXIGRAPH");
+    for folder in folders {
         let data = ["data.ttl", "data.nt"]
             .into_iter()
             .find_map(|name| Graph::from_path(folder.join(name)).ok())
             .unwrap();
         let shapes = Shapes::from_path(folder.join("shapes.ttl")).unwrap();
-        assert_same(
-            &upload(&server, "known", &data),
-            &shapes,
-            &data,
-            &folder.display().to_string(),
-        );
+        assert_same(&upload(server, "known", &data), &shapes, &data, &folder.display().to_string());
     }
 }
 
+#[test_with::env(SHAPEFRAG_OXIGRAPH)]
 #[test]
 fn a_blank_node_is_the_same_in_the_report_and_the_why_graph() {
-    let Some(server) = setting("SHAPEFRAG_OXIGRAPH") else { return };
-    let endpoint = upload(&server, "blank", &graph("[] a :C ; :p 1 . [] a :C ; :p 'ok' ."));
+    let server = setting("SHAPEFRAG_OXIGRAPH");
+    let endpoint = upload(server, "blank", &graph("[] a :C ; :p 1 . [] a :C ; :p 'ok' ."));
     let extractor =
         Extractor::new(&shapes(":S sh:targetClass :C ; sh:path :p ; sh:datatype xsd:string ."))
             .with_why(true);
@@ -108,11 +117,11 @@ fn a_blank_node_is_the_same_in_the_report_and_the_why_graph() {
     assert_eq!(endpoint.conforming_nodes(&extractor).unwrap().len(), 1);
 }
 
+#[test_with::env(SHAPEFRAG_OXIGRAPH)]
 #[test]
 fn a_pattern_that_the_store_cannot_evaluate_is_an_error() {
-    let Some(server) = setting("SHAPEFRAG_OXIGRAPH") else { return };
+    let server = setting("SHAPEFRAG_OXIGRAPH");
     let extractor = Extractor::new(&request(r#"some(:p, not pattern("(a)\\1"))"#));
-    let error =
-        upload(&server, "pattern", &graph(":a :p 'aa' .")).fragment(&extractor).unwrap_err();
+    let error = upload(server, "pattern", &graph(":a :p 'aa' .")).fragment(&extractor).unwrap_err();
     assert!(error.message().contains("does not evaluate the pattern"), "{error}");
 }

@@ -1,6 +1,7 @@
 //! Explanations and `sh:detail`.
 
 use crate::random::{Case, cases, load};
+use crate::reference::shacl::Cycles;
 use crate::support::*;
 use shapefrag_fragments::{Explanation, Extractor, Step, ValidationResult, Validator};
 
@@ -98,7 +99,9 @@ fn a_cut_never_hides_the_value_at_fault() {
 
 #[test]
 fn a_tree_has_the_verdicts_of_the_report_and_all_the_evidence() {
-    for Case { triples, schema, story, .. } in cases(300, false).chain(cases(200, true)) {
+    for Case { triples, schema, story, .. } in
+        cases(300, Cycles::None).chain(cases(200, Cycles::Positive))
+    {
         let (data, extractor) =
             (load(&triples), Extractor::new(&shapes(&schema.turtle)).with_why(true));
         let (explanation, extraction) =

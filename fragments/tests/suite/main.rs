@@ -3,6 +3,8 @@
 mod cases;
 mod endpoint;
 mod explanations;
+mod large;
+mod linear;
 mod paper;
 mod random;
 mod recursion;

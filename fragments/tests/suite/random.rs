@@ -1,5 +1,6 @@
 //! The engine against the reference evaluator, and the paper's theorems, on seeded random cases.
 
+use crate::reference::shacl::Cycles;
 use crate::reference::shacl::Schema;
 use crate::reference::{Phi, Triples, generate};
 use crate::support::*;
@@ -14,10 +15,10 @@ pub struct Case {
     pub story: String,
 }
 
-pub fn cases(count: u64, is_recursive: bool) -> impl Iterator<Item = Case> {
+pub fn cases(count: u64, cycles: Cycles) -> impl Iterator<Item = Case> {
     (0..count).map(move |seed| {
         let mut rng = Rng::with_seed(seed);
-        let (triples, schema) = (generate::graph(&mut rng), Schema::random(&mut rng, is_recursive));
+        let (triples, schema) = (generate::graph(&mut rng), Schema::random(&mut rng, cycles));
         let story = format!("seed {seed}\n{}\n{}", schema.turtle, generate::turtle(&triples));
         Case { rng, triples, schema, story }
     })
@@ -27,12 +28,40 @@ pub fn load(triples: &Triples) -> Graph {
     graph(&generate::turtle(triples))
 }
 
-fn agree(count: u64, is_recursive: bool) {
-    let mut telling = [0; 2];
-    for Case { triples, schema, story, .. } in cases(count, is_recursive) {
-        let (data, shapes, expected) =
-            (load(&triples), shapes(&schema.turtle), schema.expected(&triples));
-        let extractor = Extractor::new(&shapes);
+/// The same statements in another order. Each is on a line of its own.
+fn shuffled(turtle: &str, rng: &mut Rng) -> String {
+    let mut lines: Vec<_> = turtle.lines().collect();
+    rng.shuffle(&mut lines);
+    lines.join("\n")
+}
+
+fn agree(count: u64, cycles: Cycles) {
+    let (mut telling, mut undecided) = ([0; 2], 0);
+    for Case { mut rng, triples, schema, story } in cases(count, cycles) {
+        let expected = schema.expected(&triples);
+        let [data, shapes_text] = [generate::turtle(&triples), schema.turtle.clone()]
+            .map(|text| shuffled(&text, &mut rng));
+        let (data, shapes) = (graph(&data), shapes(&shapes_text));
+        let validator = with_strategy(&shapes, generate::pick(&mut rng, &STRATEGIES));
+        let extractor = Extractor::from(validator.clone());
+        if expected.has_undecided_target {
+            let errors = [
+                validator.validate(&data).err(),
+                validator.conforms(&data).err(),
+                extractor.fragment(&data).err(),
+                extractor.clone().with_why(true).extract(&data).err(),
+                extractor.explain(&data).err(),
+            ];
+            for error in errors {
+                let message = error.expect(&story).to_string();
+                assert!(
+                    message.contains("own negation") || message.contains("valid pattern"),
+                    "{message}"
+                );
+            }
+            undecided += 1;
+            continue;
+        }
         let both = extractor.clone().with_why(true).extract(&data).unwrap();
         let alone = [
             extractor.fragment(&data).unwrap(),
@@ -50,7 +79,17 @@ fn agree(count: u64, is_recursive: bool) {
             lines(load(&expected.why).triples()),
             "{story}"
         );
-        assert_eq!(both.report.to_string(), shapes.validate(&data).unwrap().to_string(), "{story}");
+        let plain = shapes.validate(&data).unwrap();
+        assert_eq!(both.report.to_string(), plain.to_string(), "{story}");
+        assert_eq!(both.report.warnings(), plain.warnings(), "{story}");
+        let in_order = crate::support::shapes(&schema.turtle).validate(&load(&triples)).unwrap();
+        assert_eq!(results(&plain), results(&in_order), "{story}");
+        assert_eq!(validator.conforms(&data).unwrap(), expected.failing.is_empty(), "{story}");
+        assert_eq!(
+            extractor.explain(&data).unwrap().conforms(),
+            expected.failing.is_empty(),
+            "{story}"
+        );
         assert_eq!(both.report.conforms(), expected.failing.is_empty(), "{story}");
         for (shape, node) in expected.failing.iter().take(2) {
             let validator = Validator::new(&shapes)
@@ -62,25 +101,31 @@ fn agree(count: u64, is_recursive: bool) {
         telling[1] += u64::from(!expected.why.is_empty());
     }
     assert!(
-        telling.iter().all(|&cases| cases > count / 3),
+        telling.iter().all(|&cases| cases > (count - undecided) / 3),
         "too many cases are empty: {telling:?}"
     );
+    assert_eq!(undecided > count / 20, cycles == Cycles::Any, "{undecided} cases are undecided");
 }
 
 #[test]
 fn the_engine_agrees_with_tables_1_and_2() {
-    agree(3000, false);
+    agree(2000, Cycles::None);
 }
 
 #[test]
 fn the_engine_agrees_on_recursive_shapes() {
-    agree(1500, true);
+    agree(1000, Cycles::Positive);
+}
+
+#[test]
+fn the_engine_agrees_on_recursion_through_negation_and_on_invalid_patterns() {
+    agree(1500, Cycles::Any);
 }
 
 /// A node that conforms in G conforms in every graph between its neighborhood and G.
-fn sufficiency(count: u64, is_recursive: bool) {
+fn sufficiency(count: u64, cycles: Cycles) {
     let mut checked = 0;
-    for Case { mut rng, triples, schema, story } in cases(count, is_recursive) {
+    for Case { mut rng, triples, schema, story } in cases(count, cycles) {
         let (data, shapes) =
             (load(&triples), shapes(&format!(":S0 a sh:NodeShape . {}", schema.turtle)));
         for node in &generate::NODES[..6] {
@@ -119,19 +164,21 @@ fn sufficiency(count: u64, is_recursive: bool) {
 
 #[test]
 fn the_sufficiency_lemma() {
-    sufficiency(200, false);
+    sufficiency(200, Cycles::None);
 }
 
 #[test]
 fn the_sufficiency_lemma_for_recursive_shapes() {
-    sufficiency(150, true);
+    sufficiency(150, Cycles::Positive);
 }
 
 /// If a graph conforms to a schema, so does its fragment.
 #[test]
 fn the_conformance_theorem() {
     let mut checked = 0;
-    for Case { triples, schema, story, .. } in cases(3000, false).chain(cases(2000, true)) {
+    for Case { triples, schema, story, .. } in
+        cases(3000, Cycles::None).chain(cases(2000, Cycles::Positive))
+    {
         let shapes = shapes(&schema.turtle);
         let extraction = Extractor::new(&shapes).extract(&load(&triples)).unwrap();
         if extraction.report.conforms() {

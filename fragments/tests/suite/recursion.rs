@@ -1,4 +1,4 @@
-//! Recursion through negation, which the reference evaluator does not cover.
+//! Recursion through negation, in cases small enough to check by eye.
 
 use crate::support::*;
 use shapefrag_fragments::{ErrorKind, Extractor};

@@ -15,7 +15,7 @@ fn random_requests_agree_with_the_reference() {
         let (triples, (text, phi)) = (generate::graph(&mut rng), generate::request(&mut rng, 3));
         let story = format!("seed {seed}: {text}\n{}", generate::turtle(&triples));
         let (data, extractor) = (load(&triples), Extractor::new(&request(&text)).with_why(true));
-        let mut reference = Reference::new(&triples, &[], 0);
+        let mut reference = Reference::new(&triples, &[], &[]);
         let nodes: BTreeSet<_> = triples.iter().flat_map(|[s, _, o]| [*s, *o]).collect();
         let [fragment, why] = [phi.clone(), Phi::Not(phi.clone().into())].map(|phi| {
             lines(

@@ -2,6 +2,7 @@
 
 use crate::random::{Case, cases, load};
 use crate::reference::generate;
+use crate::reference::shacl::Cycles;
 use crate::support::*;
 use fastrand::Rng;
 use oxigraph::sparql::{QueryResults, SparqlEvaluator};
@@ -41,7 +42,7 @@ fn assert_same_fragment(extractor: &Extractor, kind: QueryKind, data: &Graph, st
 
 #[test]
 fn random_shapes_give_the_native_fragment() {
-    for Case { triples, schema, story, .. } in cases(1500, false) {
+    for Case { triples, schema, story, .. } in cases(1500, Cycles::None) {
         assert_same_fragment(
             &Extractor::new(&shapes(&schema.turtle)),
             QueryKind::Fragment,
@@ -68,7 +69,7 @@ fn random_requests_give_the_native_fragment() {
 
 #[test]
 fn the_other_queries_give_the_native_nodes_and_neighborhoods() {
-    for Case { mut rng, triples, schema, story } in cases(300, false) {
+    for Case { mut rng, triples, schema, story } in cases(300, Cycles::None) {
         let (data, mut validator) = (
             load(&triples),
             Validator::new(&shapes(&format!(":S0 a sh:NodeShape . {}", schema.turtle))),
@@ -109,7 +110,17 @@ fn the_other_queries_give_the_native_nodes_and_neighborhoods() {
 
 #[test]
 fn the_known_cases_give_the_native_fragment() {
-    for folder in case_folders().into_iter().chain(query_folders()) {
+    give_the_native_fragment(case_folders());
+}
+
+#[test_with::env(SHAPEFRAG_DATA)]
+#[test]
+fn the_published_queries_give_the_native_fragment() {
+    give_the_native_fragment(query_folders());
+}
+
+fn give_the_native_fragment(folders: Vec<std::path::PathBuf>) {
+    for folder in folders {
         let data = ["data.ttl", "data.nt"]
             .into_iter()
             .find_map(|name| Graph::from_path(folder.join(name)).ok())

@@ -1,7 +1,7 @@
 use shapefrag_fragments::oxrdf::{Term, Triple};
-use shapefrag_fragments::{Fragment, Graph, Requests, Shapes};
+use shapefrag_fragments::{Fragment, Graph, Report, Requests, Shapes, ValidationResult, Validator};
+use shapefrag_validator::engine::{Choice, HasOptions, Strategy};
 use std::collections::BTreeSet;
-use std::io::Write;
 use std::path::{Path, PathBuf};
 
 pub const PREFIXES: &str = "PREFIX : <http://example.org/>
@@ -40,15 +40,15 @@ pub fn request(expression: &str) -> Shapes {
         .unwrap()
 }
 
-/// The value of an environment variable, or a note that the test is skipped.
-pub fn setting(name: &str) -> Option<String> {
-    let value = std::env::var(name).ok();
-    if value.is_none() {
-        // Unlike `eprintln!`, this is shown for a test that passes.
-        let test = std::thread::current().name().unwrap_or_default().to_owned();
-        let _ = writeln!(std::io::stderr(), "skipped {test}: {name} is not set");
+/// For tests under `#[test_with::env(…)]`, which are ignored without their variable. That is decided
+/// as they are compiled, and naming the variables here has Cargo compile them again on a change.
+pub fn setting(name: &str) -> &'static str {
+    match name {
+        "SHAPEFRAG_DATA" => option_env!("SHAPEFRAG_DATA"),
+        "SHAPEFRAG_OXIGRAPH" => option_env!("SHAPEFRAG_OXIGRAPH"),
+        _ => None,
     }
-    value
+    .expect("the test is ignored without it")
 }
 
 /// The folders in `folder`.
@@ -64,7 +64,49 @@ pub fn case_folders() -> Vec<PathBuf> {
 }
 
 pub fn query_folders() -> Vec<PathBuf> {
-    setting("SHAPEFRAG_DATA")
-        .map(|root| folders(Path::new(&root).join("queries"), 39))
-        .unwrap_or_default()
+    folders(Path::new(setting("SHAPEFRAG_DATA")).join("queries"), 39)
+}
+
+/// Each way of forcing the sweep and the cache on and off, and the way of a normal run first.
+pub const STRATEGIES: [Strategy; 7] = {
+    use Choice::*;
+    const fn strategy(sweeps: Choice, caches: Choice) -> Strategy {
+        Strategy { sweeps, caches }
+    }
+    [
+        strategy(ByCost, ByCost),
+        strategy(Always, ByCost),
+        strategy(Never, ByCost),
+        strategy(Always, Always),
+        strategy(Never, Always),
+        strategy(Always, Never),
+        strategy(Never, Never),
+    ]
+};
+
+pub fn with_strategy(shapes: &Shapes, strategy: Strategy) -> Validator {
+    let mut validator = Validator::new(shapes);
+    validator.options_mut().strategy = strategy;
+    validator
+}
+
+pub fn on_threads<T: Send>(threads: usize, work: impl FnOnce() -> T + Send) -> T {
+    rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap().install(work)
+}
+
+/// The results, sorted.
+pub fn results(report: &Report) -> Vec<String> {
+    let text = |own: ValidationResult<'_>| {
+        format!(
+            "{} {} {} {:?} {:?}",
+            own.source_shape(),
+            own.component(),
+            own.focus_node(),
+            own.path(),
+            own.value()
+        )
+    };
+    let mut results: Vec<_> = report.results().map(text).collect();
+    results.sort();
+    results
 }

@@ -1,31 +1,45 @@
 //! `sh:class` and class targets: `≥1 rdf:type/rdfs:subClassOf*.hasValue(c)`, with the
 //! subclasses of `c` worked out beforehand.
 
-use super::Evaluator;
 use super::evidence::{Part, Sink};
+use super::memory::STEPS_WORTH_KEEPING;
 use super::program::{Op, OpId};
-use crate::graph::{Edges, TermId};
+use super::verdict::Verdict;
+use super::{Evaluator, Outcome};
+use shapefrag_graph::store::Edges;
+use shapefrag_graph::terms::TermId;
 
 impl<S: Sink> Evaluator<'_, S> {
     #[inline]
-    pub(super) fn is_instance(&mut self, op: OpId, classes: &[TermId], node: TermId) -> bool {
+    pub(super) fn is_instance(&mut self, op: OpId, classes: &[TermId], node: TermId) -> Outcome {
         let types = self.program.store.values(node, self.program.rdf_type);
+        if types.edges.len() > STEPS_WORTH_KEEPING {
+            return self.remembering(op, node, |this| Ok(this.has_type_among(op, classes, types)));
+        }
+        Ok(self.has_type_among(op, classes, types))
+    }
+
+    #[inline]
+    pub(super) fn has_type_among(
+        &mut self,
+        op: OpId,
+        classes: &[TermId],
+        types: Edges<'_>,
+    ) -> Verdict {
+        self.steps += types.edges.len();
         let verdict = types.objects().any(|class| classes.binary_search(&class).is_ok());
         if self.sink.wants(verdict) {
             self.cite_classes(op, classes, types, verdict);
         }
-        verdict
+        verdict.into()
     }
 
     pub(super) fn cite_superclasses(&mut self, op: OpId, class: TermId, verdict: bool) {
         let program = self.program;
         if let Op::Class(classes) = &program[op] {
-            self.cite_classes(
-                op,
-                classes,
-                program.store.values(class, program.sub_class_of),
-                verdict,
-            );
+            let links = program.store.values(class, program.sub_class_of);
+            self.steps += links.edges.len();
+            self.cite_classes(op, classes, links, verdict);
         }
     }
 
@@ -42,7 +56,7 @@ impl<S: Sink> Evaluator<'_, S> {
                     .edges
                     .is_empty()
                 {
-                    self.defer(verdict, op, link.object, Part::Superclasses(verdict));
+                    self.defer(verdict.into(), op, link.object, Part::Superclasses(verdict));
                 }
             }
         }

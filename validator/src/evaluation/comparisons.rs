@@ -5,12 +5,13 @@
 use super::evidence::Sink;
 use super::findings::{Offence, Remark, too_many_results};
 use super::program::Route;
-use super::values::Values;
+use super::verdict::Verdict;
 use super::{Evaluator, Outcome};
-use crate::graph::{TermId, Terms};
 use crate::limits::RESULTS_PER_TARGET;
 use crate::shapes::algebra::{Order, Relation};
-use crate::xsd::Value;
+use shapefrag_graph::path::Values;
+use shapefrag_graph::terms::{TermId, Terms};
+use shapefrag_graph::xsd::Value;
 use std::cmp::Ordering;
 use std::mem::discriminant;
 
@@ -48,7 +49,7 @@ impl<S: Sink> Evaluator<'_, S> {
                 self.cite_values(false, values, faulty.iter().copied());
             }
         }
-        let Some(offences) = offences else { return Ok(verdict) };
+        let Some(offences) = offences else { return Ok(verdict.into()) };
         let at_fault = |side: usize| faulty[side].iter().map(move |&index| (side, index));
         let value = |(side, index): (usize, usize)| sides[side].get(index);
         match relation {
@@ -58,9 +59,9 @@ impl<S: Sink> Evaluator<'_, S> {
             Relation::Disjoint => offences.extend(at_fault(0).map(value).map(Offence::of)),
             Relation::Ordered(order) => {
                 let others: Vec<_> =
-                    at_fault(1).map(value).map(|other| (other, Value::of(terms, other))).collect();
+                    at_fault(1).map(value).map(|other| (other, terms.value(other))).collect();
                 for own in at_fault(0).map(value) {
-                    let own_value = Value::of(terms, own);
+                    let own_value = terms.value(own);
                     let wrong = others
                         .iter()
                         .filter(|(_, other)| !order.admits(compare(&own_value, other)));
@@ -73,11 +74,11 @@ impl<S: Sink> Evaluator<'_, S> {
                     if offences.len() > RESULTS_PER_TARGET {
                         return Err(too_many_results(self.program, node));
                     }
-                    self.check_monitor()?;
+                    self.monitor.check()?;
                 }
             }
         }
-        Ok(verdict)
+        Ok(verdict.into())
     }
 
     pub(super) fn has_unique_languages(
@@ -88,7 +89,7 @@ impl<S: Sink> Evaluator<'_, S> {
     ) -> Outcome {
         let values = self.values(route, node)?;
         if values.count() < 2 {
-            return Ok(true);
+            return Ok(Verdict::True);
         }
         let terms = &self.program.universe;
         let tagged = values
@@ -99,14 +100,14 @@ impl<S: Sink> Evaluator<'_, S> {
         tagged.sort_unstable();
         let repeats = || tagged.chunk_by(|a, b| a.0 == b.0).filter(|same| same.len() > 1);
         if repeats().next().is_none() {
-            return Ok(true);
+            return Ok(Verdict::True);
         }
         self.cite_values(false, &values, repeats().flatten().map(|&(_, index)| index));
         if let Some(offences) = offences {
             let remarks = repeats().map(|same| Remark::Language(values.get(same[1].1)));
             offences.extend(remarks.map(|remark| Offence { value: TermId::ABSENT, remark }));
         }
-        Ok(false)
+        Ok(Verdict::False)
     }
 
     pub(super) fn is_closed(
@@ -114,7 +115,7 @@ impl<S: Sink> Evaluator<'_, S> {
         allowed: &[TermId],
         node: TermId,
         mut offences: Offences<'_>,
-    ) -> bool {
+    ) -> Verdict {
         let outgoing = self.program.store.outgoing(node);
         self.steps += outgoing.edges.len();
         let mut verdict = true;
@@ -132,7 +133,7 @@ impl<S: Sink> Evaluator<'_, S> {
                 });
             }
         }
-        verdict
+        verdict.into()
     }
 }
 
@@ -156,8 +157,7 @@ fn select_out_of_order(
     // Of values of one type that can be compared, the nearest stands for all.
     let mut nearest: Vec<Option<Value<'_>>> = Vec::new();
     for id in other.iter() {
-        let Some(value) = Value::of(terms, id).filter(|value| value.compare(value).is_some())
-        else {
+        let Some(value) = terms.value(id).filter(|value| value.compare(value).is_some()) else {
             return (0..own.count()).collect();
         };
         let is_like = |kept: &Value<'_>| {
@@ -170,7 +170,7 @@ fn select_out_of_order(
         }
     }
     let is_out_of_order = |&index: &usize| {
-        let value = Value::of(terms, own.get(index));
+        let value = terms.value(own.get(index));
         nearest.iter().any(|other| !order.admits(compare(&value, other)))
     };
     (0..own.count()).filter(is_out_of_order).collect()

@@ -1,41 +1,59 @@
 //! Where an evaluation leaves the triples that show its verdict.
 //!
-//! A sink has two sides, one for each verdict. Evaluating a formula adds evidence only to the
-//! side of its own verdict. A connective therefore lets its members add to both, and then
-//! discards the side that lost. That one rule gives Table 2 of the paper.
+//! A sink has two sides, one for false and one for true. Evaluating a formula adds evidence only to
+//! the side of its own verdict, and none if that is undecided. A connective or quantifier therefore
+//! lets its members add to both, and then keeps the side that won. That one rule gives Table 2.
 
-use super::program::OpId;
-use crate::graph::{TermId, TripleId};
+use super::program::{OpId, Program};
+use super::verdict::{Verdict, Wanted};
+use super::{Evaluator, Outcome};
+use shapefrag_graph::collections::shared::SharedCells;
+use shapefrag_graph::path::{Place, State};
+use shapefrag_graph::store::TripleId;
+use shapefrag_graph::terms::TermId;
 
+/// Takes the evidence of one thread.
 pub trait Sink {
     /// `false` lets the compiler remove all work on evidence.
     const IS_ACTIVE: bool;
+    /// How far both sides are filled.
     type Mark: Copy;
 
     /// Whether evidence for `verdict` is of any use here. If not, evaluation may stop early.
     fn wants(&self, verdict: bool) -> bool;
-    /// Sets what is wanted, for false and for true, and returns what was.
-    fn want(&mut self, wants: [bool; 2]) -> [bool; 2];
+    /// Sets what is wanted, and returns what was.
+    fn want(&mut self, wanted: Wanted) -> Wanted;
     /// Swaps the sides, on entering and on leaving a negation.
     fn flip(&mut self);
 
+    /// Adds a triple to the side of `verdict`.
     fn cite(&mut self, verdict: bool, triple: TripleId);
+    /// Adds evidence that is still to be spelt out.
     fn defer(&mut self, verdict: bool, evidence: Deferred);
 
+    /// The present state, to come back to.
     fn mark(&self) -> Self::Mark;
     /// Drops what the side of `verdict` gained since `mark`.
     fn discard(&mut self, verdict: bool, mark: Self::Mark);
     /// Moves what the other side gained since `mark` to the side of `verdict`.
     fn gather(&mut self, verdict: bool, mark: Self::Mark);
+
+    /// Of what was gained since `mark`, keeps only what is evidence for `verdict`.
+    #[inline]
+    fn keep(&mut self, verdict: Verdict, mark: Self::Mark) {
+        self.discard(verdict != Verdict::True, mark);
+        if verdict == Verdict::Undecided {
+            self.discard(false, mark);
+        }
+    }
 }
 
-/// Evidence that many nodes may share. Whoever keeps it has
-/// [`Evaluator::expand`](super::Evaluator::expand) spell it out, once.
+/// Evidence that many nodes may share. Whoever keeps it has [`Evaluator::expand`] spell it out, once.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Deferred {
-    pub(super) op: OpId,
-    pub(super) node: TermId,
-    pub(super) part: Part,
+    op: OpId,
+    node: TermId,
+    part: Part,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -45,7 +63,62 @@ pub(super) enum Part {
     /// The `rdfs:subClassOf` triples above the node, for a class test with this verdict.
     Superclasses(bool),
     /// The rest of the walks from this state, to the values with this verdict.
-    Walks(u32, bool),
+    Walks(State, bool),
+}
+
+/// Which deferred evidence some thread has taken on, for a set of triples that all threads add to.
+pub struct Ledger {
+    nodes: usize,
+    /// For each operation, a bit for each part and node.
+    claimed: Vec<SharedCells<1>>,
+}
+
+impl Ledger {
+    /// A ledger in which nothing is claimed.
+    pub fn new(program: &Program<'_>) -> Self {
+        let nodes = program.nodes();
+        let bits = |op| SharedCells::new((1 + 2 * program.states(op)) * nodes);
+        Self { nodes, claimed: program.ops().map(bits).collect() }
+    }
+
+    /// Whether the caller is the first to ask, and so has to spell `evidence` out.
+    #[inline]
+    pub fn claim(&self, evidence: Deferred) -> bool {
+        let part = match evidence.part {
+            Part::Whole => 0,
+            Part::Superclasses(verdict) => 1 + usize::from(verdict),
+            Part::Walks(state, verdict) => 1 + 2 * state as usize + usize::from(verdict),
+        };
+        let claimed = &self.claimed[evidence.op.index()];
+        let index = part * self.nodes + evidence.node.index();
+        claimed.get(index) == 0 && claimed.set(index, 1)
+    }
+}
+
+impl<S: Sink> Evaluator<'_, S> {
+    #[inline]
+    pub(super) fn defer(&mut self, verdict: Verdict, op: OpId, node: TermId, part: Part) {
+        if let Some(holds) = verdict.decided().filter(|&holds| self.sink.wants(holds)) {
+            self.sink.defer(holds, Deferred { op, node, part });
+        }
+    }
+
+    /// Adds the evidence that `deferred` stands for to the side of `verdict`.
+    pub fn expand(&mut self, verdict: bool, deferred: Deferred) -> Outcome<()> {
+        let Deferred { op, node, part } = deferred;
+        self.monitor.check()?;
+        let mark = self.sink.mark();
+        self.wanting(Wanted::BOTH, |this| match part {
+            Part::Whole => this.spell_out(op, node),
+            Part::Superclasses(verdict) => {
+                this.cite_superclasses(op, node, verdict);
+                Ok(())
+            }
+            Part::Walks(state, verdict) => this.cite_walks(op, Place { node, state }, verdict),
+        })?;
+        self.sink.gather(verdict, mark);
+        Ok(())
+    }
 }
 
 /// The sink of plain validation.
@@ -59,8 +132,8 @@ impl Sink for NoEvidence {
     fn wants(&self, _: bool) -> bool {
         false
     }
-    fn want(&mut self, _: [bool; 2]) -> [bool; 2] {
-        [false; 2]
+    fn want(&mut self, _: Wanted) -> Wanted {
+        Wanted::NEITHER
     }
     fn flip(&mut self) {}
     fn cite(&mut self, _: bool, _: TripleId) {}

@@ -2,33 +2,36 @@
 //! asked which values are to blame.
 
 use super::evidence::Sink;
-use super::program::{Op, OpId, Program};
+use super::program::{Op, OpId, Program, Route};
+use super::verdict::{Verdict, Verdicts, Wanted};
 use super::{Evaluator, Outcome};
-use crate::graph::TermId;
 use crate::limits::RESULTS_PER_TARGET;
 use crate::shapes::algebra::*;
-use crate::shapes::schema::Scope;
+use crate::shapes::schema::Extent;
 use crate::{Error, ErrorKind};
 use foldhash::HashSet;
 use oxrdf::{Literal, NamedNode, Term};
-
-/// The causes under one result go this deep, and no more than this many shapes are opened.
-const DETAIL_DEPTH: usize = 32;
-const DETAIL_SHAPES: usize = 1_000;
+use shapefrag_graph::terms::TermId;
 
 /// A validation result, in ids.
 #[derive(Debug, Clone)]
 pub struct Finding {
+    /// `sh:focusNode`.
     pub focus: TermId,
+    /// The constraint that it fails.
     pub constraint: ConstraintId,
+    /// What is at fault.
     pub offence: Offence,
+    /// The results that it rests on.
     pub details: Box<[Finding]>,
 }
 
+/// What is at fault in one result.
 #[derive(Debug, Clone)]
 pub struct Offence {
     /// [`TermId::ABSENT`] if no single value is at fault.
     pub value: TermId,
+    /// What else the result has to say.
     pub remark: Remark,
 }
 
@@ -41,6 +44,7 @@ impl Offence {
 /// What a result has to say besides its value.
 #[derive(Debug, Clone)]
 pub enum Remark {
+    /// Nothing.
     None,
     /// The number of values, for a count that is wrong.
     Count(u32),
@@ -50,6 +54,7 @@ pub enum Remark {
     Predicate(TermId),
     /// The other value of a pair that is out of order.
     Against(TermId),
+    /// What a query selected.
     Solution(Box<Solution>),
 }
 
@@ -63,22 +68,46 @@ pub struct Solution {
 
 /// The results of one target, as they are being found.
 #[derive(Default)]
-pub struct Findings {
+pub(super) struct Findings {
     pub list: Vec<Finding>,
+    /// The first part of the shape that has no verdict, and so no results.
+    pub undecided: Option<(OpId, TermId)>,
     /// Nested property shapes that failed at a value, and whose results are still to be found.
     pending: Vec<(ShapeId, TermId)>,
-    offences: Vec<Offence>,
+}
+
+/// What is at fault where an operation fails.
+#[derive(Clone, Default)]
+pub(super) struct Blame {
+    pub offences: Vec<Offence>,
+    /// The first value that has no verdict, with the condition on it.
+    undecided: Option<(OpId, TermId)>,
+}
+
+/// How a shape comes to be applied to a node.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Visit {
+    /// As its target, which happens once.
+    Target,
+    /// Through another shape, perhaps from many nodes.
+    Shared,
 }
 
 impl<S: Sink> Evaluator<'_, S> {
     /// Like [`Self::holds`] for a whole shape, and adds its results to `findings`.
-    pub fn report(&mut self, shape: ShapeId, focus: TermId, findings: &mut Findings) -> Outcome {
+    pub(super) fn report(
+        &mut self,
+        shape: ShapeId,
+        focus: TermId,
+        visit: Visit,
+        findings: &mut Findings,
+    ) -> Outcome {
         let first = findings.list.len();
-        let verdict = self.report_shape(shape, focus, findings)?;
+        let verdict = self.report_shape(shape, focus, visit, findings)?;
         if findings.pending.is_empty() {
             return Ok(verdict);
         }
-        // `sh:property` may lead round a cycle in the data; a recursive shape reports once.
+        // `sh:property` may lead round a cycle in the data; a shape inside itself reports once.
         let mut reported: HashSet<_> = [(shape, focus)].into_iter().collect();
         let mut rounds = 0;
         findings.pending.reverse();
@@ -87,152 +116,148 @@ impl<S: Sink> Evaluator<'_, S> {
             if rounds.max(findings.list.len() - first) > RESULTS_PER_TARGET {
                 return Err(too_many_results(self.program, focus));
             }
-            self.check_monitor()?;
-            if self.program.schema.analysis.heads[shape.index()].is_none()
+            self.monitor.check()?;
+            if !self.program.schema.analysis.is_inside_itself[shape.index()]
                 || reported.insert((shape, node))
             {
                 let waiting = findings.pending.len();
-                self.wanting([false; 2], |this| this.report_shape(shape, node, findings))?;
+                self.wanting(Wanted::NEITHER, |this| {
+                    this.report_shape(shape, node, Visit::Shared, findings)
+                })?;
                 findings.pending[waiting..].reverse();
             }
         }
         Ok(verdict)
     }
 
-    fn report_shape(&mut self, shape: ShapeId, focus: TermId, findings: &mut Findings) -> Outcome {
+    fn report_shape(
+        &mut self,
+        shape: ShapeId,
+        focus: TermId,
+        visit: Visit,
+        findings: &mut Findings,
+    ) -> Outcome {
         let program = self.program;
         let shape = &program.schema[shape];
         let mark = self.sink.mark();
-        let mut verdict = true;
+        let mut verdict = Verdict::True;
         for &constraint in &shape.constraints {
-            if !self.holds(program.op(program.schema[constraint].formula), focus)? {
-                verdict = false;
-                self.wanting([false; 2], |this| this.blame(constraint, focus, findings))?;
+            let op = program.op(program.schema[constraint].formula);
+            let own = match visit {
+                Visit::Target => self.holds(op, focus)?,
+                Visit::Shared => self.remembered(op, focus)?,
+            };
+            match own {
+                Verdict::True => continue,
+                Verdict::False => self.wanting(Wanted::NEITHER, |this| {
+                    this.report_constraint(constraint, focus, visit, findings)
+                })?,
+                Verdict::Undecided => _ = findings.undecided.get_or_insert((op, focus)),
             }
+            verdict = verdict.and(own);
         }
-        self.sink.discard(!verdict, mark);
-        if let Some(values) = shape.all_values.filter(|_| verdict && self.sink.wants(true)) {
+        self.sink.keep(verdict, mark);
+        if let Some(values) =
+            shape.all_values.filter(|_| verdict == Verdict::True && self.sink.wants(true))
+        {
             self.holds(program.op(values), focus)?;
         }
         Ok(verdict)
     }
 
     /// Finds the results of a constraint that fails.
-    fn blame(&mut self, id: ConstraintId, focus: TermId, findings: &mut Findings) -> Outcome<()> {
-        let (program, constraint) = (self.program, &self.program.schema[id]);
-        let path = program.schema[constraint.shape].path;
-        match constraint.scope {
-            Scope::Focus => {
-                self.blame_value_set(program.op(constraint.formula), focus, &mut findings.offences)?
+    fn report_constraint(
+        &mut self,
+        id: ConstraintId,
+        focus: TermId,
+        visit: Visit,
+        findings: &mut Findings,
+    ) -> Outcome<()> {
+        let (program, schema) = (self.program, self.program.schema);
+        let (constraint, op) = (&schema[id], program.op(schema[id].formula));
+        let is_node_shape = schema[constraint.shape].path == PathId::IDENTITY;
+        let blame = match constraint.extent {
+            Extent::Nested(shape, _) if is_node_shape && schema[shape].is_leaf => {
+                return self.report_shape(shape, focus, visit, findings).map(drop);
             }
-            Scope::Nested(shape, _)
-                if path == PathId::IDENTITY && program.schema[shape].is_leaf =>
-            {
-                self.report_shape(shape, focus, findings)?;
-            }
-            Scope::EachValue(test) | Scope::Nested(_, test) => {
-                let values = self.values(program.route_of(path), focus)?;
-                for value in values.iter() {
-                    // A value that is the only one has failed already.
-                    if values.count() == 1 || !self.holds(program.op(test), value)? {
-                        self.blame_value(constraint.scope, test, value, findings);
-                    }
+            Extent::Focus => self.blame_value_set(op, focus)?,
+            _ if is_node_shape => Blame::of(Offence::of(focus)),
+            _ => self.blame(op, focus)?,
+        };
+        findings.undecided = findings.undecided.or(blame.undecided);
+        let finding = |offence| Finding { focus, constraint: id, offence, details: Box::default() };
+        for offence in blame.offences {
+            match constraint.extent {
+                Extent::Nested(shape, _) => findings.pending.push((shape, offence.value)),
+                Extent::EachValue(test) if let Formula::Closed(_) = schema[test] => {
+                    let triples = self.blame(program.op(test), offence.value)?;
+                    findings.list.extend(triples.offences.into_iter().map(finding));
                 }
+                _ => findings.list.push(finding(offence)),
             }
         }
-        let finding = |offence| Finding { focus, constraint: id, offence, details: Box::default() };
-        findings.list.extend(findings.offences.drain(..).map(finding));
         Ok(())
     }
 
-    fn blame_value(
-        &mut self,
-        scope: Scope,
-        test: FormulaId,
-        value: TermId,
-        findings: &mut Findings,
-    ) {
-        let program = self.program;
-        match (scope, &program.schema[test], &program[program.op(test)]) {
-            (Scope::Nested(shape, _), ..) => findings.pending.push((shape, value)),
-            (_, Formula::Closed(_), Op::Closed(allowed)) => {
-                self.is_closed(allowed, value, Some(&mut findings.offences));
-            }
-            _ => findings.offences.push(Offence::of(value)),
-        }
-    }
-
-    fn blame_value_set(
-        &mut self,
-        op: OpId,
-        focus: TermId,
-        offences: &mut Vec<Offence>,
-    ) -> Outcome<()> {
+    fn blame_value_set(&mut self, op: OpId, focus: TermId) -> Outcome<Blame> {
         let program = self.program;
         let count = match program[op] {
-            Op::Pair(relation, route, other) => {
-                return self.relates(relation, route, other, focus, Some(offences)).map(drop);
-            }
-            Op::UniqueLang(route) => {
-                return self.has_unique_languages(route, focus, Some(offences)).map(drop);
-            }
-            Op::Query(ref call) => {
-                return self.satisfies_query(call, focus, Some(offences)).map(drop);
-            }
-            Op::Not(too_many) => too_many,
-            _ => op,
+            Op::Not(too_many) => program.quantified(too_many),
+            Op::Quantified(ref too_few) => too_few,
+            _ => return self.blame(op, focus),
         };
-        let remark = match &program[count] {
+        let remark = match count.route {
             // Counting the values of a complex path could cost far more than the verdict did.
-            Op::Quantified(count) if count.body == OpId::TRUE && count.sweep.is_none() => {
-                Remark::Count(self.values(count.route, focus)?.count() as u32)
+            route if count.body == OpId::TRUE && !matches!(route, Route::Complex(_)) => {
+                Remark::Count(self.values(route, focus)?.count() as u32)
             }
             _ => Remark::None,
         };
-        offences.push(Offence { value: TermId::ABSENT, remark });
-        Ok(())
+        Ok(Blame::of(Offence { value: TermId::ABSENT, remark }))
     }
 
-    /// Gives `finding` the results of the shapes that it rests on, as `sh:detail`.
-    pub(super) fn add_details(&mut self, finding: &mut Finding) -> Outcome<()> {
-        let mut opened =
-            [(self.program.schema[finding.constraint].shape, finding.focus)].into_iter().collect();
-        self.wanting([false; 2], |this| this.add_nested_details(finding, DETAIL_DEPTH, &mut opened))
+    /// What is at fault where `op` fails; for a quantifier, the values that fail its body.
+    pub(super) fn blame(&mut self, op: OpId, node: TermId) -> Outcome<Blame> {
+        if let Some(blame) = self.blames.get(&(op, node)) {
+            return Ok(blame.clone());
+        }
+        let find = |this: &mut Self| this.find_blame(op, node);
+        let (blame, is_kept) = self.is_worth_keeping(find, |blame| blame.offences.len())?;
+        if is_kept {
+            self.blames.insert((op, node), blame.clone());
+        }
+        Ok(blame)
     }
 
-    fn add_nested_details(
-        &mut self,
-        finding: &mut Finding,
-        depth: usize,
-        opened: &mut HashSet<(ShapeId, TermId)>,
-    ) -> Outcome<()> {
-        let (program, schema) = (self.program, self.program.schema);
-        let constraint = &schema[finding.constraint];
-        let (test, values) = match (constraint.scope, &schema[constraint.formula]) {
-            _ if depth == 0 => return Ok(()),
-            (Scope::EachValue(test), _) => (test, vec![finding.offence.value]),
-            (Scope::Focus, &Formula::Quantified(_, path, body)) if body != FormulaId::TRUE => {
-                (body, self.values(program.route_of(path), finding.focus)?.iter().collect())
+    fn find_blame(&mut self, op: OpId, node: TermId) -> Outcome<Blame> {
+        let mut blame = Blame::default();
+        let offences = Some(&mut blame.offences);
+        match self.program[op] {
+            Op::Pair(relation, route, other) => {
+                _ = self.relates(relation, route, other, node, offences)?
             }
-            _ => return Ok(()),
-        };
-        let mut details = Findings::default();
-        for value in values {
-            for &formula in [test].iter().chain(schema[test].members()) {
-                if let Formula::Shape(shape) = schema[formula]
-                    && opened.len() < DETAIL_SHAPES
-                    && !self.holds(program.op(formula), value)?
-                    && opened.insert((shape, value))
+            Op::UniqueLang(route) => _ = self.has_unique_languages(route, node, offences)?,
+            Op::Closed(ref allowed) => _ = self.is_closed(allowed, node, offences),
+            Op::Query(ref call) => _ = self.satisfies_query(call, node, offences)?,
+            Op::Quantified(ref quantified) => {
+                for (value, verdict) in
+                    self.values_judged(op, node, Verdicts::other_than(true), usize::MAX)?
                 {
-                    self.report(shape, value, &mut details)?;
+                    match verdict {
+                        Verdict::False => blame.offences.push(Offence::of(value)),
+                        _ => _ = blame.undecided.get_or_insert((quantified.body, value)),
+                    }
                 }
             }
+            _ => unreachable!("no other constraint is on several values"),
         }
-        for detail in &mut details.list {
-            self.add_nested_details(detail, depth - 1, opened)?;
-        }
-        finding.details = details.list.into();
-        Ok(())
+        Ok(blame)
+    }
+}
+
+impl Blame {
+    fn of(offence: Offence) -> Self {
+        Self { offences: vec![offence], undecided: None }
     }
 }
 

@@ -1,19 +1,23 @@
 //! Conditions on a term alone: its kind, datatype, value and text.
 
 use super::evidence::Sink;
-use super::program::Program;
+use super::program::{OpId, Program};
+use super::verdict::Verdict;
 use super::{Evaluator, Outcome};
-use crate::graph::kind::{Kind, KindId};
-use crate::graph::{TermId, Terms};
-use crate::pattern::{Pattern, PatternError};
 use crate::shapes::algebra::*;
-use crate::shapes::schema::Scope;
-use crate::xsd::{Datatype, Value};
+use crate::shapes::schema::Extent;
 use crate::{Error, ErrorKind};
 use oxrdf::NamedNodeRef;
 use oxrdf::vocab::rdf;
+use shapefrag_graph::pattern::{Pattern, PatternError};
+use shapefrag_graph::terms::kind::{Kind, KindId};
+use shapefrag_graph::terms::{TermId, Terms};
+use shapefrag_graph::xsd::{Datatype, Value};
 use std::ops::RangeInclusive;
 use std::sync::Arc;
+
+/// Reading more bytes than this takes long enough to remember the verdict.
+const LONG_TEXT: usize = 1024;
 
 pub enum Test<'a> {
     /// Sorted.
@@ -66,20 +70,40 @@ impl<'a> Test<'a> {
 
 impl<S: Sink> Evaluator<'_, S> {
     #[inline(always)]
-    pub(super) fn passes(&mut self, test: &Test<'_>, node: TermId) -> Outcome {
+    pub(super) fn passes(&mut self, op: OpId, test: &Test<'_>, node: TermId) -> Outcome {
         match test {
             Test::Typed(KindId::STRING, _) => {
-                Ok(self.program.universe.kind_id(node) == KindId::STRING)
+                Ok((self.program.universe.kind_id(node) == KindId::STRING).into())
             }
-            _ => self.passes_other(test, node),
+            _ => self.passes_other(op, test, node),
         }
     }
 
-    fn passes_other(&mut self, test: &Test<'_>, node: TermId) -> Outcome {
+    fn passes_other(&mut self, op: OpId, test: &Test<'_>, node: TermId) -> Outcome {
+        let reads_text = matches!(
+            test,
+            Test::Typed(..) | Test::Range(..) | Test::Length(_) | Test::Pattern { .. }
+        );
+        if reads_text && self.program.universe.text_bytes(node) > LONG_TEXT {
+            return self.passes_long(op, test, node);
+        }
+        self.passes_afresh(test, node)
+    }
+
+    #[cold]
+    fn passes_long(&mut self, op: OpId, test: &Test<'_>, node: TermId) -> Outcome {
+        self.remembering(op, node, |this| {
+            this.steps += LONG_TEXT;
+            this.passes_afresh(test, node)
+        })
+    }
+
+    #[inline(always)]
+    pub(super) fn passes_afresh(&mut self, test: &Test<'_>, node: TermId) -> Outcome {
         let terms = &self.program.universe;
         let kind = terms.kind_id(node);
         let has_text = kind == KindId::IRI || kind.is_literal();
-        Ok(match test {
+        Ok(Verdict::from(match test {
             Test::OneOf(members) => members.binary_search(&node).is_ok(),
             Test::Typed(wanted, datatype) => kind == *wanted && datatype.admits(terms.text(node)),
             Test::Tagged(datatype) => terms.kind(node).datatype() == Some(*datatype),
@@ -88,22 +112,28 @@ impl<S: Sink> Evaluator<'_, S> {
                 KindId::BLANK => wanted.blank,
                 _ => wanted.literal && kind.is_literal(),
             },
-            Test::Range(order, bound) => order
-                .admits(bound.as_ref().and_then(|bound| Value::of(terms, node)?.compare(bound))),
+            Test::Range(order, bound) => {
+                order.admits(bound.as_ref().and_then(|bound| terms.value(node)?.compare(bound)))
+            }
             Test::Length(allowed) => {
                 has_text && allowed.contains(&terms.text(node).chars().count())
             }
             &Test::Pattern { pattern, slot, formula } if has_text => {
-                self.check_monitor()?;
-                let is_match = pattern.is_match(terms.text(node), &mut self.patterns[slot]);
-                is_match.map_err(|cause| pattern_failure(self.program, formula, node, &cause))?
+                self.monitor.check()?;
+                match pattern.is_match(terms.text(node), &mut self.patterns[slot]) {
+                    Ok(is_match) => is_match,
+                    Err(cause) => {
+                        return Ok(self
+                            .undecided(|program| pattern_failure(program, formula, node, &cause)));
+                    }
+                }
             }
             Test::Pattern { .. } => false,
             Test::LanguageIn(ranges) => terms
                 .kind(node)
                 .language()
                 .is_some_and(|tag| ranges.iter().any(|range| is_in_range(tag, range))),
-        })
+        }))
     }
 }
 
@@ -123,8 +153,10 @@ fn pattern_failure(
     cause: &PatternError,
 ) -> Error {
     let schema = program.schema;
-    let owner =
-        schema.constraints.iter().find(|constraint| constraint.scope == Scope::EachValue(formula));
+    let owner = schema
+        .constraints
+        .iter()
+        .find(|constraint| constraint.extent == Extent::EachValue(formula));
     let shape =
         owner.map_or(String::new(), |owner| format!("shape {}: ", schema.label(owner.shape)));
     let (pattern, value) = (schema.expression(formula), program.show(node));

@@ -1,37 +1,39 @@
 //! Shapes bound to one graph: formulas with ids in place of terms.
 
-use super::automaton::Automaton;
+use super::connectives::Connective;
+use super::memory::Memory;
 use super::node_tests::Test;
-use super::property::Property;
+use super::options::Options;
+use super::quantifiers::{Property, Quantified};
 use super::queries::BoundCall;
 use super::sweep::Sweep;
-use crate::graph::inverse::{Coverage, InverseIndex};
-use crate::graph::universe::Universe;
-use crate::graph::{Store, TermId, Terms};
-use crate::prefixes::Prefixes;
-use crate::query::ShapesView;
+use crate::shapes::HasSchema;
+use crate::shapes::Schema;
 use crate::shapes::algebra::*;
 use crate::shapes::analysis::Group;
-use crate::shapes::{PropertyPath, Schema};
-use crate::with_stack;
-use crate::write::terms::show;
+use crate::{Graph, Monitor, Prefixes, PropertyPath, Result};
 use foldhash::HashMap;
+use oxrdf::Term;
 use oxrdf::vocab::{rdf, rdfs};
-use oxrdf::{NamedNode, Term};
-use std::sync::{Arc, OnceLock};
+use shapefrag_graph::collections::shared::Meter;
+use shapefrag_graph::path::{Automaton, Indexes, Walker};
+use shapefrag_graph::store::inverse::{Coverage, InverseIndex};
+use shapefrag_graph::store::universe::Universe;
+use shapefrag_graph::store::{HasStore, Store};
+use shapefrag_graph::terms::{TermId, Terms};
+use shapefrag_graph::threads::with_stack;
+use shapefrag_query::ShapesView;
+use std::sync::{Arc, Mutex, OnceLock};
 
+/// An index into a program's operations.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub struct OpId(u32);
 
+/// A formula, bound to the graph.
 pub enum Op<'a> {
     True,
     Not(OpId),
-    /// `and` needs all its members, `or` one.
-    Threshold {
-        members: Box<[OpId]>,
-        needed: usize,
-        has_evidence: bool,
-    },
+    Connective(Connective),
     Xone(Box<[OpId]>),
     Quantified(Quantified),
     Property(Property),
@@ -50,14 +52,7 @@ pub enum Op<'a> {
     Invalid(FaultId),
 }
 
-pub struct Quantified {
-    pub quantifier: Quantifier,
-    pub route: Route,
-    pub body: OpId,
-    /// Present if the verdicts of all nodes may be found at once. Holds `None` if that failed.
-    pub sweep: Option<Box<OnceLock<Option<Sweep>>>>,
-}
-
+/// A path, bound to the graph.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Route {
     Identity,
@@ -67,19 +62,30 @@ pub enum Route {
     Complex(u32),
 }
 
+/// The operations of some shapes on one graph, and what all threads have found out about them.
 pub struct Program<'a> {
+    /// The shapes.
     pub schema: &'a Schema,
+    /// The data.
     pub store: &'a Store,
+    /// Its terms, and those of the shapes.
     pub universe: Universe,
-    pub inverse: Arc<InverseIndex>,
-    pub automata: Vec<Automaton>,
-    pub rdf_type: TermId,
-    pub sub_class_of: TermId,
+    pub(crate) inverse: Arc<InverseIndex>,
+    /// It may cancel any part of the work.
+    pub monitor: &'a Monitor,
+    pub(super) steps: &'a Meter,
+    automata: Vec<Automaton>,
+    pub(crate) rdf_type: TermId,
+    pub(crate) sub_class_of: TermId,
     /// Whether some verdict or target rests on a SPARQL query.
     pub runs_queries: bool,
     pub(super) shapes_view: Option<ShapesView>,
     /// For queries, which may follow any predicate backwards.
     pub(super) full_inverse: OnceLock<Arc<InverseIndex>>,
+    pub(super) memory: Memory,
+    /// For each recursive group, the lock for solving a large system.
+    pub(super) turns: Vec<Mutex<()>>,
+    pub(super) sweep_meter: Meter,
     prefixes: OnceLock<Prefixes>,
     ops: Vec<Op<'a>>,
     groups: Vec<Option<Group>>,
@@ -102,18 +108,28 @@ impl<'a> std::ops::Index<OpId> for Program<'a> {
 }
 
 impl OpId {
-    pub const TRUE: Self = Self(0);
+    pub(super) const TRUE: Self = Self(0);
+
+    #[inline]
+    pub(super) fn index(self) -> usize {
+        self.0 as usize
+    }
 }
 
 impl<'a> Program<'a> {
-    pub(super) fn new(schema: &'a Schema, graph: &'a crate::Graph) -> Self {
-        let store = graph.store();
+    pub(super) fn new(options: &'a Options, graph: &'a Graph) -> Self {
+        let (schema, store) = (options.shapes.schema(), graph.store());
         Self {
             schema,
             store,
             universe: Universe::new(graph),
             inverse: Arc::default(),
+            monitor: &options.monitor,
+            steps: &options.steps,
             automata: Vec::new(),
+            memory: Memory::default(),
+            turns: Vec::new(),
+            sweep_meter: Meter::default(),
             rdf_type: store.id(rdf::TYPE),
             sub_class_of: store.id(rdfs::SUB_CLASS_OF),
             runs_queries: false,
@@ -132,7 +148,7 @@ impl<'a> Program<'a> {
     }
 
     /// Binds `shapes` and what they refer to, and nothing else.
-    pub(super) fn bind(&mut self, shapes: impl Iterator<Item = ShapeId>) {
+    pub(super) fn bind(&mut self, shapes: impl Iterator<Item = ShapeId>) -> Result<()> {
         for shape in shapes {
             self.lower(self.schema[shape].target);
             self.unbound_heads.push(shape);
@@ -140,7 +156,46 @@ impl<'a> Program<'a> {
         while let Some(shape) = self.unbound_heads.pop() {
             self.lower(self.schema[shape].body);
         }
-        self.inverse = self.store.inverse(&self.coverage);
+        self.inverse = self.store.inverse(&self.coverage, self.monitor)?;
+        self.memory = Memory::new(self);
+        let groups = self.groups.iter().flatten().max().map_or(0, |last| last + 1);
+        self.turns = (0..groups).map(|_| Mutex::new(())).collect();
+        Ok(())
+    }
+
+    pub(super) fn ops(&self) -> impl ExactSizeIterator<Item = OpId> + use<> {
+        (0..self.ops.len() as u32).map(OpId)
+    }
+
+    /// The number of terms. It stays the same once the shapes are bound.
+    #[inline]
+    pub(super) fn nodes(&self) -> usize {
+        self.universe.count()
+    }
+
+    /// The states of the automaton that `op` may sweep, or else 1.
+    pub(super) fn states(&self, op: OpId) -> usize {
+        match &self[op] {
+            Op::Quantified(Quantified { route: Route::Complex(index), .. }) => {
+                self.automata[*index as usize].states()
+            }
+            _ => 1,
+        }
+    }
+
+    #[inline]
+    pub(super) fn quantified(&self, op: OpId) -> &Quantified {
+        match &self[op] {
+            Op::Quantified(quantified) => quantified,
+            _ => unreachable!("the formula of the operation is a quantifier"),
+        }
+    }
+
+    #[inline]
+    pub(super) fn walker(&self, automaton: u32) -> Walker<'_> {
+        let indexes = Indexes { store: self.store, inverse: &self.inverse };
+        let automaton = &self.automata[automaton as usize];
+        Walker { automaton, indexes, monitor: self.monitor, keeps_moves: false }
     }
 
     /// The operation of a formula that the bound shapes reach.
@@ -154,10 +209,12 @@ impl<'a> Program<'a> {
         self.prefixes.get_or_init(|| self.store.prefixes.clone().and(&self.schema.prefixes))
     }
 
+    /// A node for people.
     pub fn show(&self, node: TermId) -> String {
-        show(self.universe.term(node).as_ref(), self.prefixes())
+        self.prefixes().show(&self.universe.term(node))
     }
 
+    /// A path of the bound shapes.
     pub fn route_of(&self, path: PathId) -> Route {
         self.routes.get(&path).copied().unwrap_or(Route::Identity)
     }
@@ -225,24 +282,22 @@ impl<'a> Program<'a> {
         match formula {
             Formula::True => Op::True,
             Formula::Not(_) => Op::Not(members[0]),
-            Formula::And(_) => Op::Threshold { needed: members.len(), members, has_evidence },
-            Formula::Or(_) => Op::Threshold { needed: 1, members, has_evidence },
+            Formula::And(_) => {
+                Op::Connective(Connective { needed: members.len(), members, has_evidence })
+            }
+            Formula::Or(_) => Op::Connective(Connective { needed: 1, members, has_evidence }),
             Formula::Xone(_) => Op::Xone(members),
             &Formula::Quantified(quantifier, path, body) => {
                 let (facts, route) = (schema.analysis.facts[body.index()], self.route(path));
-                let may_sweep = matches!(route, Route::Complex(_))
-                    && facts.group.is_none()
-                    && !facts.runs_queries;
                 // Many nodes may lead to one value.
                 let is_costly =
                     route != Route::Identity && (facts.follows_edges || facts.runs_queries);
                 let body = if is_costly { self.cached(members[0], body) } else { members[0] };
-                Op::Quantified(Quantified {
-                    quantifier,
-                    route,
-                    body,
-                    sweep: may_sweep.then(Box::default),
-                })
+                let sweep = match route {
+                    Route::Complex(automaton) => Some(Box::new(Sweep::new(automaton, body))),
+                    _ => None,
+                };
+                Op::Quantified(Quantified { quantifier, route, body, sweep })
             }
             Formula::Class(class) => Op::Class(self.subclasses(class)),
             Formula::Test(test) => Op::Test(Test::bind(test, id, self)),
@@ -250,7 +305,7 @@ impl<'a> Program<'a> {
                 Op::Pair(*relation, self.route(*path), store.id(other))
             }
             Formula::UniqueLang(path) => Op::UniqueLang(self.route(*path)),
-            Formula::Closed(allowed) => Op::Closed(sorted_ids(store, allowed)),
+            Formula::Closed(allowed) => Op::Closed(store.sorted_ids(allowed)),
             &Formula::Shape(shape) => {
                 self.unbound_heads.push(shape);
                 Op::Recursive(shape)
@@ -270,16 +325,10 @@ impl<'a> Program<'a> {
             }
             complex => {
                 let automaton = Automaton::new(complex, self.store);
-                automaton.cover(&mut self.coverage, false);
+                automaton.cover(&mut self.coverage);
                 self.automata.push(automaton);
                 Route::Complex(self.automata.len() as u32 - 1)
             }
         })
     }
-}
-
-pub(super) fn sorted_ids(store: &Store, iris: &[NamedNode]) -> Box<[TermId]> {
-    let mut ids: Box<[TermId]> = iris.iter().map(|iri| store.id(iri)).collect();
-    ids.sort_unstable();
-    ids
 }

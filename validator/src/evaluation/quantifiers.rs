@@ -1,12 +1,42 @@
 //! `≥n E.ψ` and `∀E.ψ`: counts, and every constraint on the values of a property shape.
+//!
+//! [`Evaluator::quantified`] is the definition. The rest of this file gives its answers faster: for
+//! the usual property shape, and from a sweep. Inside a recursion, `recursion/` turns the same
+//! threshold into a gate.
 
-use super::evidence::Sink;
-use super::program::{OpId, Quantified, Route};
-use super::values::Values;
+use super::evidence::{Part, Sink};
+use super::program::{Op, OpId, Program, Route};
+use super::sweep::{Selection, Sweep};
+use super::verdict::{Threshold, Verdict, Verdicts};
 use super::{Evaluator, Outcome};
-use crate::graph::TermId;
+use crate::shapes::algebra::Quantifier;
+use shapefrag_graph::path::{END, Place, START, Values};
+use shapefrag_graph::terms::TermId;
+use std::ops::Range;
+
+pub struct Quantified {
+    pub quantifier: Quantifier,
+    pub route: Route,
+    pub body: OpId,
+    /// Present if the path is complex.
+    pub sweep: Option<Box<Sweep>>,
+}
+
+/// The usual property shape: one predicate, counts, and conditions on each value. It finds its
+/// values once, where its quantifiers one by one would each look for them.
+pub struct Property {
+    predicate: TermId,
+    counts: Range<usize>,
+    conditions: Box<[OpId]>,
+    /// Whether the values are evidence. They are not when only their greatest number is given.
+    keeps_values: bool,
+    /// The same quantifiers one by one, which give the evidence of a failure.
+    pub conjunction: OpId,
+}
 
 impl<S: Sink> Evaluator<'_, S> {
+    /// Whether enough values satisfy the body. Keeps the evidence of the values whose verdict is
+    /// its own, and the triples that lead to them.
     #[inline]
     pub(super) fn quantified(
         &mut self,
@@ -14,52 +44,211 @@ impl<S: Sink> Evaluator<'_, S> {
         quantified: &Quantified,
         node: TermId,
     ) -> Outcome {
-        if let Route::Complex(_) = quantified.route
-            && let Some(verdict) = self.swept(op, node)?
-        {
-            return Ok(verdict);
+        let &Quantified { quantifier, route, body, ref sweep } = quantified;
+        let values = match sweep {
+            None => self.values(route, node)?,
+            Some(sweep) => match self.values_unless_swept(route, sweep, node)? {
+                Some(values) => values,
+                None if let Some(verdict) = self.swept(op, quantified, sweep, node)? => {
+                    return Ok(verdict);
+                }
+                None => self.values(route, node)?,
+            },
+        };
+        let needed = quantifier.needed(values.count());
+        if body != OpId::TRUE {
+            return self.count_values(&values, needed, body);
         }
-        let values = self.values(quantified.route, node)?;
-        let needed = quantified.quantifier.needed(values.count());
-        if quantified.body != OpId::TRUE {
-            return self.count_values(&values, needed, quantified.body);
-        }
-        let verdict = values.count() >= needed;
-        if verdict {
+        if values.count() >= needed {
             self.cite_values(true, &values, 0..values.count());
+        }
+        Ok((values.count() >= needed).into())
+    }
+
+    fn count_values(&mut self, values: &Values<'_>, needed: usize, body: OpId) -> Outcome {
+        let mark = self.sink.mark();
+        let mut threshold = Threshold::new(needed, values.count());
+        // Walks overlap, so they are traced together, once the verdict says which.
+        let mut walked = (S::IS_ACTIVE && matches!(values, Values::Walked(_))).then(Vec::new);
+        for index in 0..values.count() {
+            if threshold.verdict().decided().is_some_and(|holds| !self.sink.wants(holds)) {
+                break;
+            }
+            let verdict = self.holds(body, values.get(index))?;
+            threshold.count(verdict);
+            match (&mut walked, verdict.decided()) {
+                (Some(verdicts), _) => verdicts.push(verdict),
+                (None, Some(holds)) => self.cite_values(holds, values, std::iter::once(index)),
+                (None, None) => {}
+            }
+        }
+        let verdict = threshold.verdict();
+        self.sink.keep(verdict, mark);
+        if let Some((verdicts, holds)) = walked.zip(verdict.decided()) {
+            let agreeing = (0..verdicts.len()).filter(|&index| verdicts[index] == verdict);
+            self.cite_values(holds, values, agreeing);
         }
         Ok(verdict)
     }
 
-    /// Whether at least `needed` values satisfy `body`. A value's evidence includes the way to it.
-    fn count_values(&mut self, values: &Values<'_>, needed: usize, body: OpId) -> Outcome {
-        let mark = self.sink.mark();
-        // Walks overlap, so they are traced together, once the verdict says which.
-        let is_walked = S::IS_ACTIVE && matches!(values, Values::Walked(_));
-        let mut verdicts = Vec::new();
-        let mut passed = 0;
-        for index in 0..values.count() {
-            let is_decided = passed >= needed || passed + (values.count() - index) < needed;
-            if is_decided && !self.sink.wants(passed >= needed) {
-                break;
-            }
-            let verdict = self.holds(body, values.get(index))?;
-            passed += usize::from(verdict);
-            if is_walked {
-                verdicts.push(verdict);
-            } else {
-                self.cite_values(verdict, values, std::iter::once(index));
-            }
+    /// The values of the quantifier `op` at `node` whose verdict is `wanted`, in ascending order,
+    /// each with that verdict. If there are more than `most`, it may give any more than `most`.
+    pub fn values_judged(
+        &mut self,
+        op: OpId,
+        node: TermId,
+        wanted: Verdicts,
+        most: usize,
+    ) -> Outcome<Vec<(TermId, Verdict)>> {
+        let &Quantified { route, body, ref sweep, .. } = self.program.quantified(op);
+        let selection = Selection { verdicts: wanted, enough: None };
+        let values = match sweep {
+            None => self.values(route, node)?.iter().collect(),
+            Some(sweep) => match self.values_unless_swept(route, sweep, node)? {
+                Some(values) => values.iter().collect(),
+                None if let Some(values) = self.list_swept(sweep, selection, node, most)? => values,
+                None => self.values(route, node)?.iter().collect(),
+            },
+        };
+        let mut judged = Vec::new();
+        for value in values {
+            let verdict = self.verdict(body, value)?;
+            judged.extend(wanted.contains(verdict).then_some((value, verdict)));
         }
-        let verdict = passed >= needed;
-        self.sink.discard(!verdict, mark);
-        if is_walked {
-            self.cite_values(
-                verdict,
-                values,
-                (0..verdicts.len()).filter(|&index| verdicts[index] == verdict),
-            );
+        Ok(judged)
+    }
+
+    /// The verdict of [`Self::quantified`] from its sweep, unless that has run out of memory.
+    fn swept(
+        &mut self,
+        op: OpId,
+        quantified: &Quantified,
+        sweep: &Sweep,
+        node: TermId,
+    ) -> Outcome<Option<Verdict>> {
+        let Some(ahead) = self.verdicts_ahead(sweep, Place::start(node))? else { return Ok(None) };
+        let mut reaches = |needed: usize, verdicts: Verdicts| match needed {
+            0 => Ok(Some(true)),
+            _ if ahead.0 & verdicts.0 == 0 => Ok(Some(false)),
+            1 => Ok(Some(true)),
+            _ => self.count_swept(sweep, Selection { verdicts, enough: Some(needed) }, node),
+        };
+        // `∀E.ψ` is `¬ ≥1 E.¬ψ`.
+        let (needed, sought) = match quantified.quantifier {
+            Quantifier::AtLeast(needed) => (needed, true),
+            Quantifier::All => (1, false),
+        };
+        let found = match reaches(needed, Verdicts::only(sought))? {
+            Some(false) if ahead.contains(Verdict::Undecided) => {
+                let possibly = reaches(needed, Verdicts::other_than(!sought))?;
+                possibly.map(|possibly| Verdict::Undecided.and(possibly.into()))
+            }
+            surely => surely.map(Verdict::from),
+        };
+        let verdict = found.map(|found| if sought { found } else { !found });
+        if let Some(holds) =
+            verdict.and_then(Verdict::decided).filter(|&holds| ahead.contains(holds))
+        {
+            self.defer(holds.into(), op, node, Part::Walks(START, holds));
         }
         Ok(verdict)
+    }
+
+    /// One move of the swept walks from `place` to the values with `verdict`.
+    pub(super) fn cite_walks(&mut self, op: OpId, place: Place, verdict: bool) -> Outcome<()> {
+        let quantified = self.program.quantified(op);
+        if place.state == END {
+            return self.holds(quantified.body, place.node).map(drop);
+        }
+        let sweep = quantified.sweep.as_deref().expect("only a sweep defers walks");
+        let walker = self.program.walker(sweep.automaton);
+        let mut outcome = Ok(());
+        walker.automaton.moves(place, walker.indexes, |next, triple| {
+            self.steps += 1;
+            match self.verdicts_beyond_swept(sweep, next) {
+                Ok(ahead) if ahead.contains(verdict) => {
+                    triple.into_iter().for_each(|triple| self.sink.cite(verdict, triple));
+                    self.defer(verdict.into(), op, next.node, Part::Walks(next.state, verdict));
+                }
+                Ok(_) => {}
+                Err(error) => outcome = Err(error),
+            }
+        });
+        outcome
+    }
+
+    /// The verdict of the property's conjunction of quantifiers.
+    pub(super) fn property(&mut self, property: &Property, node: TermId) -> Outcome {
+        let values = self.program.store.values(node, property.predicate);
+        self.steps += 1 + values.edges.len();
+        let mark = self.sink.mark();
+        let verdict = match property.counts.contains(&values.edges.len()) {
+            true => self.all_pass(&property.conditions, values.objects())?,
+            false => Verdict::False,
+        };
+        if verdict == Verdict::True {
+            if property.keeps_values && self.sink.wants(true) {
+                values.ids().for_each(|triple| self.sink.cite(true, triple));
+            }
+            return Ok(verdict);
+        }
+        self.sink.keep(Verdict::Undecided, mark);
+        if verdict == Verdict::False && self.sink.wants(false) {
+            self.holds(property.conjunction, node)?;
+        }
+        Ok(verdict)
+    }
+
+    /// Stops at the first failure, so it leaves only the evidence of a success.
+    #[inline]
+    fn all_pass(&mut self, conditions: &[OpId], values: impl Iterator<Item = TermId>) -> Outcome {
+        let mut verdict = Verdict::True;
+        for value in values {
+            for &condition in conditions {
+                match self.holds(condition, value)? {
+                    Verdict::True => {}
+                    Verdict::False => return Ok(Verdict::False),
+                    Verdict::Undecided => verdict = Verdict::Undecided,
+                }
+            }
+        }
+        Ok(verdict)
+    }
+}
+
+impl Property {
+    /// `None` unless `conjunction` has the usual form.
+    pub(super) fn fuse(conjunction: OpId, program: &Program<'_>) -> Option<Self> {
+        let members = match &program[conjunction] {
+            Op::Connective(all) if all.needed == all.members.len() => &*all.members,
+            _ => &[conjunction],
+        };
+        let (mut predicate, mut counts) = (None, 0..usize::MAX);
+        let (mut conditions, mut keeps_values) = (Vec::new(), false);
+        for &member in members {
+            let (member, is_negated) = match program[member] {
+                Op::Not(inner) => (inner, true),
+                _ => (member, false),
+            };
+            let Op::Quantified(Quantified { quantifier, route: Route::Forward(own), body, .. }) =
+                program[member]
+            else {
+                return None;
+            };
+            match (quantifier, body, is_negated) {
+                _ if *predicate.get_or_insert(own) != own => return None,
+                (Quantifier::AtLeast(count), OpId::TRUE, false) => {
+                    counts.start = counts.start.max(count)
+                }
+                (Quantifier::AtLeast(count), OpId::TRUE, true) => {
+                    counts.end = counts.end.min(count)
+                }
+                (Quantifier::All, _, false) => conditions.push(body),
+                _ => return None,
+            }
+            keeps_values |= !is_negated;
+        }
+        let conditions = conditions.into();
+        Some(Self { predicate: predicate?, counts, conditions, keeps_values, conjunction })
     }
 }

@@ -3,14 +3,15 @@
 use super::evidence::Sink;
 use super::findings::{Offence, Remark, Solution, too_many_results};
 use super::program::{Program, Route};
+use super::verdict::Verdict;
 use super::{Evaluator, Outcome};
-use crate::graph::{TermId, Terms};
 use crate::limits::RESULTS_PER_TARGET;
-use crate::query::{self, Dataset, Form, ShapesView};
 use crate::shapes::algebra::{CallId, PathId};
 use crate::shapes::schema::Call;
 use crate::{Error, ErrorKind, Monitor};
 use oxrdf::{Literal, Term};
+use shapefrag_graph::terms::{TermId, Terms};
+use shapefrag_query::{self as query, Dataset, Form, ShapesView};
 use spareval::{QueryEvaluationError, QueryResults, QuerySolution};
 
 /// A query with its arguments, bound to one graph.
@@ -130,9 +131,10 @@ fn fill(template: &Literal, get: &dyn Fn(&str) -> Option<Term>, program: &Progra
         let placeholder = piece.strip_prefix(['?', '$']).and_then(|rest| rest.split_once('}'));
         match placeholder.and_then(|(name, rest)| Some((get(name)?, rest))) {
             Some((Term::Literal(literal), rest)) => text.extend([literal.value(), rest]),
-            Some((term, rest)) => {
-                text.extend([&*crate::write::terms::show(term.as_ref(), program.prefixes()), rest])
-            }
+            Some((term, rest)) => text.extend([
+                &*shapefrag_graph::terms::text::show(term.as_ref(), program.prefixes()),
+                rest,
+            ]),
             None => text.extend(["{", piece]),
         }
     }
@@ -147,8 +149,20 @@ impl<S: Sink> Evaluator<'_, S> {
         &mut self,
         call: &BoundCall<'_>,
         focus: TermId,
-        mut offences: Option<&mut Vec<Offence>>,
+        offences: Option<&mut Vec<Offence>>,
     ) -> Outcome {
+        match self.run_query(call, focus, offences) {
+            Err(cause) if cause.kind() == ErrorKind::Evaluation => Ok(self.undecided(|_| cause)),
+            outcome => outcome.map(Verdict::from),
+        }
+    }
+
+    fn run_query(
+        &mut self,
+        call: &BoundCall<'_>,
+        focus: TermId,
+        mut offences: Option<&mut Vec<Offence>>,
+    ) -> Outcome<bool> {
         let (program, monitor) = (self.program, self.monitor);
         if call
             .required

@@ -1,21 +1,28 @@
 //! Sharing the focus nodes among threads, and putting their results in order.
 
 use super::evidence::{NoEvidence, Sink};
-use super::findings::{Finding, Findings};
-use super::program::Program;
+use super::findings::{Finding, Findings, Visit};
+use super::options::Options;
+use super::program::{OpId, Program};
 use super::targets::Targets;
+use super::verdict::Wanted;
 use super::{Evaluator, Outcome};
-use crate::graph::TermId;
-use crate::read::chunks::lock;
+use crate::shapes::HasSchema;
 use crate::shapes::algebra::ShapeId;
-use crate::{Error, ErrorKind, Graph, Result, Validator};
+use crate::{Error, ErrorKind, Graph, Result};
+use shapefrag_graph::Progress;
+use shapefrag_graph::terms::TermId;
+use shapefrag_graph::threads::lock;
+use std::ops::Range;
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 
 /// Takes the evidence of each target off one thread's sink.
 pub trait Collector: Send {
+    /// Where the evaluator leaves the evidence.
     type Sink: Sink;
 
+    /// An empty sink.
     fn sink(&self) -> Self::Sink;
     /// The evidence for `verdict` is on that side of the evaluator's sink.
     fn collect(&mut self, evaluator: &mut Evaluator<'_, Self::Sink>, target: Judged)
@@ -25,8 +32,11 @@ pub trait Collector: Send {
 /// A focus node, a shape that applies to it, and the verdict.
 #[derive(Debug, Clone, Copy)]
 pub struct Judged {
+    /// The focus node.
     pub node: TermId,
+    /// The shape.
     pub shape: ShapeId,
+    /// Whether it conforms.
     pub verdict: bool,
 }
 
@@ -45,9 +55,11 @@ impl Collector for () {
 
 /// A validator's shapes and targets, bound to a graph.
 pub struct Plan<'a> {
+    /// The shapes, bound to the graph.
     pub program: Program<'a>,
-    pub validator: &'a Validator,
-    /// The shapes that apply to some nodes.
+    /// What the run is asked to do.
+    pub options: &'a Options,
+    /// The shapes that apply to some nodes, in ascending order.
     pub shapes: Vec<ShapeId>,
     targets: Targets<'a>,
     /// The nodes to look at, in ascending order, if not all.
@@ -61,31 +73,49 @@ pub struct Plan<'a> {
 /// What the threads found, in the order of the nodes.
 #[derive(Default)]
 pub struct Tally {
+    /// The results.
     pub findings: Vec<Finding>,
+    /// The number of nodes that some shape was applied to.
     pub focus_nodes: usize,
+    /// Whether the run stopped at its first result.
     pub is_cut_short: bool,
+    /// The first part of a failing target's shape that has no verdict, and so no results.
+    undecided: Option<(OpId, TermId)>,
+    /// Why it has none.
+    pub doubt: Option<Error>,
+}
+
+/// What a pass over the targets is for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Goal {
+    /// Verdicts alone, so a failure may end early.
+    Verdicts,
+    /// Results too.
+    Report,
 }
 
 impl<'a> Plan<'a> {
-    pub fn new(validator: &'a Validator, graph: &'a Graph) -> Result<Self> {
-        let schema = validator.shapes.schema();
-        let mut shapes = validator.chosen_shapes()?;
-        let mut program = Program::new(schema, graph);
+    /// Binds the chosen shapes, runs their target queries, and builds the indexes that they need.
+    pub fn new(options: &'a Options, graph: &'a Graph) -> Result<Self> {
+        let schema = options.shapes.schema();
+        let mut shapes = options.chosen_shapes()?;
+        let mut program = Program::new(options, graph);
         let mut targets = Targets::default();
-        let focus = validator.focus_nodes.as_ref();
+        let focus = options.focus_nodes.as_ref();
         let focus: Option<Vec<_>> =
             focus.map(|nodes| nodes.iter().map(|node| program.universe.intern(node)).collect());
-        let uses_targets = validator.uses_targets();
+        let uses_targets = options.uses_targets();
         shapes.retain(|&shape| !uses_targets || !schema[shape].targets.is_empty());
+        shapes.sort_unstable();
         for &shape in &shapes {
             match &focus {
                 Some(nodes) if !uses_targets => {
                     nodes.iter().for_each(|&node| targets.add_node(node, shape))
                 }
-                _ => targets.add_declared(shape, &mut program, &validator.monitor)?,
+                _ => targets.add_declared(shape, &mut program)?,
             }
         }
-        program.bind(shapes.iter().copied());
+        program.bind(shapes.iter().copied())?;
         let mut listed = focus.or_else(|| targets.listed_nodes());
         if let Some(nodes) = &mut listed {
             nodes.sort_unstable();
@@ -93,7 +123,7 @@ impl<'a> Plan<'a> {
         }
         Ok(Self {
             program,
-            validator,
+            options,
             shapes,
             targets,
             listed,
@@ -123,23 +153,62 @@ impl<'a> Plan<'a> {
         shapes
     }
 
-    /// Evaluates every target. `reports` asks for results; without it a failure may end early.
+    /// The operation whose evidence makes a node a target of `shape`, if targets add any.
+    pub fn target_of(&self, shape: ShapeId) -> Option<OpId> {
+        let is_targeted = self.uses_targets && self.shapes.binary_search(&shape).is_ok();
+        is_targeted.then(|| self.program.op(self.program.schema[shape].target))
+    }
+
+    /// Evaluates every target, or those up to the first result if the options say so.
     pub fn run<C: Collector>(
         &self,
-        reports: bool,
+        goal: Goal,
         collector: impl Fn() -> C + Sync,
+    ) -> Result<(Tally, Vec<C>)> {
+        // Evidence from beyond the first result would depend on the schedule.
+        let is_serial = self.options.stops_early && C::Sink::IS_ACTIVE;
+        let (mut tally, collectors) =
+            self.share_out(is_serial, collector, |task, evaluator, collector| {
+                self.run_task(task, goal, evaluator, collector)
+            })?;
+        // Otherwise the order of the targets would decide between a result and an error.
+        if tally.is_cut_short && self.shapes.iter().any(|&shape| self.may_be_undecided(shape)) {
+            self.share_out(
+                false,
+                || (),
+                |task, evaluator, ()| self.seek_undecided(task, evaluator),
+            )?;
+        }
+        if let Some((op, node)) = tally.undecided {
+            tally.doubt = Some(
+                Evaluator::new(&self.program, NoEvidence, self.options.strategy).cause(op, node)?,
+            );
+        }
+        Ok((tally, collectors))
+    }
+
+    fn may_be_undecided(&self, shape: ShapeId) -> bool {
+        self.program.schema.analysis.may_be_undecided[shape.index()]
+    }
+
+    fn share_out<C: Collector>(
+        &self,
+        is_serial: bool,
+        collector: impl Fn() -> C + Sync,
+        run_task: impl Fn(Range<usize>, &mut Evaluator<'_, C::Sink>, &mut C) -> Result<Tally> + Sync,
     ) -> Result<(Tally, Vec<C>)> {
         let candidates = self.candidate_count();
         let threads = rayon::current_num_threads();
         let task_size = (candidates / (64 * threads)).clamp(16, 4096);
-        let monitor = &self.validator.monitor;
+        let monitor = &self.options.monitor;
         monitor.begin(candidates as u64);
 
         let (next, is_over) = (AtomicUsize::new(0), AtomicBool::new(false));
         let done = Mutex::new((Vec::new(), Vec::new()));
         let work = || {
             let mut collector = collector();
-            let mut evaluator = Evaluator::new(&self.program, collector.sink(), monitor);
+            let mut evaluator =
+                Evaluator::new(&self.program, collector.sink(), self.options.strategy);
             let mut tallies = Vec::new();
             // A task that was begun is finished, so the first error is the same on any schedule.
             while !is_over.load(Relaxed)
@@ -147,7 +216,7 @@ impl<'a> Plan<'a> {
                 && first < candidates
             {
                 let task = first..candidates.min(first + task_size);
-                let tally = self.run_task(task, reports, &mut evaluator, &mut collector);
+                let tally = run_task(task, &mut evaluator, &mut collector);
                 if !tally.as_ref().is_ok_and(|tally| !tally.is_cut_short) {
                     is_over.store(true, Relaxed);
                 }
@@ -158,8 +227,6 @@ impl<'a> Plan<'a> {
             done.0.extend(tallies);
             done.1.push(collector);
         };
-        // Evidence from beyond the first result would depend on the schedule.
-        let is_serial = self.validator.stops_early && C::Sink::IS_ACTIVE;
         match if is_serial { 1 } else { threads.min(candidates.div_ceil(task_size)) } {
             0 | 1 => work(),
             workers => rayon::in_place_scope(|scope| {
@@ -175,6 +242,7 @@ impl<'a> Plan<'a> {
             let tally = tally?;
             total.findings.extend(tally.findings);
             total.focus_nodes += tally.focus_nodes;
+            total.undecided = total.undecided.or(tally.undecided);
             total.is_cut_short = tally.is_cut_short;
             if total.is_cut_short {
                 break;
@@ -185,7 +253,7 @@ impl<'a> Plan<'a> {
 
     #[inline]
     fn count_results(&self, new: usize) -> Result<()> {
-        let limit = self.validator.result_limit;
+        let limit = self.options.result_limit;
         if limit < usize::MAX && new > 0 && self.found.fetch_add(new, Relaxed) + new > limit {
             return Err(Error::new(
                 ErrorKind::Limit,
@@ -195,14 +263,60 @@ impl<'a> Plan<'a> {
         Ok(())
     }
 
+    /// The verdict of one target. Having none is an error.
+    #[inline]
+    fn judge<S: Sink>(
+        &self,
+        shape: ShapeId,
+        node: TermId,
+        goal: Goal,
+        evaluator: &mut Evaluator<'_, S>,
+        findings: &mut Findings,
+    ) -> Result<bool> {
+        let (body, first) = (self.program.op(self.program.schema[shape].body), findings.list.len());
+        let verdict = match goal {
+            Goal::Report => evaluator.report(shape, node, Visit::Target, findings)?,
+            Goal::Verdicts => evaluator.holds(body, node)?,
+        };
+        // Results of an allowed severity must not let pass what could not be checked.
+        let is_let_pass =
+            |_: &_| !findings.list[first..].iter().any(|own| self.options.fails_on(own));
+        match (verdict.decided(), findings.undecided.filter(is_let_pass)) {
+            (Some(holds), None) => Ok(holds),
+            (_, part) => {
+                let (op, node) = part.unwrap_or((body, node));
+                Err(evaluator.cause(op, node)?)
+            }
+        }
+    }
+
+    /// Fails if a target in `task` has no verdict.
+    fn seek_undecided(
+        &self,
+        task: Range<usize>,
+        evaluator: &mut Evaluator<'_, NoEvidence>,
+    ) -> Result<Tally> {
+        let goal =
+            if self.options.allowed_severities.is_empty() { Goal::Verdicts } else { Goal::Report };
+        for node in task.map(|index| self.candidate(index)) {
+            self.options.monitor.check()?;
+            for shape in
+                self.shapes_of(node).into_iter().filter(|&shape| self.may_be_undecided(shape))
+            {
+                self.judge(shape, node, goal, evaluator, &mut Findings::default())?;
+            }
+        }
+        Ok(Tally::default())
+    }
+
     fn run_task<C: Collector>(
         &self,
-        task: std::ops::Range<usize>,
-        reports: bool,
+        task: Range<usize>,
+        goal: Goal,
         evaluator: &mut Evaluator<'_, C::Sink>,
         collector: &mut C,
     ) -> Result<Tally> {
-        let (program, validator) = (&self.program, self.validator);
+        let (program, options) = (&self.program, self.options);
         let (mut tally, mut findings, mut shapes) =
             (Tally::default(), Findings::default(), Vec::new());
         'nodes: for index in task {
@@ -210,29 +324,28 @@ impl<'a> Plan<'a> {
             self.targets.select(node, program, &mut shapes);
             tally.focus_nodes += usize::from(!shapes.is_empty());
             for &shape in &shapes {
-                evaluator.check_monitor()?;
+                options.monitor.check()?;
                 let (mark, first) = (evaluator.sink.mark(), findings.list.len());
-                let verdict = match reports {
-                    true => evaluator.report(shape, node, &mut findings)?,
-                    false => evaluator.holds(program.op(program.schema[shape].body), node)?,
-                };
+                let verdict = self.judge(shape, node, goal, evaluator, &mut findings)?;
+                tally.undecided = tally.undecided.or(findings.undecided.take());
                 if self.uses_targets && evaluator.sink.wants(verdict) {
                     let target = program.op(program.schema[shape].target);
-                    evaluator.wanting([false, true], |evaluator| evaluator.holds(target, node))?;
+                    evaluator
+                        .wanting(Wanted::IF_TRUE, |evaluator| evaluator.holds(target, node))?;
                     evaluator.sink.gather(verdict, mark);
                 }
                 collector.collect(evaluator, Judged { node, shape, verdict })?;
 
                 let new = &mut findings.list[first..];
                 self.count_results(new.len())?;
-                let stop = validator
+                let stop = options
                     .stops_early
-                    .then(|| new.iter().position(|f| validator.fails_on(f)))
+                    .then(|| new.iter().position(|f| options.fails_on(f)))
                     .flatten();
                 if let Some(stop) = stop {
                     findings.list.truncate(first + stop + 1);
                 }
-                if validator.has_details {
+                if options.has_details {
                     findings.list[first..]
                         .iter_mut()
                         .try_for_each(|finding| evaluator.add_details(finding))?;

@@ -2,12 +2,12 @@
 
 use super::program::Program;
 use super::queries::BoundCall;
-use crate::graph::TermId;
-use crate::graph::bitset::BitSet;
+use crate::Result;
 use crate::shapes::algebra::ShapeId;
 use crate::shapes::schema::Target;
-use crate::{Monitor, Result};
 use foldhash::HashMap;
+use shapefrag_graph::collections::bitset::BitSet;
+use shapefrag_graph::terms::TermId;
 
 #[derive(Default)]
 pub struct Targets<'a> {
@@ -24,13 +24,8 @@ impl<'a> Targets<'a> {
     }
 
     /// Adds the targets that `shape` declares.
-    pub fn add_declared(
-        &mut self,
-        shape: ShapeId,
-        program: &mut Program<'a>,
-        monitor: &Monitor,
-    ) -> Result<()> {
-        let store = program.store;
+    pub fn add_declared(&mut self, shape: ShapeId, program: &mut Program<'a>) -> Result<()> {
+        let (store, monitor) = (program.store, program.monitor);
         for target in &program.schema[shape].targets {
             match target {
                 Target::Node(node) => self.add_node(program.constant(node), shape),
@@ -52,7 +47,7 @@ impl<'a> Targets<'a> {
                     }
                 }
                 Target::AllNodes => {
-                    self.everywhere.get_or_insert((store.nodes(), Vec::new())).1.push(shape)
+                    self.everywhere.get_or_insert((store.nodes(monitor)?, Vec::new())).1.push(shape)
                 }
             }
         }

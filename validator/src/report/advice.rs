@@ -2,24 +2,33 @@
 
 use crate::Warning;
 use crate::evaluation::run::{Plan, Tally};
-use crate::graph::kind::KindId;
-use crate::graph::{TermId, Terms};
 use crate::shapes::algebra::Formula;
-use crate::shapes::schema::{Scope, Target};
+use crate::shapes::schema::{Extent, Target};
 use foldhash::{HashMap, HashSet};
 use oxrdf::{NamedNodeRef, Term};
+use shapefrag_graph::store::HasStore;
+use shapefrag_graph::terms::kind::KindId;
+use shapefrag_graph::terms::{TermId, Terms};
 
 pub fn warnings(plan: &Plan<'_>, tally: &Tally) -> Vec<Warning> {
-    [nothing_checked(plan, tally), missing_ontology(plan, tally)].into_iter().flatten().collect()
+    let warnings = [nothing_checked(plan, tally), incomplete(tally), missing_ontology(plan, tally)];
+    warnings.into_iter().flatten().collect()
 }
 
+fn incomplete(tally: &Tally) -> Option<Warning> {
+    let cause = tally.doubt.as_ref()?;
+    let message = format!("a target that fails may have more results: {}", cause.message());
+    Some(Warning::new(message).at(cause.location().cloned()))
+}
+
+/// That no node was checked, and the likely cause.
 pub fn nothing_checked(plan: &Plan<'_>, tally: &Tally) -> Option<Warning> {
     if tally.focus_nodes > 0 {
         return None;
     }
     let cause = if plan.shapes.is_empty() {
         "no shape has a target".to_owned()
-    } else if plan.validator.focus_nodes.is_some() {
+    } else if plan.options.focus_nodes.is_some() {
         "no shape targets the given nodes".to_owned()
     } else {
         near_miss(plan).unwrap_or_else(|| "no target matches the data".to_owned())
@@ -70,7 +79,7 @@ fn missing_ontology(plan: &Plan<'_>, tally: &Tally) -> Option<Warning> {
     }
     let mut seen = HashSet::default();
     tally.findings.iter().find_map(|finding| {
-        let Scope::EachValue(test) = schema[finding.constraint].scope else { return None };
+        let Extent::EachValue(test) = schema[finding.constraint].extent else { return None };
         let Formula::Class(Term::NamedNode(class)) = &schema[test] else { return None };
         let mut types = data.values(finding.offence.value, program.rdf_type).objects();
         let found = types.find(|&own| {

@@ -3,7 +3,7 @@
 use super::Report;
 use super::json::plain_path;
 use super::table::Table;
-use crate::write::terms::plain;
+use shapefrag_graph::terms::text::plain;
 use std::io::{self, Write};
 
 pub fn write(report: &Report, writer: &mut dyn Write) -> io::Result<()> {

@@ -1,11 +1,12 @@
 //! Results by shape and constraint, worst first.
 
 use super::{Report, ValidationResult};
+use crate::shapes::HasSchema;
 use crate::shapes::Schema;
 use crate::shapes::algebra::{ConstraintId, ShapeId};
 use crate::vocab::sh;
-use crate::write::terms::show;
 use oxrdf::NamedNodeRef;
+use shapefrag_graph::terms::text::show;
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
 

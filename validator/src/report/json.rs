@@ -1,9 +1,9 @@
 //! The report as JSON.
 
 use super::{Report, ValidationResult};
-use crate::shapes::PropertyPath;
-use crate::write::terms::plain;
+use crate::PropertyPath;
 use serde::Serialize;
+use shapefrag_graph::terms::text::plain;
 use std::io::{self, Write};
 
 pub fn write(report: &Report, writer: &mut dyn Write) -> io::Result<()> {

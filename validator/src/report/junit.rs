@@ -2,7 +2,7 @@
 
 use super::Report;
 use super::table::Table;
-use crate::write::terms::printable;
+use shapefrag_graph::wording::printable;
 use std::io::{self, Write};
 
 pub fn write(report: &Report, writer: &mut dyn Write) -> io::Result<()> {

@@ -16,11 +16,13 @@ mod turtle;
 pub use result::ValidationResult;
 
 use crate::evaluation::findings::{Finding, Remark};
+use crate::evaluation::options::Options;
 use crate::evaluation::run::{Plan, Tally};
-use crate::graph::universe::Universe;
-use crate::prefixes::Prefixes;
-use crate::{Graph, Shapes, Syntax, Validator, Warning};
+use crate::shapes::{HasSchema, Shapes};
+use crate::{Graph, Syntax, Warning};
 use oxrdf::Triple;
+use shapefrag_graph::store::universe::Universe;
+use shapefrag_graph::terms::Prefixes;
 use std::fmt;
 use std::io::{self, Write};
 
@@ -85,50 +87,46 @@ impl TextStyle {
     }
 }
 
+/// The report of what running `plan` found.
+pub fn of_plan(plan: Plan<'_>, tally: Tally) -> Report {
+    let warnings = advice::warnings(&plan, &tally);
+    let prefixes = plan.program.prefixes().clone();
+    Report::assemble(plan.options, plan.program.universe, prefixes, tally, warnings)
+}
+
+/// The report of results that were found elsewhere, and whose terms are those of `graph`.
+pub fn of_findings(
+    options: &Options,
+    graph: &Graph,
+    mut tally: Tally,
+    warnings: Vec<Warning>,
+) -> Report {
+    let stops = |finding| options.stops_early && options.fails_on(finding);
+    if let Some(first) = tally.findings.iter().position(stops) {
+        tally.findings.truncate(first + 1);
+        tally.is_cut_short = true;
+    }
+    Report::assemble(
+        options,
+        Universe::new(graph),
+        options.shapes.prefixes().clone(),
+        tally,
+        warnings,
+    )
+}
+
 impl Report {
-    #[doc(hidden)]
-    pub fn new(plan: Plan<'_>, tally: Tally) -> Self {
-        let warnings = advice::warnings(&plan, &tally);
-        let prefixes = plan.program.prefixes().clone();
-        Self::assemble(plan.validator, plan.program.universe, prefixes, tally, warnings)
-    }
-
-    /// The report of results that were found elsewhere, and whose terms are those of `graph`.
-    #[doc(hidden)]
-    pub fn of_findings(
-        validator: &Validator,
-        graph: &Graph,
-        mut tally: Tally,
-        warnings: Vec<Warning>,
-    ) -> Self {
-        if let Some(first) = tally
-            .findings
-            .iter()
-            .position(|finding| validator.stops_early && validator.fails_on(finding))
-        {
-            tally.findings.truncate(first + 1);
-            tally.is_cut_short = true;
-        }
-        Self::assemble(
-            validator,
-            Universe::new(graph),
-            validator.shapes.schema().prefixes.clone(),
-            tally,
-            warnings,
-        )
-    }
-
     fn assemble(
-        validator: &Validator,
+        options: &Options,
         universe: Universe,
         prefixes: Prefixes,
         tally: Tally,
         warnings: Vec<Warning>,
     ) -> Self {
         let mut report = Self {
-            shapes: validator.shapes.clone(),
-            conforms: !tally.findings.iter().any(|finding| validator.fails_on(finding)),
-            allowed_severities: validator.allowed_severities.clone(),
+            shapes: options.shapes.clone(),
+            conforms: !tally.findings.iter().any(|finding| options.fails_on(finding)),
+            allowed_severities: options.allowed_severities.clone(),
             universe,
             prefixes,
             findings: tally.findings,
@@ -222,9 +220,12 @@ impl Report {
         let mut writer = io::BufWriter::with_capacity(1 << 16, writer);
         match format {
             ReportFormat::Rdf(Syntax::Turtle | Syntax::TriG) => turtle::write(self, &mut writer),
-            ReportFormat::Rdf(syntax) => {
-                crate::write::write_terms(&mut writer, syntax, &self.prefixes, self.triples())
-            }
+            ReportFormat::Rdf(syntax) => shapefrag_graph::write::write_triples(
+                &mut writer,
+                syntax,
+                &self.prefixes,
+                self.triples(),
+            ),
             ReportFormat::Csv => csv::write(self, &mut writer),
             ReportFormat::Sarif => sarif::write(self, &mut writer),
             ReportFormat::JUnit => junit::write(self, &mut writer),

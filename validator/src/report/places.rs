@@ -3,13 +3,14 @@
 
 use super::{Report, ValidationResult};
 use crate::Location;
+use crate::PropertyPath;
 use crate::evaluation::findings::Remark;
-use crate::graph::documents::Statement;
-use crate::graph::kind::KindId;
-use crate::graph::{TermId, Terms};
-use crate::shapes::PropertyPath;
 use foldhash::HashMap;
 use oxrdf::vocab::rdf;
+use shapefrag_graph::store::HasStore;
+use shapefrag_graph::store::documents::Statement;
+use shapefrag_graph::terms::kind::KindId;
+use shapefrag_graph::terms::{TermId, Terms};
 
 /// A blank node is traced back over at most this many triples.
 const ROUTE_LENGTH: usize = 4;
@@ -60,7 +61,7 @@ impl<'a> Names<'a> {
             if wanted.is_empty() {
                 break;
             }
-            let mut open = crate::graph::bitset::BitSet::new(universe.count());
+            let mut open = shapefrag_graph::collections::bitset::BitSet::new(universe.count());
             for node in wanted.drain(..) {
                 open.insert(node.index());
                 parents.insert(node, None);

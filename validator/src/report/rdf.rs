@@ -1,12 +1,12 @@
 //! The report as triples.
 
 use super::{Report, ValidationResult};
-use crate::graph::Terms;
-use crate::graph::kind::KindId;
-use crate::shapes::PropertyPath;
+use crate::PropertyPath;
 use crate::vocab::sh;
 use oxrdf::vocab::rdf;
 use oxrdf::{BlankNode, Literal, NamedNodeRef, Term, Triple};
+use shapefrag_graph::terms::Terms;
+use shapefrag_graph::terms::kind::KindId;
 
 pub fn triples(report: &Report) -> impl Iterator<Item = Triple> + '_ {
     let mut writer = Writer { report, labels: 0, triples: Vec::new() };
@@ -35,7 +35,7 @@ pub fn path_parts(path: &PropertyPath) -> (Option<NamedNodeRef<'static>>, &[Prop
         PropertyPath::ZeroOrMore(inner) => (Some(sh::ZERO_OR_MORE_PATH), one(inner)),
         PropertyPath::OneOrMore(inner) => (Some(sh::ONE_OR_MORE_PATH), one(inner)),
         PropertyPath::ZeroOrOne(inner) => (Some(sh::ZERO_OR_ONE_PATH), one(inner)),
-        PropertyPath::Predicate(_) | PropertyPath::Negated(_) => (None, &[]),
+        _ => (None, &[]),
     }
 }
 

@@ -1,13 +1,14 @@
 //! One result of a report.
 
 use super::Report;
+use crate::PropertyPath;
 use crate::evaluation::findings::{Finding, Remark};
-use crate::graph::{TermId, Terms};
-use crate::shapes::PropertyPath;
+use crate::shapes::HasSchema;
 use crate::shapes::algebra::PathId;
 use crate::shapes::schema::{Constraint, Shape};
-use crate::write::terms::show;
 use oxrdf::{Literal, NamedNode, NamedNodeRef, Term};
+use shapefrag_graph::terms::text::show;
+use shapefrag_graph::terms::{TermId, Terms};
 use std::borrow::Cow;
 use std::fmt;
 
@@ -136,7 +137,7 @@ impl<'a> ValidationResult<'a> {
     }
 
     pub(super) fn shown_path(&self) -> Option<String> {
-        Some(self.path_ref()?.show(&|iri| show(iri.into(), &self.report.prefixes)))
+        Some(self.path_ref()?.to_sparql(&self.report.prefixes))
     }
 }
 

@@ -3,8 +3,8 @@
 use super::Report;
 use super::groups::Group;
 use super::table::{Row, Table};
-use crate::write::terms::plain;
 use serde_json::{Value, json};
+use shapefrag_graph::terms::text::plain;
 use std::io::{self, Write};
 use std::path::Path;
 
@@ -68,7 +68,9 @@ fn uri(file: &str) -> String {
         }
         _ => format!("%{byte:02X}"),
     };
-    let absolute =
-        Path::new(file).is_absolute().then(|| crate::read::file_iri(Path::new(file))).flatten();
+    let absolute = Path::new(file)
+        .is_absolute()
+        .then(|| shapefrag_graph::read::file_iri(Path::new(file)))
+        .flatten();
     absolute.unwrap_or_else(|| file.trim_start_matches("./").bytes().map(encode).collect())
 }

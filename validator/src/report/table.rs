@@ -4,9 +4,11 @@ use super::groups::{Group, groups};
 use super::places::{Names, locations};
 use super::{Report, ValidationResult};
 use crate::Location;
-use crate::graph::TermId;
+use shapefrag_graph::terms::TermId;
 
+/// The results of a report in groups, with their places.
 pub struct Table<'a> {
+    /// Worst first.
     pub groups: Vec<Group<'a>>,
     locations: Vec<Option<Location>>,
     names: Names<'a>,
@@ -20,6 +22,7 @@ pub struct Row<'a> {
 }
 
 impl<'a> Table<'a> {
+    /// Groups the results, and looks up where each stands.
     pub fn new(report: &'a Report) -> Self {
         let groups = groups(report);
         let results: Vec<_> = groups.iter().flat_map(|group| &group.results).copied().collect();
@@ -39,6 +42,7 @@ impl<'a> Table<'a> {
         })
     }
 
+    /// The focus node; a blank one with the triples that lead to it.
     pub fn focus_name(&self, row: &Row<'_>) -> String {
         self.names.of(row.focus_id())
     }

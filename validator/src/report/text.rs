@@ -3,8 +3,9 @@
 use super::groups::{Group, Level, groups};
 use super::places::{Names, locations};
 use super::{Report, TextStyle, ValidationResult};
-use crate::write::terms::printable;
-use crate::{Location, counted};
+use crate::Location;
+use shapefrag_graph::wording::counted;
+use shapefrag_graph::wording::printable;
 use std::io::{self, Write};
 
 const EXAMPLES: usize = 3;

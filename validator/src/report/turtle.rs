@@ -2,13 +2,14 @@
 
 use super::rdf::path_parts;
 use super::{Report, ValidationResult};
-use crate::graph::universe::Universe;
-use crate::prefixes::Prefixes;
-use crate::shapes::PropertyPath;
+use crate::PropertyPath;
+use crate::shapes::HasSchema;
 use crate::vocab::sh;
-use crate::write::terms::{TermWriter, push_name, push_string, push_term};
-use crate::write::{in_pieces, write_prefixes};
 use oxrdf::TermRef;
+use shapefrag_graph::store::universe::Universe;
+use shapefrag_graph::terms::Prefixes;
+use shapefrag_graph::terms::text::{TermWriter, push_name, push_string, push_term};
+use shapefrag_graph::write::in_pieces;
 use std::io::{self, Write};
 use std::sync::OnceLock;
 
@@ -21,7 +22,7 @@ pub fn write(report: &Report, writer: &mut dyn Write) -> io::Result<()> {
         terms: TermWriter::new(&report.universe, Some(&prefixes)),
         sources: vec![OnceLock::new(); report.shapes.schema().constraints.len()],
     };
-    write_prefixes(writer, &prefixes)?;
+    write!(writer, "{}", prefixes)?;
     write!(writer, "\n[] a sh:ValidationReport ;\n  sh:conforms {}", report.conforms())?;
     in_pieces(writer, report.results(), |_, results, out| {
         for &result in results {

@@ -1,18 +1,20 @@
 //! The algebra of Delva et al. (Table 1 of "Shape Fragments"), which all shapes compile to.
 
-use super::PropertyPath;
-use crate::pattern::Pattern;
+use crate::PropertyPath;
 use oxrdf::{Literal, NamedNode, Term};
+use shapefrag_graph::pattern::Pattern;
 use std::cmp::Ordering;
 use std::sync::Arc;
 
 /// Declares an index into one of a schema's lists.
 macro_rules! index_type {
     ($name:ident, $item:ty, $list:ident) => {
+        /// An index into one of a schema's lists.
         #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
         pub struct $name(pub u32);
 
         impl $name {
+            /// The id as an index.
             #[inline]
             pub fn index(self) -> usize {
                 self.0 as usize
@@ -38,19 +40,25 @@ index_type!(CallId, super::schema::Call, calls);
 index_type!(FaultId, crate::Error, faults);
 
 impl FormulaId {
+    /// `⊤`.
     pub const TRUE: Self = Self(0);
 }
 
 impl PathId {
+    /// `id`, the path of a node shape.
     pub const IDENTITY: Self = Self(0);
 }
 
 /// A condition on a node.
 #[derive(Debug, Clone)]
 pub enum Formula {
+    /// `⊤`.
     True,
+    /// `¬φ`.
     Not(FormulaId),
+    /// `φ ∧ ψ ∧ …`.
     And(Vec<FormulaId>),
+    /// `φ ∨ ψ ∨ …`; without members, `⊥`.
     Or(Vec<FormulaId>),
     /// Exactly one member holds.
     Xone(Vec<FormulaId>),
@@ -58,16 +66,19 @@ pub enum Formula {
     Quantified(Quantifier, PathId, FormulaId),
     /// `≥1 rdf:type/rdfs:subClassOf*.hasValue(c)`.
     Class(Term),
+    /// `test(t)` and `hasValue(c)`.
     Test(NodeTest),
     /// Relates the values of a path to those of a predicate.
     Pair(Relation, PathId, NamedNode),
+    /// `uniqueLang(E)`.
     UniqueLang(PathId),
     /// The node has no other predicates.
     Closed(Vec<NamedNode>),
+    /// `hasShape(s)`.
     Shape(ShapeId),
     /// A SPARQL constraint or constraint component.
     Query(CallId),
-    /// Stands for an ill-formed constraint, and fails the run if a node reaches it.
+    /// Stands for an ill-formed constraint, and is undecided at every node.
     Invalid(FaultId),
 }
 
@@ -82,9 +93,12 @@ impl Formula {
     }
 }
 
+/// How many values must satisfy a condition.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Quantifier {
+    /// `≥n`.
     AtLeast(usize),
+    /// `∀`.
     All,
 }
 
@@ -104,29 +118,41 @@ impl Quantifier {
 pub enum NodeTest {
     /// `sh:in`, and `sh:hasValue` with one member.
     OneOf(Vec<Term>),
+    /// `sh:datatype`.
     Datatype(NamedNode),
+    /// `sh:nodeKind`.
     NodeKind(NodeKind),
     /// The node stands in this order to the bound.
     Range(Order, Literal),
+    /// `sh:minLength`.
     MinLength(usize),
+    /// `sh:maxLength`.
     MaxLength(usize),
+    /// `sh:pattern`.
     Pattern(Arc<Pattern>),
+    /// `sh:languageIn`.
     LanguageIn(Vec<String>),
 }
 
+/// A value of `sh:nodeKind`.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct NodeKind {
     /// The local name in the SHACL namespace, such as `BlankNodeOrIRI`.
     pub name: &'static str,
+    /// Whether it admits IRIs.
     pub iri: bool,
+    /// Whether it admits blank nodes.
     pub blank: bool,
+    /// Whether it admits literals.
     pub literal: bool,
 }
 
 impl NodeKind {
+    /// The local names of all.
     pub const NAMES: [&str; 6] =
         ["IRI", "BlankNode", "Literal", "BlankNodeOrIRI", "BlankNodeOrLiteral", "IRIOrLiteral"];
 
+    /// The kind of a local name.
     pub fn from_name(name: &str) -> Option<Self> {
         let name = Self::NAMES.into_iter().find(|own| *own == name)?;
         let [iri, blank, literal] = ["IRI", "BlankNode", "Literal"].map(|part| name.contains(part));
@@ -134,19 +160,27 @@ impl NodeKind {
     }
 }
 
+/// How two sets of values must relate.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Relation {
+    /// `eq`.
     Equal,
+    /// `disj`.
     Disjoint,
     /// Every value of the path stands in this order to every value of the predicate.
     Ordered(Order),
 }
 
+/// How two values must compare.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Order {
+    /// `<`.
     Less,
+    /// `≤`.
     LessOrEqual,
+    /// `>`.
     Greater,
+    /// `≥`.
     GreaterOrEqual,
 }
 

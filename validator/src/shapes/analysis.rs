@@ -3,14 +3,20 @@
 
 use super::Schema;
 use super::algebra::*;
+use super::references::References;
 use crate::limits::SHAPE_DEPTH;
-use crate::{Error, ErrorKind, Result, with_stack};
+use crate::{Error, ErrorKind, Result};
+use shapefrag_graph::threads::with_stack;
 
 #[derive(Debug, Clone, Default)]
 pub struct Analysis {
     /// For each shape that heads a recursion, the number of its group of mutually recursive
     /// shapes. Every cycle has a head, and a group refers only to groups with lower numbers.
     pub heads: Vec<Option<Group>>,
+    /// For each shape, whether `sh:property` alone leads from it back to it.
+    pub is_inside_itself: Vec<bool>,
+    /// For each shape, whether some node of some graph could leave it without a verdict.
+    pub may_be_undecided: Vec<bool>,
     pub facts: Vec<Facts>,
 }
 
@@ -38,28 +44,11 @@ impl Facts {
 }
 
 impl Analysis {
-    pub fn of(schema: &Schema) -> Result<Self> {
-        let references = schema.shapes.iter().map(|shape| {
-            let mut found = Vec::new();
-            collect_references(schema, shape.body, &mut found);
-            found
-        });
-        let mut search = Search::new(references.collect());
-        let is_targeted = |shape: &ShapeId| !schema[*shape].targets.is_empty();
-        let named = schema.shape_ids().filter(|&shape| schema[shape].node.is_named_node());
-        for shape in schema.shape_ids().filter(is_targeted).chain(named).chain(schema.shape_ids()) {
-            search.visit(shape.index());
-        }
-        let head = |shape: ShapeId| {
-            let (index, group) = (shape.index(), search.groups[shape.index()]?);
-            let is_cyclic =
-                || search.references[index].iter().any(|&to| search.groups[to] == Some(group));
-            (search.closes_cycle[index] || is_targeted(&shape) && is_cyclic()).then_some(group)
-        };
-        Self::with_heads(schema, schema.shape_ids().map(head).collect())
-    }
-
-    pub(super) fn with_heads(schema: &Schema, heads: Vec<Option<Group>>) -> Result<Self> {
+    /// `heads` are those of an earlier analysis, if only requests have been added since.
+    pub(super) fn of(schema: &Schema, heads: Option<Vec<Option<Group>>>) -> Result<Self> {
+        let references = References::of(schema);
+        let mut heads = heads.unwrap_or_else(|| references.heads());
+        heads.resize(schema.shapes.len(), None);
         let mut facts = vec![None; schema.formulas.len()];
         for formula in (0..schema.formulas.len() as u32).map(FormulaId) {
             facts_of(schema, &heads, formula, &mut facts);
@@ -73,15 +62,9 @@ impl Analysis {
                 format!("the nesting of shapes under {name} passes the limit of {SHAPE_DEPTH}");
             return Err(Error::new(ErrorKind::Limit, message).at(schema.locate(shape)));
         }
-        Ok(Self { heads, facts })
-    }
-}
-
-/// The shapes that `formula` refers to directly.
-pub fn collect_references(schema: &Schema, formula: FormulaId, found: &mut Vec<usize>) {
-    match &schema[formula] {
-        Formula::Shape(shape) => found.push(shape.index()),
-        other => other.members().iter().for_each(|&inner| collect_references(schema, inner, found)),
+        let (is_inside_itself, may_be_undecided) =
+            (references.inside_themselves(), references.may_be_undecided());
+        Ok(Self { heads, is_inside_itself, may_be_undecided, facts })
     }
 }
 
@@ -128,57 +111,4 @@ fn facts_of(
     }
     known[id.index()] = Some(facts);
     facts
-}
-
-/// Tarjan's search for strongly connected components.
-struct Search {
-    references: Vec<Vec<usize>>,
-    order: Vec<Option<usize>>,
-    is_open: Vec<bool>,
-    closes_cycle: Vec<bool>,
-    groups: Vec<Option<Group>>,
-    ungrouped: Vec<usize>,
-    visited: usize,
-    group_count: Group,
-}
-
-impl Search {
-    fn new(references: Vec<Vec<usize>>) -> Self {
-        let shapes = references.len();
-        Self {
-            references,
-            order: vec![None; shapes],
-            is_open: vec![false; shapes],
-            closes_cycle: vec![false; shapes],
-            groups: vec![None; shapes],
-            ungrouped: Vec::new(),
-            visited: 0,
-            group_count: 0,
-        }
-    }
-
-    /// The earliest shape without a group that `shape` reaches.
-    fn visit(&mut self, shape: usize) -> usize {
-        if let Some(order) = self.order[shape] {
-            self.closes_cycle[shape] |= self.is_open[shape];
-            return if self.groups[shape].is_some() { usize::MAX } else { order };
-        }
-        let (order, first_member) = (self.visited, self.ungrouped.len());
-        self.visited += 1;
-        self.order[shape] = Some(order);
-        self.ungrouped.push(shape);
-        self.is_open[shape] = true;
-        let mut earliest = order;
-        for index in 0..self.references[shape].len() {
-            earliest = earliest.min(with_stack(|| self.visit(self.references[shape][index])));
-        }
-        self.is_open[shape] = false;
-        if earliest == order {
-            for member in self.ungrouped.drain(first_member..) {
-                self.groups[member] = Some(self.group_count);
-            }
-            self.group_count += 1;
-        }
-        earliest
-    }
 }

@@ -2,21 +2,25 @@
 
 use super::Schema;
 use super::algebra::*;
-use super::schema::Scope;
-use crate::write::terms::show;
-use crate::{Location, counted};
-use oxrdf::{NamedNode, TermRef};
+use super::schema::Extent;
+use crate::Location;
+use oxrdf::TermRef;
+use shapefrag_graph::store::HasStore;
+use shapefrag_graph::terms::text::show;
+use shapefrag_graph::wording::counted;
 
 /// Roughly where a description is cut off.
 const LENGTH: usize = 160;
 
 impl Schema {
+    /// A term for people.
     pub fn show<'a>(&self, term: impl Into<TermRef<'a>>) -> String {
         show(term.into(), &self.prefixes)
     }
 
+    /// A path in SPARQL's syntax.
     pub fn show_path(&self, path: PathId) -> String {
-        self[path].show(&|iri: &NamedNode| self.show(iri))
+        self[path].to_sparql(&self.prefixes)
     }
 
     /// A name by which the author can find the shape, also when it is a blank node.
@@ -37,6 +41,7 @@ impl Schema {
         }
     }
 
+    /// Where the shape is first described.
     pub fn locate(&self, shape: ShapeId) -> Option<Location> {
         let store = self.graph.store();
         store.documents.locate(&[[Some(store.id(&self[shape].node)), None, None]]).remove(0)
@@ -54,9 +59,9 @@ impl Schema {
 
     /// What the constraint asks for, as the message of its results.
     pub fn description(&self, id: ConstraintId) -> &str {
-        self[id].description.get_or_init(|| match self[id].scope {
-            Scope::Focus => format!("Expected {}", self.expectation(self[id].formula)),
-            Scope::EachValue(test) | Scope::Nested(_, test) => {
+        self[id].description.get_or_init(|| match self[id].extent {
+            Extent::Focus => format!("Expected {}", self.expectation(self[id].formula)),
+            Extent::EachValue(test) | Extent::Nested(_, test) => {
                 format!("Expected {}", self.expectation(test))
             }
         })
@@ -246,6 +251,7 @@ impl Schema {
 }
 
 impl Order {
+    /// All four.
     pub const ALL: [Self; 4] = [Self::Less, Self::LessOrEqual, Self::Greater, Self::GreaterOrEqual];
 
     /// The name of the SHACL parameter that sets such a bound.

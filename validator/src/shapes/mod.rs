@@ -3,14 +3,13 @@
 pub mod algebra;
 pub mod analysis;
 mod describe;
-mod path;
 mod reader;
+mod references;
 pub mod schema;
 
-pub use path::PropertyPath;
 pub use schema::Schema;
 
-use crate::{Graph, Loader, Monitor, Report, Resolver, Result, Source, Validator, Warning};
+use crate::{Graph, Loader, Monitor, Prefixes, Resolver, Result, Source, Warning};
 use std::fmt;
 use std::path::Path;
 use std::sync::Arc;
@@ -34,7 +33,7 @@ impl Shapes {
         let graph = Loader::new().with_locations(true).load([source])?;
         let mut schema = reader::read(&graph, &Compiler::new())?;
         schema.warnings.splice(..0, graph.warnings().iter().cloned());
-        Ok(Self::from_schema(schema))
+        Ok(schema.into_shapes())
     }
 
     /// Compiles the shapes in `graph`, which may also be the data graph.
@@ -43,30 +42,45 @@ impl Shapes {
         Compiler::new().compile(graph)
     }
 
-    /// The validation report for `graph`. [`Validator`] has the options.
-    pub fn validate(&self, graph: &Graph) -> Result<Report> {
-        Validator::new(self).validate(graph)
-    }
-
-    /// Whether `graph` conforms. This stops at the first result.
-    pub fn conforms(&self, graph: &Graph) -> Result<bool> {
-        Validator::new(self).conforms(graph)
-    }
-
     /// What is odd about the shapes, and which of their features are not evaluated.
     pub fn warnings(&self) -> &[Warning] {
         &self.0.warnings
     }
 
-    #[doc(hidden)]
-    pub fn from_schema(schema: Schema) -> Self {
-        Self(Arc::new(schema))
+    /// The prefixes of the documents that the shapes were read from, and the customary ones for
+    /// the W3C vocabularies.
+    pub fn prefixes(&self) -> &Prefixes {
+        &self.0.prefixes
     }
 
-    #[doc(hidden)]
+    /// Whether there are no shapes.
+    pub fn is_empty(&self) -> bool {
+        self.0.shapes.is_empty()
+    }
+
+    /// Whether some constraint or target is a SPARQL query.
+    pub fn uses_sparql(&self) -> bool {
+        !self.0.calls.is_empty()
+    }
+}
+
+/// Opens [`Shapes`] to the layers above.
+pub trait HasSchema {
+    /// The formulas, and what a report says about them.
+    fn schema(&self) -> &Schema;
+}
+
+impl HasSchema for Shapes {
     #[inline]
-    pub fn schema(&self) -> &Schema {
+    fn schema(&self) -> &Schema {
         &self.0
+    }
+}
+
+impl Schema {
+    /// The schema as programs see it.
+    pub fn into_shapes(self) -> Shapes {
+        Shapes(Arc::new(self))
     }
 }
 
@@ -97,8 +111,8 @@ impl Compiler {
         Self { all_values, ..self }
     }
 
-    /// Leaves out invalid patterns and queries, with a warning. By default one is an error as
-    /// soon as a focus node reaches it.
+    /// Leaves out invalid patterns and queries, with a warning. By default one is an error if
+    /// the verdict of a target rests on it.
     pub fn with_skip_invalid(self, skips_invalid: bool) -> Self {
         Self { skips_invalid, ..self }
     }
@@ -115,6 +129,6 @@ impl Compiler {
 
     /// Compiles the shapes in `graph`.
     pub fn compile(&self, graph: &Graph) -> Result<Shapes> {
-        reader::read(graph, self).map(Shapes::from_schema)
+        reader::read(graph, self).map(Schema::into_shapes)
     }
 }

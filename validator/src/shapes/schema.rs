@@ -1,28 +1,41 @@
 //! Compiled shapes: formulas, and what a report says about them.
 
-use super::PropertyPath;
 use super::algebra::*;
 use super::analysis::Analysis;
-use crate::prefixes::Prefixes;
-use crate::query::Query;
+use crate::PropertyPath;
 use crate::vocab::sh;
 use crate::{Error, ErrorKind, Graph, Result, Warning};
 use foldhash::HashMap;
 use oxrdf::{Literal, NamedNode, Term, Variable};
+use shapefrag_graph::terms::Prefixes;
+use shapefrag_graph::vocab;
+use shapefrag_query::Query;
 use std::sync::{Arc, OnceLock};
 
+/// The inside of `Shapes`. The ids of the algebra are indexes into its lists.
 #[derive(Debug, Clone)]
 pub struct Schema {
+    /// The shapes graph, with its imports.
     pub graph: Graph,
+    /// Those of the shapes graph, and the customary ones.
     pub prefixes: Prefixes,
+    /// All formulas, and the parts of each.
     pub formulas: Vec<Formula>,
+    /// The distinct paths.
     pub paths: Vec<PropertyPath>,
+    /// The shapes, named or not.
     pub shapes: Vec<Shape>,
+    /// The constraints of all shapes.
     pub constraints: Vec<Constraint>,
+    /// Each use of a SPARQL query.
     pub calls: Vec<Call>,
+    /// What is wrong with the invalid constraints.
     pub faults: Vec<Error>,
+    /// What reading had to say.
     pub warnings: Vec<Warning>,
+    /// The shape that each node names.
     pub names: HashMap<Term, ShapeId>,
+    /// What is known before there is any data.
     pub analysis: Analysis,
     path_ids: HashMap<PropertyPath, PathId>,
 }
@@ -65,12 +78,18 @@ impl Shape {
     }
 }
 
+/// A set of focus nodes.
 #[derive(Debug, Clone)]
 pub enum Target {
+    /// `sh:targetNode`.
     Node(Term),
+    /// `sh:targetClass`, or a shape that is a class.
     Class(Term),
+    /// `sh:targetSubjectsOf`.
     SubjectsOf(NamedNode),
+    /// `sh:targetObjectsOf`.
     ObjectsOf(NamedNode),
+    /// `sh:target`.
     Query(CallId),
     /// Every subject and object, as for a request.
     AllNodes,
@@ -82,7 +101,7 @@ pub struct Constraint {
     pub component: NamedNode,
     /// The condition on the focus node.
     pub formula: FormulaId,
-    pub scope: Scope,
+    pub extent: Extent,
     /// The value of `sh:sparql`.
     pub source: Option<Term>,
     /// The message for a shape that has none.
@@ -101,7 +120,7 @@ pub struct Call {
 
 /// What a result of the constraint is about.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Scope {
+pub enum Extent {
     /// The values together, as with `sh:minCount`.
     Focus,
     /// Each value that fails this condition.
@@ -110,10 +129,27 @@ pub enum Scope {
     Nested(ShapeId, FormulaId),
 }
 
+/// The customary prefixes of the W3C vocabularies.
+fn standard_prefixes() -> Prefixes {
+    let mut prefixes = Prefixes::new();
+    let owl = vocab::owl::NAMESPACE;
+    for (name, namespace) in [
+        ("sh", sh::NAMESPACE),
+        ("rdf", vocab::RDF),
+        ("rdfs", vocab::RDFS),
+        ("xsd", vocab::XSD),
+        ("owl", owl),
+    ] {
+        prefixes.declare(name, namespace);
+    }
+    prefixes
+}
+
 impl Schema {
+    /// A schema without shapes, which are to be read from `graph`.
     pub fn new(graph: Graph) -> Self {
         Self {
-            prefixes: graph.store().prefixes.clone().and_standard(),
+            prefixes: graph.prefixes().clone().and(&standard_prefixes()),
             graph,
             formulas: vec![Formula::True],
             paths: vec![PropertyPath::IDENTITY],
@@ -128,11 +164,13 @@ impl Schema {
         }
     }
 
+    /// Adds a formula whose members have been added.
     pub fn add(&mut self, formula: Formula) -> FormulaId {
         self.formulas.push(formula);
         FormulaId(self.formulas.len() as u32 - 1)
     }
 
+    /// The id of a path, which is added if it is new.
     pub fn add_path(&mut self, path: PropertyPath) -> PathId {
         *self.path_ids.entry(path).or_insert_with_key(|path| {
             self.paths.push(path.clone());
@@ -140,6 +178,7 @@ impl Schema {
         })
     }
 
+    /// Adds a shape, whose node is not yet among the names.
     pub fn add_shape(&mut self, shape: Shape) -> ShapeId {
         self.shapes.push(shape);
         ShapeId(self.shapes.len() as u32 - 1)
@@ -157,17 +196,17 @@ impl Schema {
         shape: ShapeId,
         component: NamedNode,
         formula: FormulaId,
-        scope: Scope,
+        extent: Extent,
     ) {
         let owner = &mut self.shapes[shape.index()];
         owner.constraints.push(ConstraintId(self.constraints.len() as u32));
-        owner.is_leaf &= !matches!(scope, Scope::Nested(..));
+        owner.is_leaf &= !matches!(extent, Extent::Nested(..));
         let description = OnceLock::new();
         self.constraints.push(Constraint {
             shape,
             component,
             formula,
-            scope,
+            extent,
             source: None,
             description,
         });
@@ -182,10 +221,11 @@ impl Schema {
             request,
             NamedNode::new_unchecked(component),
             formula,
-            Scope::EachValue(formula),
+            Extent::EachValue(formula),
         );
     }
 
+    /// All shapes.
     pub fn shape_ids(&self) -> impl Iterator<Item = ShapeId> + use<> {
         (0..self.shapes.len() as u32).map(ShapeId)
     }
@@ -196,22 +236,22 @@ impl Schema {
             let name = self.show(node);
             let others = self.shapes.iter().filter(|shape| shape.node.is_named_node());
             let others: Vec<_> = others.map(|shape| self.show(&shape.node)).collect();
-            let hint = crate::suggestion(&name, others.iter().map(String::as_str));
+            let hint =
+                shapefrag_graph::wording::suggestion(&name, others.iter().map(String::as_str));
             Error::new(ErrorKind::Shapes, format!("there is no shape {name}{hint}"))
         })
     }
 
     /// Must be called once the formulas are complete.
     pub fn analyse(&mut self) -> Result<()> {
-        self.analysis = Analysis::of(self)?;
+        self.analysis = Analysis::of(self, None)?;
         Ok(())
     }
 
     /// The same after requests were added. They head no recursion, and the shapes keep their meaning.
     pub fn extend_analysis(&mut self) -> Result<()> {
-        let mut heads = std::mem::take(&mut self.analysis.heads);
-        heads.resize(self.shapes.len(), None);
-        self.analysis = Analysis::with_heads(self, heads)?;
+        let heads = std::mem::take(&mut self.analysis.heads);
+        self.analysis = Analysis::of(self, Some(heads))?;
         Ok(())
     }
 }

@@ -1,5 +1,6 @@
 //! One test binary, which links once.
 
 mod differential;
+mod layers;
 mod library;
 mod oracle;

@@ -4,7 +4,7 @@ use super::{PAGE_SIZE, POSITIONS};
 use oxrdf::vocab::rdf;
 use oxrdf::{GraphName, Literal, NamedNode, Quad, Term, Triple};
 use percent_encoding::{AsciiSet, CONTROLS, utf8_percent_encode};
-use shapefrag_validator::prefixes::Prefixes;
+use shapefrag_fragments::Prefixes;
 
 const HYDRA: &str = "http://www.w3.org/ns/hydra/core#";
 const VOID: &str = "http://rdfs.org/ns/void#";

@@ -1,50 +1,20 @@
 //! Terms as Triple Pattern Fragments have them: in Hydra's explicit representation, and none blank.
 
+use crate::iri::is_absolute;
 use crate::server::problem::{Outcome, Problem};
 use oxrdf::{BlankNode, Literal, NamedNode, NamedOrBlankNode, Term, Triple};
-use shapefrag_validator::graph::{Store, TermId};
-use shapefrag_validator::read::chars::has_scheme;
+use shapefrag_fragments::{Graph, TermPattern};
 
-/// One place of a pattern.
-pub enum Place {
-    Any,
-    Variable(String),
-    Term(TermId),
-}
-
-impl Place {
-    pub fn parse(
-        position: &str,
-        text: Option<&str>,
-        skolem: &Skolem,
-        store: &Store,
-    ) -> Outcome<Self> {
-        let term = match text {
-            None | Some("?") => return Ok(Self::Any),
-            Some(name) if name.starts_with('?') || name.starts_with("_:") => {
-                return Ok(Self::Variable(name.to_owned()));
-            }
-            Some(text) => parse_term(text).ok_or_else(|| {
-                Problem::bad_request(format!("`{position}` is no IRI, literal or variable: {text}"))
-            })?,
-        };
-        Ok(Self::Term(match store.id(&term) {
-            TermId::ABSENT => {
-                skolem.blank_node(&term).map_or(TermId::ABSENT, |node| store.id(&node))
-            }
-            id => id,
-        }))
-    }
-
-    pub fn term(&self) -> Option<TermId> {
-        match *self {
-            Self::Term(id) => Some(id),
-            _ => None,
+/// One place of a pattern, from the parameter for that `position`.
+pub fn parse(position: &str, text: Option<&str>) -> Outcome<TermPattern> {
+    match text {
+        None | Some("?") => Ok(TermPattern::Any),
+        Some(name) if name.starts_with('?') || name.starts_with("_:") => {
+            Ok(TermPattern::Variable(name.to_owned()))
         }
-    }
-
-    pub fn is_same_variable(&self, other: &Self) -> bool {
-        matches!((self, other), (Self::Variable(a), Self::Variable(b)) if a == b)
+        Some(text) => parse_term(text).map(TermPattern::Term).ok_or_else(|| {
+            Problem::bad_request(format!("`{position}` is no IRI, literal or variable: {text}"))
+        }),
     }
 }
 
@@ -52,7 +22,7 @@ impl Place {
 fn parse_term(text: &str) -> Option<Term> {
     let iri = |text: &str| {
         let bare = text.strip_prefix('<').and_then(|text| text.strip_suffix('>')).unwrap_or(text);
-        has_scheme(bare).then(|| NamedNode::new_unchecked(bare))
+        is_absolute(bare).then(|| NamedNode::new_unchecked(bare))
     };
     let Some(literal) = text.strip_prefix('"') else {
         return iri(text).map(Term::from);
@@ -91,6 +61,26 @@ impl Skolem {
             other => other,
         };
         triple
+    }
+
+    /// With the blank node in place of its IRI, unless `graph` has that IRI itself.
+    pub fn pattern(&self, part: TermPattern, graph: &Graph) -> TermPattern {
+        let is_used = |position: usize| {
+            let pattern =
+                std::array::from_fn(
+                    |at| if at == position { part.clone() } else { TermPattern::Any },
+                );
+            graph.matches(&pattern, 0..0).0 > 0
+        };
+        match &part {
+            TermPattern::Term(term)
+                if let Some(node) = self.blank_node(term)
+                    && !(0..3).any(is_used) =>
+            {
+                TermPattern::Term(node.into())
+            }
+            _ => part,
+        }
     }
 
     fn blank_node(&self, term: &Term) -> Option<BlankNode> {

@@ -2,6 +2,7 @@
 //! with the engine.
 
 pub mod generate;
+mod recursion;
 pub mod shacl;
 
 use std::collections::{BTreeMap, BTreeSet};
@@ -27,6 +28,8 @@ pub enum Path {
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Phi {
     HasShape(usize),
+    /// An invalid pattern: neither it nor its negation holds.
+    Invalid,
     /// The test as a request, and the nodes that pass it.
     Test(String, Vec<Node>),
     Eq(Path, Node),
@@ -91,34 +94,15 @@ type Relation = BTreeMap<(Node, Node), Triples>;
 pub struct Reference<'a> {
     graph: &'a Triples,
     definitions: &'a [Phi],
-    /// The pairs of shape and node that hold, in the greatest fixed point.
-    holding: BTreeSet<(usize, Node)>,
+    /// The shapes whose verdicts are solved for. The others stand for their definitions.
+    heads: BTreeSet<usize>,
+    /// The pairs of head and node that surely hold, and those that may.
+    surely: BTreeSet<(usize, Node)>,
+    possibly: BTreeSet<(usize, Node)>,
     relations: BTreeMap<Path, Relation>,
 }
 
-impl<'a> Reference<'a> {
-    /// A definition refers to later ones in any way, and to others only positively.
-    pub fn new(graph: &'a Triples, definitions: &'a [Phi], first_acyclic: usize) -> Self {
-        let mut reference =
-            Self { graph, definitions, holding: BTreeSet::new(), relations: BTreeMap::new() };
-        let pairs = |shapes: std::ops::Range<usize>| {
-            shapes.rev().flat_map(|shape| generate::NODES.map(|node| (shape, node)))
-        };
-        for (shape, node) in pairs(first_acyclic..definitions.len()) {
-            if reference.conforms(node, &definitions[shape]) {
-                reference.holding.insert((shape, node));
-            }
-        }
-        reference.holding.extend(pairs(0..first_acyclic));
-        while let Some(failing) = pairs(0..first_acyclic).find(|&(shape, node)| {
-            reference.holding.contains(&(shape, node))
-                && !reference.conforms(node, &definitions[shape])
-        }) {
-            reference.holding.remove(&failing);
-        }
-        reference
-    }
-
+impl Reference<'_> {
     /// The values of `path` at `node`, each with the triples on the walks to it.
     pub fn reach(&mut self, path: &Path, node: Node) -> BTreeMap<Node, Triples> {
         if !self.relations.contains_key(path) {
@@ -132,19 +116,35 @@ impl<'a> Reference<'a> {
         self.reach(path, node).into_keys().collect()
     }
 
-    /// Table 1.
+    /// Table 1. Where a verdict is undecided, neither `phi` nor its negation holds.
     pub fn conforms(&mut self, a: Node, phi: &Phi) -> bool {
-        let mut count =
-            |path, psi| self.values(path, a).into_iter().filter(|b| self.conforms(b, psi)).count();
+        let not = |phi: &Phi| Phi::Not(phi.clone().into());
         match phi {
-            Phi::AtLeast(n, path, psi) => count(path, psi) >= *n,
-            Phi::AtMost(n, path, psi) => count(path, psi) <= *n,
+            Phi::AtLeast(n, path, psi) => {
+                self.values(path, a).into_iter().filter(|b| self.conforms(b, psi)).count() >= *n
+            }
+            Phi::AtMost(n, path, psi) => {
+                self.values(path, a).into_iter().filter(|b| !self.conforms(b, &not(psi))).count()
+                    <= *n
+            }
             Phi::ForAll(path, psi) => {
                 self.values(path, a).into_iter().all(|b| self.conforms(b, psi))
             }
-            Phi::HasShape(shape) => self.holding.contains(&(*shape, a)),
+            &Phi::HasShape(shape) if self.heads.contains(&shape) => {
+                self.surely.contains(&(shape, a))
+            }
+            &Phi::HasShape(shape) => self.conforms(a, &self.definitions[shape]),
+            Phi::Invalid => false,
             Phi::Test(_, passing) => passing.contains(&a),
-            Phi::Not(inner) => !self.conforms(a, inner),
+            Phi::Not(inner) => match (&**inner, inner.negated()) {
+                (&Phi::HasShape(shape), _) if self.heads.contains(&shape) => {
+                    !self.possibly.contains(&(shape, a))
+                }
+                (&Phi::HasShape(shape), _) => self.conforms(a, &not(&self.definitions[shape])),
+                (Phi::Invalid, _) => false,
+                (atom, negated) if negated == *phi => !self.conforms(a, atom),
+                (_, negated) => self.conforms(a, &negated),
+            },
             Phi::And(members) => members.iter().all(|member| self.conforms(a, member)),
             Phi::Or(members) => members.iter().any(|member| self.conforms(a, member)),
             Phi::Eq(path, p) => self.values(path, a) == self.values(&Path::Step(p), a),

@@ -10,34 +10,40 @@ pub struct Schema {
     pub definitions: Vec<Phi>,
     /// A shape and its target.
     pub targets: Vec<(usize, Phi)>,
-    /// The shapes before this one may refer to one another in cycles.
-    pub first_acyclic: usize,
 }
 
+/// How the shapes may refer to one another.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Cycles {
+    None,
+    Positive,
+    /// Also through negation; and some patterns are invalid.
+    Any,
+}
+
+#[derive(Default)]
 pub struct Expected {
     pub fragment: Triples,
     pub why: Triples,
     pub failing: Vec<(usize, Node)>,
+    pub has_undecided_target: bool,
 }
 
 impl Schema {
-    pub fn random(rng: &mut Rng, is_recursive: bool) -> Self {
-        let (count, first_acyclic) = (7, if is_recursive { 3 } else { 0 });
+    pub fn random(rng: &mut Rng, cycles: Cycles) -> Self {
+        let (count, first_acyclic) = (7, if cycles == Cycles::None { 0 } else { 3 });
         let paths: Vec<Path> = (0..count)
             .map(|_| if rng.u32(..3) == 0 { Path::Id } else { generate::path(rng, 2, false) })
             .collect();
-        let mut schema = Self {
-            turtle: String::new(),
-            definitions: Vec::new(),
-            targets: Vec::new(),
-            first_acyclic,
-        };
+        let mut schema =
+            Self { turtle: String::new(), definitions: Vec::new(), targets: Vec::new() };
         for shape in 0..count {
             let mut maker = Maker {
                 rng,
                 shape,
                 paths: &paths,
                 first_acyclic,
+                cycles,
                 statements: Vec::new(),
                 properties: Vec::new(),
             };
@@ -60,13 +66,13 @@ impl Schema {
     }
 
     pub fn reference<'a>(&'a self, graph: &'a Triples) -> Reference<'a> {
-        Reference::new(graph, &self.definitions, self.first_acyclic)
+        let targeted: Vec<_> = self.targets.iter().map(|target| target.0).collect();
+        Reference::new(graph, &self.definitions, &targeted)
     }
 
     pub fn expected(&self, graph: &Triples) -> Expected {
         let mut reference = self.reference(graph);
-        let mut expected =
-            Expected { fragment: Triples::new(), why: Triples::new(), failing: Vec::new() };
+        let mut expected = Expected::default();
         for (shape, target) in &self.targets {
             let holds = Phi::And(vec![Phi::HasShape(*shape), target.clone()]);
             let fails = Phi::And(vec![Phi::Not(Phi::HasShape(*shape).into()), target.clone()]);
@@ -74,6 +80,9 @@ impl Schema {
                 expected.fragment.extend(reference.neighborhood(node, &holds));
                 expected.why.extend(reference.neighborhood(node, &fails));
                 expected.failing.extend(reference.conforms(node, &fails).then_some((*shape, node)));
+                expected.has_undecided_target |= reference.conforms(node, target)
+                    && !reference.conforms(node, &holds)
+                    && !reference.conforms(node, &fails);
             }
         }
         expected
@@ -110,7 +119,9 @@ struct Maker<'a> {
     rng: &'a mut Rng,
     shape: usize,
     paths: &'a [Path],
+    /// The shapes before this one may refer to one another in cycles.
     first_acyclic: usize,
+    cycles: Cycles,
     statements: Vec<String>,
     /// The paths of the shape's `sh:property` values.
     properties: Vec<Path>,
@@ -124,6 +135,9 @@ impl Maker<'_> {
         }
         let mut kinds: Vec<u32> =
             (0..pick(self.rng, &[0, 1, 1, 1, 2, 2, 3])).map(|_| self.rng.u32(..19)).collect();
+        if self.cycles == Cycles::Any && self.shape < self.first_acyclic {
+            kinds.push(pick(self.rng, &[2, 2, 4, 5, 6, 18]));
+        }
         kinds.sort_unstable();
         kinds.dedup();
         let (mut on_each, mut on_set) = (Vec::new(), Vec::new());
@@ -137,10 +151,10 @@ impl Maker<'_> {
         Phi::And(on_set)
     }
 
-    /// A later shape; or, where it counts positively, any recursive one.
+    /// A later shape; or, where the kind of cycles allows it, any recursive one.
     fn other(&mut self, is_positive: bool) -> Option<usize> {
         let first = match self.shape < self.first_acyclic {
-            true if is_positive && self.rng.u32(..4) > 0 => {
+            true if (is_positive || self.cycles == Cycles::Any) && self.rng.u32(..4) > 0 => {
                 return Some(self.rng.usize(..self.first_acyclic));
             }
             true => self.first_acyclic,
@@ -159,6 +173,9 @@ impl Maker<'_> {
 
     fn on_each_value(&mut self, kind: u32) -> Option<Phi> {
         let (statement, phi) = match kind {
+            0 if self.cycles == Cycles::Any && self.rng.bool() => {
+                ("sh:pattern \"(\"".to_owned(), Phi::Invalid)
+            }
             0 => generate::node_test(self.rng),
             1 => {
                 let class = generate::iri(self.rng);

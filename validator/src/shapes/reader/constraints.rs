@@ -4,13 +4,13 @@ use super::Reader;
 use super::cursor::Properties;
 use super::faults::Gravity;
 use super::parameters::{Parameter, Reading};
-use crate::pattern::Pattern;
 use crate::shapes::algebra::*;
-use crate::shapes::schema::Scope;
+use crate::shapes::schema::Extent;
 use crate::vocab::sh;
-use crate::xsd::Value;
 use oxrdf::vocab::rdf;
 use oxrdf::{NamedNode, Term};
+use shapefrag_graph::pattern::Pattern;
+use shapefrag_graph::xsd::Value;
 use std::sync::Arc;
 
 /// The parameters that declare a constraint. Each names its component.
@@ -76,22 +76,22 @@ impl Reader<'_> {
     }
 
     pub(super) fn add_constraint(&mut self, component: NamedNode, condition: Condition) {
-        let scope = match condition {
+        let extent = match condition {
             Condition::Nothing => return,
             Condition::OnValueSet(formula) => {
-                return self.schema.add_constraint(self.shape, component, formula, Scope::Focus);
+                return self.schema.add_constraint(self.shape, component, formula, Extent::Focus);
             }
-            Condition::OnEachValue(test) => Scope::EachValue(self.schema.add(test)),
+            Condition::OnEachValue(test) => Extent::EachValue(self.schema.add(test)),
             Condition::Property(shape) => {
-                Scope::Nested(shape, self.schema.add(Formula::Shape(shape)))
+                Extent::Nested(shape, self.schema.add(Formula::Shape(shape)))
             }
         };
-        let (Scope::EachValue(test) | Scope::Nested(_, test)) = scope else { return };
+        let (Extent::EachValue(test) | Extent::Nested(_, test)) = extent else { return };
         let formula = match self.current().path {
             PathId::IDENTITY => test,
             path => self.schema.add(Formula::Quantified(Quantifier::All, path, test)),
         };
-        self.schema.add_constraint(self.shape, component, formula, scope);
+        self.schema.add_constraint(self.shape, component, formula, extent);
     }
 
     fn condition(

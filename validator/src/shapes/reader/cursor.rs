@@ -1,24 +1,25 @@
 //! Our indexed graph behind the traits of `srdf`, and the parsers that the reader is made of.
 //! No other file names that crate.
 
-use crate::Graph;
-use crate::graph::inverse::Coverage;
-use crate::graph::{TermId, Terms};
-use crate::write::terms::show;
+use crate::{Error, Graph, Monitor};
 use iri_s::IriS;
 use oxrdf::vocab::{rdf, rdfs};
 use oxrdf::{BlankNode, Literal, NamedNode, NamedNodeRef, NamedOrBlankNode, Term, Triple};
 use prefixmap::PrefixMap;
 use prefixmap::error::PrefixMapError;
+use shapefrag_graph::store::HasStore;
+use shapefrag_graph::terms::text::show;
+use shapefrag_graph::terms::{TermId, Terms};
 use srdf::matcher::Matcher;
 use srdf::{FocusRDF, NeighsRDF, PResult, RDFNodeParse, RDFParseError, Rdf};
 use srdf::{neighs, property_values, set_focus, subjects_with_property_value};
 use std::collections::HashSet;
-use std::convert::Infallible;
 
 pub struct Cursor {
     graph: Graph,
     focus: Option<Term>,
+    /// Once it cancels, look-ups may give nothing, and the reader must give up.
+    monitor: Monitor,
 }
 
 /// The predicates of a node with their values, both in the order of the document.
@@ -31,8 +32,8 @@ impl Properties {
 }
 
 impl Cursor {
-    pub fn new(graph: &Graph) -> Self {
-        Self { graph: graph.clone(), focus: None }
+    pub fn new(graph: &Graph, monitor: &Monitor) -> Self {
+        Self { graph: graph.clone(), focus: None, monitor: monitor.clone() }
     }
 
     fn run<P: RDFNodeParse<Self>>(&mut self, node: &Term, parser: P) -> PResult<P::Output> {
@@ -144,7 +145,7 @@ impl Rdf for Cursor {
     type BNode = BlankNode;
     type Literal = Literal;
     type Triple = Triple;
-    type Err = Infallible;
+    type Err = Error;
 
     fn qualify_iri(&self, iri: &NamedNode) -> String {
         self.qualify_term(&iri.clone().into())
@@ -168,7 +169,7 @@ impl Rdf for Cursor {
 }
 
 impl NeighsRDF for Cursor {
-    fn triples(&self) -> Result<impl Iterator<Item = Triple>, Infallible> {
+    fn triples(&self) -> Result<impl Iterator<Item = Triple>, Error> {
         Ok(self.graph.triples())
     }
 
@@ -177,7 +178,7 @@ impl NeighsRDF for Cursor {
         subject: S,
         predicate: P,
         object: O,
-    ) -> Result<impl Iterator<Item = Triple>, Infallible>
+    ) -> Result<impl Iterator<Item = Triple>, Error>
     where
         S: Matcher<NamedOrBlankNode> + Clone,
         P: Matcher<NamedNode> + Clone,
@@ -189,9 +190,8 @@ impl NeighsRDF for Cursor {
             predicate.value().map(|term| store.id(&term)),
             object.value().map(|term| store.id(&term)),
         ];
-        let inverse = store.inverse(&Coverage::for_pattern(pattern));
-        let matches: Vec<_> = store.matching(pattern, || &inverse).collect();
-        Ok(matches.into_iter().map(|triple| store.terms.triple(triple)))
+        let matches = store.triples(store.matching(pattern, &self.monitor)?);
+        Ok(matches.map(|triple| store.terms.triple(triple)))
     }
 }
 

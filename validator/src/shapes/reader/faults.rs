@@ -2,19 +2,21 @@
 
 use super::Reader;
 use super::parameters::Parameter;
-use crate::graph::documents::Statement;
+use crate::Warning;
 use crate::shapes::Schema;
 use crate::shapes::algebra::*;
-use crate::shapes::analysis::collect_references;
+use crate::shapes::references::References;
 use crate::{Error, ErrorKind, Result};
 use foldhash::HashSet;
 use oxrdf::Term;
+use shapefrag_graph::store::HasStore;
+use shapefrag_graph::store::documents::Statement;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Gravity {
     /// A warning.
     Harmless,
-    /// An error if a focus node reaches the constraint, else a warning.
+    /// A warning, and an error if the verdict of a target rests on the constraint.
     Invalid,
     /// An error if a shape with targets leads to the shape, else a warning.
     IllFormed,
@@ -71,8 +73,8 @@ pub fn settle(faults: Vec<Fault>, schema: &mut Schema) -> Result<()> {
         if fault.gravity == Gravity::Fatal || fault.gravity == Gravity::IllFormed && is_in_use {
             return Err(error);
         }
-        if seen.insert(error.to_warning()) {
-            schema.warnings.push(error.to_warning());
+        if seen.insert(Warning::from(error.clone())) {
+            schema.warnings.push(Warning::from(error.clone()));
         }
         schema.faults.push(error);
     }
@@ -82,10 +84,10 @@ pub fn settle(faults: Vec<Fault>, schema: &mut Schema) -> Result<()> {
 fn shapes_in_use(schema: &Schema) -> HashSet<usize> {
     let targeted = schema.shape_ids().filter(|&shape| !schema[shape].targets.is_empty());
     let mut pending: Vec<usize> = targeted.map(ShapeId::index).collect();
-    let mut in_use = HashSet::default();
+    let (references, mut in_use) = (References::of(schema), HashSet::default());
     while let Some(shape) = pending.pop() {
         if in_use.insert(shape) {
-            collect_references(schema, schema.shapes[shape].body, &mut pending);
+            pending.extend(references.from(shape));
         }
     }
     in_use

@@ -3,19 +3,17 @@
 mod constraints;
 mod cursor;
 mod faults;
+mod imports;
 mod parameters;
 mod paths;
 mod sparql;
 mod vocabulary;
 
 use super::algebra::*;
-use super::schema::{Scope, Shape, Target};
-use super::{Compiler, PropertyPath, Schema};
-use crate::graph::Terms;
-use crate::pattern::Pattern;
-use crate::query::Query;
-use crate::read::imports::with_imports;
-use crate::vocab::{owl, sh};
+use super::schema::{Extent, Shape, Target};
+use super::{Compiler, Schema};
+use crate::PropertyPath;
+use crate::vocab::sh;
 use crate::{Graph, Result};
 use cursor::{Cursor, Properties};
 use faults::{Fault, Gravity};
@@ -23,12 +21,17 @@ use foldhash::HashMap;
 use oxrdf::vocab::rdfs;
 use oxrdf::{NamedNodeRef, Term, Variable};
 use parameters::{Parameter, Reading};
+use shapefrag_graph::pattern::Pattern;
+use shapefrag_graph::store::HasStore;
+use shapefrag_graph::terms::Terms;
+use shapefrag_graph::vocab::owl;
+use shapefrag_query::Query;
 use sparql::Template;
 use std::sync::Arc;
 
 pub fn read(graph: &Graph, options: &Compiler) -> Result<Schema> {
-    let (graph, warnings) = &with_imports(graph, &options.resolver)?;
-    let mut cursor = Cursor::new(graph);
+    let (graph, warnings) = &imports::follow(graph, &options.resolver, &options.monitor)?;
+    let mut cursor = Cursor::new(graph, &options.monitor);
     let mut reader = Reader {
         components: Template::components(&mut cursor),
         cursor,
@@ -55,6 +58,7 @@ pub fn read(graph: &Graph, options: &Compiler) -> Result<Schema> {
         options.monitor.check()?;
         reader.shape.0 += 1;
     }
+    options.monitor.check()?;
     let Reader { mut schema, faults, .. } = reader;
     faults::settle(faults, &mut schema)?;
     schema.analyse()?;
@@ -110,7 +114,7 @@ impl Reader<'_> {
 
         let constraints = &self.schema[self.shape].constraints;
         let mut members: Vec<_> = constraints.iter().map(|&id| self.schema[id].formula).collect();
-        let has_value_test = constraints.iter().any(|&id| self.schema[id].scope != Scope::Focus);
+        let has_value_test = constraints.iter().any(|&id| self.schema[id].extent != Extent::Focus);
         let path = self.current().path;
         if path != PathId::IDENTITY
             && (members.is_empty() || self.options.all_values && !has_value_test)
@@ -136,7 +140,7 @@ impl Reader<'_> {
             self.shape,
             sh::CONSTRAINT_COMPONENT.into(),
             invalid,
-            Scope::Focus,
+            Extent::Focus,
         );
     }
 
@@ -170,11 +174,17 @@ impl Reader<'_> {
     }
 
     fn read_annotations(&mut self, properties: &Properties) {
+        let rank = |severity: &&Term| {
+            let is = |standard: NamedNodeRef<'_>| severity.as_ref() == standard.into();
+            (is(sh::INFO), is(sh::WARNING), severity.to_string())
+        };
+        let gravest = properties.get(sh::SEVERITY).iter().min_by_key(rank);
         self.each(properties, sh::SEVERITY, |reader, severity| {
-            if *severity.value == properties.get(sh::SEVERITY)[0] {
-                reader.current().severity = severity.iri()?;
-            } else {
-                reader.note(Gravity::Harmless, severity, "is a second severity, and is ignored");
+            match severity.iri()? {
+                iri if Some(severity.value) == gravest => reader.current().severity = iri,
+                _ => {
+                    reader.note(Gravity::Harmless, severity, "is a second severity, and is ignored")
+                }
             }
             Ok(())
         });

@@ -3,9 +3,9 @@
 use super::Reader;
 use super::faults::Gravity;
 use crate::shapes::algebra::*;
-use crate::xsd::{Datatype, Value};
 use oxrdf::vocab::xsd;
 use oxrdf::{Literal, NamedNode, NamedNodeRef, Term};
+use shapefrag_graph::xsd::{Datatype, Value};
 
 /// The error is the end of a sentence that starts with the parameter and its value.
 pub type Reading<T> = Result<T, Complaint>;

@@ -2,11 +2,11 @@
 
 use super::cursor::Cursor;
 use super::parameters::Reading;
-use crate::limits::{EXPRESSION_DEPTH, PATH_SIZE};
-use crate::shapes::PropertyPath;
+use crate::PropertyPath;
 use crate::vocab::sh;
 use oxrdf::Term;
 use oxrdf::vocab::rdf;
+use shapefrag_graph::limits::{EXPRESSION_DEPTH, PATH_SIZE};
 
 pub fn read(cursor: &mut Cursor, node: &Term) -> Reading<PropertyPath> {
     PathReader { cursor, enclosing: Vec::new(), size: 0 }.path(node)

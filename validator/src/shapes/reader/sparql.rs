@@ -5,13 +5,15 @@ use super::constraints::Condition;
 use super::cursor::{Cursor, Properties};
 use super::faults::Gravity;
 use super::parameters::{Parameter, Reading};
-use crate::query::{self, Form, Query, Setting};
-use crate::read::chars::is_name_char;
 use crate::shapes::algebra::*;
 use crate::shapes::schema::{Call, Target};
-use crate::vocab::{owl, sh};
+use crate::vocab::sh;
 use oxrdf::vocab::rdf;
 use oxrdf::{Literal, NamedNode, NamedNodeRef, Term, Variable};
+use shapefrag_graph::chars::is_name_char;
+use shapefrag_graph::store::HasStore;
+use shapefrag_graph::vocab::owl;
+use shapefrag_query::{self as query, Form, Query, Setting};
 use std::sync::Arc;
 
 /// A shape with several values for several parameters has a constraint for each combination.
@@ -30,8 +32,11 @@ impl Template {
     fn read(cursor: &mut Cursor, node: Term) -> Self {
         let declarations = cursor.values(&node, sh::PARAMETER);
         let parameter = |declaration: &Term| {
-            let predicate =
-                NamedNode::try_from(cursor.values(declaration, sh::PATH).pop()?).ok()?;
+            let predicate = cursor
+                .values(declaration, sh::PATH)
+                .into_iter()
+                .flat_map(NamedNode::try_from)
+                .min()?;
             let namespace = predicate.as_str().trim_end_matches(is_name_char);
             let variable = Variable::new_unchecked(&predicate.as_str()[namespace.len()..]);
             Some((
@@ -139,15 +144,19 @@ impl Reader<'_> {
         } else {
             sh::PROPERTY_VALIDATOR
         };
-        let validators = [own, sh::VALIDATOR]
-            .map(|predicate| self.cursor.values(&component.node, predicate))
-            .concat();
-        let validator = validators.iter().find_map(|validator| {
-            let mut forms = [(sh::SELECT, Form::Select), (sh::ASK, Form::Ask)].into_iter();
-            forms
-                .find(|&(predicate, _)| !self.cursor.values(validator, predicate).is_empty())
-                .map(|(_, form)| (validator, form))
-        });
+        let mut candidates = Vec::new();
+        for (rank, predicate) in [own, sh::VALIDATOR].into_iter().enumerate() {
+            for validator in self.cursor.values(&component.node, predicate) {
+                let forms = [(sh::SELECT, Form::Select), (sh::ASK, Form::Ask)].into_iter();
+                let mut queries = forms.filter_map(|(predicate, form)| {
+                    Some((self.query_key(&validator, predicate)?, form))
+                });
+                candidates.extend(
+                    queries.next().map(|(key, form)| ((rank, key), validator.clone(), form)),
+                );
+            }
+        }
+        let validator = candidates.iter().min_by_key(|own| &own.0).map(|own| (&own.1, own.2));
         let shape = self.current().node.clone();
         for arguments in component.arguments(properties)? {
             let (Some((executable, form)), Term::NamedNode(name)) = (validator, &component.node)
@@ -176,11 +185,12 @@ impl Reader<'_> {
         let mut targets = Vec::new();
         for value in properties.get(sh::TARGET) {
             let parameter = Parameter { predicate: sh::TARGET, value };
-            let mut candidates =
+            let candidates =
                 [value.clone()].into_iter().chain(self.cursor.values(value, rdf::TYPE));
-            let Some(node) =
-                candidates.find(|node| !self.cursor.values(node, sh::SELECT).is_empty())
-            else {
+            let ranked = candidates.filter_map(|node| {
+                Some(((node != *value, self.query_key(&node, sh::SELECT)?), node))
+            });
+            let Some((_, node)) = ranked.min_by(|a, b| a.0.cmp(&b.0)) else {
                 self.note(
                     Gravity::Harmless,
                     parameter,
@@ -217,6 +227,12 @@ impl Reader<'_> {
             }
         }
         targets
+    }
+
+    /// The query of `node`, if it has one. Where SHACL leaves a choice among queries, the least
+    /// is taken, so that the order of the statements plays no part.
+    fn query_key(&mut self, node: &Term, predicate: NamedNodeRef<'_>) -> Option<String> {
+        self.cursor.values(node, predicate).iter().map(Term::to_string).min()
     }
 
     /// The messages of the first of `nodes` that has any.
@@ -307,11 +323,7 @@ impl Reader<'_> {
         if let Ok(query) = compile(&declared) {
             return Ok(query);
         }
-        let of_files = self
-            .schema
-            .prefixes
-            .iter()
-            .map(|(name, namespace)| (name.to_owned(), namespace.to_owned()));
+        let of_files = self.prefixes_of_files(call).into_iter();
         let query = compile(&of_files.chain(declared).collect::<Vec<_>>())
             .map_err(|cause| format!("has an invalid query: {cause}"))?;
         if !std::mem::replace(&mut self.has_borrowed_prefixes, true) {
@@ -319,6 +331,21 @@ impl Reader<'_> {
             self.note(Gravity::Harmless, call.parameter, complaint);
         }
         Ok(query)
+    }
+
+    /// The prefixes of the file that holds the query, and those on which all files agree.
+    fn prefixes_of_files(&self, call: &Use<'_>) -> Vec<(String, String)> {
+        let store = self.schema.graph.store();
+        let predicate = if call.form == Form::Ask { sh::ASK } else { sh::SELECT };
+        let own = store.documents.of_values(store, store.id(call.executable), store.id(predicate));
+        let is_agreed = |&(name, namespace): &(&str, &str)| {
+            let mut declared =
+                store.documents.list.iter().filter_map(|own| own.prefixes.namespace(name));
+            declared.all(|other| other == namespace)
+        };
+        let agreed = self.schema.prefixes.iter().filter(is_agreed);
+        let all = agreed.chain(own.into_iter().flat_map(|own| own.prefixes.iter()));
+        all.map(|(name, namespace)| (name.to_owned(), namespace.to_owned())).collect()
     }
 
     /// `sh:prefixes/owl:imports*/sh:declare`.

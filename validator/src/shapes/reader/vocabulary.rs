@@ -2,11 +2,12 @@
 
 use super::constraints::PARAMETERS;
 use super::faults::{Fault, Gravity};
-use crate::graph::kind::KindId;
-use crate::graph::{Store, TermId, Terms};
-use crate::suggestion;
 use crate::vocab::sh;
 use foldhash::{HashMap, HashSet};
+use shapefrag_graph::store::Store;
+use shapefrag_graph::terms::kind::KindId;
+use shapefrag_graph::terms::{TermId, Terms};
+use shapefrag_graph::wording::suggestion;
 
 /// Besides the parameters, these make their subject a shape.
 const SHAPE_PROPERTIES: &str =

@@ -1,0 +1,119 @@
+//! The triples and values that one step shows. A node that many trees lead to is looked at once.
+
+use super::Bounds;
+use crate::trail::{self, Trail};
+use shapefrag_graph::path::Values;
+use shapefrag_graph::store::TripleId;
+use shapefrag_graph::terms::TermId;
+use shapefrag_validator::Result;
+use shapefrag_validator::engine::algebra::{Formula, FormulaId, PathId};
+use shapefrag_validator::engine::{Evaluator, Program, Verdicts, Wanted};
+
+/// The first few of some things, and the number of the rest.
+#[derive(Clone)]
+pub struct Few<T> {
+    pub shown: Vec<T>,
+    pub hidden: usize,
+}
+
+impl<T> Default for Few<T> {
+    fn default() -> Self {
+        Self { shown: Vec::new(), hidden: 0 }
+    }
+}
+
+impl<T> Few<T> {
+    pub fn of(mut all: Vec<T>, width: usize) -> Self {
+        let hidden = all.len().saturating_sub(width);
+        all.truncate(width);
+        all.shrink_to_fit();
+        Self { shown: all, hidden }
+    }
+}
+
+/// What the verdict of a formula without members, or of a quantifier, rests on.
+#[derive(Clone, Default)]
+pub struct Grounds {
+    pub triples: Few<TripleId>,
+    /// Those with the quantifier's own verdict first, each with the triples that lead to it.
+    pub values: Few<(TermId, Few<TripleId>)>,
+    /// Whether the path took more moves than the bounds allow, so that its triples are missing.
+    pub is_too_far: bool,
+}
+
+impl Grounds {
+    pub fn find(
+        evaluator: &mut Evaluator<'_, Trail>,
+        program: &Program<'_>,
+        (formula, node): (FormulaId, TermId),
+        bounds: Bounds,
+    ) -> Result<Self> {
+        if let Formula::Quantified(_, path, body) = program.schema[formula] {
+            let find = |evaluator: &mut _| {
+                Self::of_quantifier(evaluator, program, (formula, node), (path, body), bounds)
+            };
+            return evaluator.wanting(Wanted::NEITHER, find);
+        }
+        let triples = match evaluator.holds(program.op(formula), node)?.decided() {
+            Some(holds) => trail::take(evaluator, holds)?,
+            None => Vec::new(),
+        };
+        Ok(Self { triples: Few::of(triples, bounds.width), ..Self::default() })
+    }
+
+    fn of_quantifier(
+        evaluator: &mut Evaluator<'_, Trail>,
+        program: &Program<'_>,
+        (formula, node): (FormulaId, TermId),
+        (path, body): (PathId, FormulaId),
+        Bounds { width, moves, .. }: Bounds,
+    ) -> Result<Self> {
+        let (op, route) = (program.op(formula), program.route_of(path));
+        let verdict = evaluator.remembered(op, node)?;
+        let values = match moves {
+            None => evaluator.values(route, node)?,
+            Some(moves) if let Some(values) = evaluator.values_within(route, node, moves)? => {
+                values
+            }
+            Some(_) if body == FormulaId::TRUE => {
+                return Ok(Self { is_too_far: true, ..Self::default() });
+            }
+            Some(moves) => {
+                // Which ones a longer list begins with would depend on how they were found.
+                let causes = evaluator.values_judged(op, node, Verdicts::only(verdict), moves)?;
+                let causes = if causes.len() > moves { Vec::new() } else { causes };
+                let values = causes.into_iter().map(|(value, _)| (value, Few::default())).collect();
+                return Ok(Self {
+                    values: Few::of(values, width),
+                    is_too_far: true,
+                    ..Self::default()
+                });
+            }
+        };
+        if body == FormulaId::TRUE {
+            return Ok(Self {
+                triples: ways(&values, 0..values.count(), width),
+                ..Self::default()
+            });
+        }
+        let mut ranked = Vec::new();
+        for (index, value) in values.iter().enumerate() {
+            ranked.push((evaluator.remembered(program.op(body), value)? != verdict, index));
+        }
+        ranked.sort_unstable();
+        let Few { shown, hidden } = Few::of(ranked, width);
+        let with_ways = |(_, index)| (values.get(index), ways(&values, index..index + 1, width));
+        Ok(Self {
+            values: Few { shown: shown.into_iter().map(with_ways).collect(), hidden },
+            ..Self::default()
+        })
+    }
+}
+
+fn ways(values: &Values<'_>, indexes: std::ops::Range<usize>, width: usize) -> Few<TripleId> {
+    let mut triples = Vec::new();
+    values.trace(indexes, |triple| triples.push(triple));
+    triples.sort_unstable();
+    triples.dedup();
+    Few::of(triples, width)
+}

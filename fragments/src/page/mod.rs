@@ -1,0 +1,78 @@
+//! The report as one self-contained page.
+//!
+//! The page gets its content as JSON and puts it on the screen as text, so nothing from the data
+//! can become markup. Explanations are compressed in blocks, and unpacked when a node is opened.
+
+mod nodes;
+mod sample;
+
+use crate::Extractor;
+use serde_json::{Value, json};
+use shapefrag_graph::terms::TermId;
+use shapefrag_validator::engine::{HasOptions, Options, Table};
+use shapefrag_validator::{Graph, Report, Result};
+use std::collections::HashMap;
+use std::hash::Hash;
+
+const PAGE: &str = include_str!("page.html");
+
+impl Extractor {
+    /// `report` as one HTML page that works offline, with an explanation of each node. It must be
+    /// what this extractor, or the validator that it was made from, gave for `graph`.
+    pub fn to_html(&self, graph: &Graph, report: &Report) -> Result<String> {
+        page(report, self.validator.options(), graph)
+    }
+}
+
+fn page(report: &Report, options: &Options, graph: &Graph) -> Result<String> {
+    let table = Table::new(report);
+    let (mut texts, mut failing, mut names) =
+        (Numbering::default(), Numbering::default(), Vec::new());
+    let mut shapes = HashMap::<TermId, _>::new();
+    let mut results = Vec::new();
+    for row in table.rows() {
+        let node = failing.number(row.focus_id());
+        if node == names.len() {
+            names.push(table.focus_name(&row));
+            shapes.insert(row.focus_id(), table.groups[row.group].shape_id());
+        }
+        let file = row.location.map(|location| location.file().to_owned());
+        let cells = [row.path(), row.value(), Some(row.result.message()), file]
+            .map(|text| texts.number(text.unwrap_or_default()));
+        let line = row.location.and_then(|location| location.line()).unwrap_or(0) as usize;
+        results.push([row.group, node, cells[0], cells[1], cells[2], cells[3], line]);
+    }
+    let nodes = nodes::explain(options, graph, &failing.items, &shapes)?;
+    let groups = table.groups.iter().map(|group| {
+        json!({
+            "severity": group.severity(), "level": group.level() as u8, "component": group.component(),
+            "shape": group.shape(), "description": group.description(), "count": group.results.len(),
+        })
+    });
+    let head = json!({
+        "conforms": report.conforms(), "summary": report.summary(), "groups": groups.collect::<Vec<Value>>(),
+        "conforming": nodes.conforming, "blockSize": nodes::BLOCK,
+    });
+    let parts = (head, results, names, texts.items, nodes.blocks);
+    let data = serde_json::to_string(&parts).expect("its keys are text").replace('<', "\\u003c");
+    let page = PAGE
+        .replace("/*STYLE*/", include_str!("page.css"))
+        .replace("/*SCRIPT*/", include_str!("page.js"));
+    Ok(page.replacen("/*DATA*/", &data, 1))
+}
+
+/// Numbers items in the order in which they first come.
+#[derive(Default)]
+struct Numbering<T> {
+    items: Vec<T>,
+    numbers: HashMap<T, usize>,
+}
+
+impl<T: Clone + Eq + Hash> Numbering<T> {
+    fn number(&mut self, item: T) -> usize {
+        *self.numbers.entry(item).or_insert_with_key(|item| {
+            self.items.push(item.clone());
+            self.items.len() - 1
+        })
+    }
+}

@@ -1,0 +1,110 @@
+//! For each focus node of the page, its explanation and the triples to draw.
+
+use super::sample::Sampler;
+use crate::explain::{Bounds, Explainer, Step};
+use base64::Engine;
+use rayon::prelude::*;
+use serde_json::{Value, json};
+use shapefrag_graph::terms::TermId;
+use shapefrag_validator::engine::algebra::ShapeId;
+use shapefrag_validator::engine::{Options, Plan};
+use shapefrag_validator::{Graph, Result};
+use std::collections::{HashMap, HashSet};
+
+pub const BLOCK: usize = 200;
+/// So many nodes with results are explained, and so many of those without.
+const FAILING: usize = 1_000 * BLOCK;
+const CONFORMING: usize = 500;
+const DRAWN_TRIPLES: usize = 40;
+const BOUNDS: Bounds = Bounds { steps: 60, width: 10, moves: Some(256), shows_irrelevant: false };
+
+pub struct Nodes {
+    /// The names of some focus nodes without results.
+    pub conforming: Vec<String>,
+    /// Gzip in Base64, for the nodes with results and for those without.
+    pub blocks: [Vec<String>; 2],
+}
+
+/// `shapes` has, for each node in `failing`, the shape of one of its results.
+pub fn explain(
+    options: &Options,
+    graph: &Graph,
+    failing: &[TermId],
+    shapes: &HashMap<TermId, ShapeId>,
+) -> Result<Nodes> {
+    let plan = Plan::new(options, graph)?;
+    let has_results: HashSet<_> = failing.iter().collect();
+    let others = plan
+        .candidates()
+        .filter(|node| !has_results.contains(node) && !plan.shapes_of(*node).is_empty());
+    let conforming: Vec<TermId> = others.take(CONFORMING).collect();
+    let blocks = |nodes: &[TermId]| -> Result<Vec<String>> {
+        // An explainer remembers the nodes that many share, so each thread keeps to one.
+        let share = nodes.len().div_ceil(BLOCK * rayon::current_num_threads()).max(1) * BLOCK;
+        let shares = nodes.par_chunks(share).map(|nodes| {
+            let mut explainer = Explainer::new(&plan, BOUNDS);
+            let mut sampler = Sampler::new(&plan, DRAWN_TRIPLES);
+            let block = |nodes: &[TermId]| {
+                let described = nodes.iter().map(|&node| {
+                    describe(&plan, &mut explainer, &mut sampler, node, shapes.get(&node).copied())
+                });
+                Ok(packed(&described.collect::<Result<Vec<_>>>()?))
+            };
+            nodes.chunks(BLOCK).map(block).collect::<Result<Vec<_>>>()
+        });
+        Ok(shares.collect::<Result<Vec<_>>>()?.concat())
+    };
+    Ok(Nodes {
+        blocks: [blocks(&failing[..failing.len().min(FAILING)])?, blocks(&conforming)?],
+        conforming: conforming.into_iter().map(|node| plan.program.show(node)).collect(),
+    })
+}
+
+fn describe(
+    plan: &Plan<'_>,
+    explainer: &mut Explainer<'_>,
+    sampler: &mut Sampler<'_>,
+    node: TermId,
+    fallback: Option<ShapeId>,
+) -> Result<Value> {
+    let mut steps = Vec::new();
+    for shape in plan.shapes_of(node) {
+        steps.push((shape, explainer.explain(shape, node)?));
+    }
+    // The focus node of a nested property shape need not be a target.
+    if let Some(shape) = fallback.filter(|_| steps.iter().all(|(_, step)| step.holds())) {
+        steps.push((shape, explainer.explain(shape, node)?));
+    }
+    let holds = steps.iter().all(|(_, step)| step.holds());
+    let causes = steps.iter().filter(|(_, step)| step.holds() == holds);
+    let (triples, is_cut) = sampler.sample(causes.map(|&(shape, _)| shape), node)?;
+    let drawn = plan
+        .program
+        .store
+        .triples(triples.into_iter())
+        .map(|triple| triple.map(|part| plan.program.show(part)));
+    Ok(json!({
+        "name": plan.program.show(node), "holds": holds, "isCut": is_cut,
+        "triples": drawn.collect::<Vec<_>>(), "steps": steps.iter().map(|(_, step)| tree(plan, step)).collect::<Vec<_>>(),
+    }))
+}
+
+fn tree(plan: &Plan<'_>, step: &Step) -> Value {
+    let triples = step.triples().iter().map(|triple| {
+        let parts: [oxrdf::TermRef<'_>; 3] = [
+            triple.subject.as_ref().into(),
+            triple.predicate.as_ref().into(),
+            triple.object.as_ref(),
+        ];
+        parts.map(|part| plan.program.prefixes().show(part)).join(" ")
+    });
+    let children: Vec<_> = step.children().iter().map(|child| tree(plan, child)).collect();
+    json!([step.holds(), step.description(), step.note(), triples.collect::<Vec<_>>(), children])
+}
+
+fn packed(nodes: &[Value]) -> String {
+    let mut encoder = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::new(3));
+    let json = serde_json::to_vec(nodes).expect("its keys are text");
+    let bytes = std::io::Write::write_all(&mut encoder, &json).and_then(|()| encoder.finish());
+    base64::engine::general_purpose::STANDARD.encode(bytes.expect("memory takes any bytes"))
+}

@@ -1,0 +1,176 @@
+//! Graphs on which the obvious evaluation is quadratic. The evaluator counts its steps, so no
+//! test here is timed.
+
+use crate::support::*;
+use shapefrag_fragments::{ErrorKind, Extractor, Graph, Monitor, Shapes, Validator};
+use shapefrag_validator::engine::HasOptions;
+
+fn repeated(count: usize, line: impl Fn(usize) -> String) -> String {
+    (0..count).map(line).collect()
+}
+
+fn chain(count: usize) -> String {
+    repeated(count, |i| format!(":n{i} :next :n{} .", i + 1))
+}
+
+/// The results, and the steps for all outputs together.
+fn measure(shapes: &Shapes, data: &Graph) -> (usize, usize) {
+    let validator = Validator::new(shapes).with_details(true);
+    let extractor = Extractor::from(validator.clone()).with_why(true);
+    let report = extractor.extract(data).unwrap().report;
+    extractor.to_html(data, &report).unwrap();
+    (report.len(), validator.options().steps.total())
+}
+
+#[track_caller]
+fn assert_linear(
+    shapes_text: &str,
+    data: impl Fn(usize) -> String + Sync,
+    results: impl Fn(usize) -> usize,
+) {
+    let shapes = shapes(shapes_text);
+    let [small, large] = [600, 6_000].map(|size| {
+        let (found, steps) = on_threads(2, || measure(&shapes, &graph(&data(size))));
+        assert_eq!(found, results(size));
+        steps
+    });
+    assert!(large < 20 * small, "{small} steps became {large} for ten times the data");
+}
+
+#[test]
+fn failing_nodes_share_a_good_hub() {
+    assert_linear(
+        ":S sh:targetSubjectsOf :in ; sh:path :in ; sh:node [ sh:path :has ; sh:nodeKind sh:IRI ] .",
+        |n| repeated(n, |i| format!(":m{i} :in :hub, :g{i} . :hub :has :v{i} . :g{i} :has 1 .")),
+        |n| n,
+    );
+}
+
+#[test]
+fn nodes_share_a_bad_hub() {
+    let data = |n| {
+        repeated(n, |i| {
+            format!(":n{i} a :T ; :in :hub . :hub a :K{i} ; :member :n{i} ; :also :n{i} .")
+        })
+    };
+    for hub in [
+        "sh:node [ sh:property [ sh:path :name ; sh:minCount 1 ], [ sh:path :member ; sh:class :T ] ]",
+        "sh:property [ sh:path :member ; sh:class :T ]",
+        "sh:property [ sh:path :member ; sh:equals :also ]",
+        "sh:node [ sh:path :member ; sh:qualifiedValueShape [ sh:class :T ] ; sh:qualifiedMinCount 99999 ]",
+        "sh:closed true ; sh:ignoredProperties ( rdf:type :member :also )",
+        "sh:class :Missing",
+    ] {
+        let shapes = format!(":S sh:targetClass :T ; sh:path :in ; {hub} .");
+        assert_linear(&shapes, |n| data(n) + ":hub :member :odd ; :extra 1 .", |n| n);
+    }
+}
+
+#[test]
+fn a_path_of_two_steps_leads_through_a_hub() {
+    let data = |n| repeated(n, |i| format!(":n{i} :in :hub . :hub :has :v{i} .")) + ":hub :has 1 .";
+    let shape = ":S sh:targetSubjectsOf :in ; sh:path ( :in :has )";
+    assert_linear(&format!("{shape} ; sh:nodeKind sh:IRI ."), data, |n| n);
+    assert_linear(&format!("{shape} ; sh:minCount 5 ; sh:maxCount 50 ."), data, |n| n);
+    assert_linear(&format!("{shape} ; sh:node :S ."), data, |_| 0);
+}
+
+#[test]
+fn a_large_count_over_a_long_chain() {
+    let path = "sh:path [ sh:zeroOrMorePath :next ]";
+    assert_linear(&format!(":S sh:targetNode :n0 ; {path} ; sh:maxCount 1000000 ."), chain, |_| 0);
+    assert_linear(
+        &format!(":S sh:targetSubjectsOf :next ; {path} ; sh:maxCount 500 ."),
+        chain,
+        |n| n - 499,
+    );
+}
+
+#[test]
+fn a_chain_of_values_of_a_recursive_shape() {
+    let shape = ":S sh:targetSubjectsOf :next ; sh:path [ sh:oneOrMorePath :next ]";
+    let person = ":Person sh:property [ sh:path :knows ; sh:node :Person ]";
+    assert_linear(&format!("{shape} ; sh:node :Person . {person} ."), chain, |_| 0);
+    assert_linear(&format!("{shape} ; sh:node :S ."), chain, |_| 0);
+}
+
+#[test]
+fn few_bad_values_end_a_chain_or_a_ladder() {
+    let shape =
+        ":S sh:targetSubjectsOf :next ; sh:path [ sh:zeroOrMorePath :next ] ; sh:nodeKind sh:IRI .";
+    let backwards = |n| repeated(n, |i| format!(":n{} :next :n{i} .", i + 1)) + ":n0 :next 1 .";
+    assert_linear(shape, backwards, |n| n + 1);
+    let ladder = |n| {
+        repeated(n, |i| format!(":n{i} :next :n{}, :n{} .", i + 1, i + 2))
+            + &format!(":n{n} :next 1, 2 . :other :next 3 . :n{} :next 4 .", n + 1)
+    };
+    assert_linear(shape, ladder, |n| 3 * n + 4);
+}
+
+#[test]
+fn cycles_alternate_with_negation() {
+    assert_linear(
+        ":S sh:targetNode :n0 ; sh:property [ sh:path :next ; sh:not :S ], [ sh:path :same ; sh:node :S ] .",
+        |n| repeated(n, |i| format!(":n{i} :next :n{} ; :same :n{i} .", i + 1)),
+        |_| 0,
+    );
+}
+
+#[test]
+fn separate_recursions_share_a_hub() {
+    assert_linear(
+        ":S sh:targetSubjectsOf :in ; sh:path :in ; sh:node [ sh:path :has ; sh:node :S ] .",
+        |n| repeated(n, |i| format!(":m{i} :in :hub . :hub :has :v{i} .")),
+        |_| 0,
+    );
+}
+
+#[test]
+fn threads_share_what_recursion_and_sweeps_found() {
+    let ring = graph(&(chain(60_000) + ":n60000 :next :n0 ."));
+    for constraint in [
+        "sh:property [ sh:path :next ; sh:node :S ]",
+        "sh:path [ sh:oneOrMorePath :next ] ; sh:nodeKind sh:IRI",
+    ] {
+        let shapes = shapes(&format!(":S sh:targetSubjectsOf :next ; {constraint} ."));
+        let [one, sixteen] = [1, 16].map(|threads| {
+            let validator = Validator::new(&shapes);
+            let fragment =
+                on_threads(threads, || Extractor::from(validator.clone()).fragment(&ring));
+            assert_eq!(fragment.unwrap().len(), ring.len());
+            validator.options().steps.total()
+        });
+        assert!(sixteen < 2 * one, "{one} steps on one thread, {sixteen} on sixteen");
+    }
+}
+
+#[test]
+fn a_long_path_of_predicates_that_the_graph_lacks_costs_nothing() {
+    let data = graph(&chain(30_000));
+    let validator = Validator::new(&request(&format!("min(2, {})", [":x?"; 2_000].join("/"))));
+    assert!(Extractor::from(validator.clone()).fragment(&data).unwrap().is_empty());
+    assert!(validator.options().steps.total() < 10 * data.len());
+}
+
+#[test]
+fn a_walk_that_would_exhaust_memory_is_an_error() {
+    let far = request(&format!("disj({}, :next)", [":next*"; 2_000].join("/")));
+    let error =
+        on_threads(1, || Extractor::new(&far).fragment(&graph(&chain(10_000)))).unwrap_err();
+    assert_eq!(error.kind(), ErrorKind::Limit, "{error}");
+}
+
+#[test]
+fn a_sweep_can_be_cancelled() {
+    let (data, monitor) = (graph(&chain(300_000)), Monitor::new());
+    let endless = request(&format!("min(2, {})", [":next?"; 2_000].join("/")));
+    let extractor = Extractor::from(Validator::new(&endless).with_monitor(&monitor));
+    std::thread::scope(|scope| {
+        let run = scope.spawn(|| on_threads(2, || extractor.fragment(&data)));
+        while monitor.progress().is_none() {
+            std::thread::yield_now();
+        }
+        monitor.cancel();
+        assert_eq!(run.join().unwrap().unwrap_err().kind(), ErrorKind::Cancelled);
+    });
+}

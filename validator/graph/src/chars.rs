@@ -1,0 +1,117 @@
+//! The character classes of the Turtle grammar, and fast searches for them.
+
+use wide::u8x16;
+
+/// `PN_CHARS_BASE`.
+pub fn is_name_start(c: char) -> bool {
+    matches!(c, 'A'..='Z' | 'a'..='z' | '\u{C0}'..='\u{D6}' | '\u{D8}'..='\u{F6}'
+        | '\u{F8}'..='\u{2FF}' | '\u{370}'..='\u{37D}' | '\u{37F}'..='\u{1FFF}'
+        | '\u{200C}'..='\u{200D}' | '\u{2070}'..='\u{218F}' | '\u{2C00}'..='\u{2FEF}'
+        | '\u{3001}'..='\u{D7FF}' | '\u{F900}'..='\u{FDCF}' | '\u{FDF0}'..='\u{FFFD}'
+        | '\u{10000}'..='\u{EFFFF}')
+}
+
+/// What may begin a blank node label or a local name.
+pub fn is_label_start(c: char) -> bool {
+    c.is_ascii_digit() || c == '_' || is_name_start(c)
+}
+
+/// `PN_CHARS`.
+#[inline]
+pub fn is_name_char(c: char) -> bool {
+    if c.is_ascii() {
+        return ASCII_NAME_CHARS[c as usize];
+    }
+    is_name_start(c) || matches!(c, '\u{B7}' | '\u{300}'..='\u{36F}' | '\u{203F}'..='\u{2040}')
+}
+
+/// For each byte, whether it is an ASCII character that a name may go on with.
+pub static ASCII_NAME_CHARS: [bool; 256] = {
+    let mut table = [false; 256];
+    let mut byte = 0u8;
+    while byte < 128 {
+        table[byte as usize] = byte.is_ascii_alphanumeric() || byte == b'_' || byte == b'-';
+        byte += 1;
+    }
+    table
+};
+
+fn is_name(text: &str, is_start: fn(char) -> bool) -> bool {
+    text.starts_with(is_start)
+        && !text.ends_with('.')
+        && text.chars().all(|c| is_name_char(c) || c == '.')
+}
+
+/// Whether Turtle allows `text` before the colon of a prefixed name.
+pub fn is_prefix_name(text: &str) -> bool {
+    text.is_empty() || is_name(text, is_name_start)
+}
+
+/// Whether Turtle allows `text` after `_:`.
+pub fn is_blank_label(text: &str) -> bool {
+    is_name(text, is_label_start)
+}
+
+/// What a backslash may stand before in a local name.
+pub fn is_local_escape(byte: u8) -> bool {
+    b"_~.-!$&'()*+,;=/?#@%".contains(&byte)
+}
+
+/// Whether `iri` begins as an absolute one does.
+#[inline]
+pub fn has_scheme(iri: &str) -> bool {
+    let is_scheme_char = |byte: &u8| byte.is_ascii_alphanumeric() || b"+-.".contains(byte);
+    iri.starts_with("http:")
+        || iri.starts_with("https:")
+        || iri.starts_with(|c: char| c.is_ascii_alphabetic())
+            && iri.bytes().find(|byte| !is_scheme_char(byte)) == Some(b':')
+}
+
+/// The first byte that cannot stand as it is between `<` and `>`.
+#[inline]
+pub fn find_iri_end(bytes: &[u8]) -> Option<usize> {
+    find(bytes, |block| at_most(block, b' ') | any_of(block, *b"<>\"{}|^`\\"))
+}
+
+/// The first quote, backslash or line break.
+#[inline]
+pub fn find_string_end(bytes: &[u8], quote: u8) -> Option<usize> {
+    find(bytes, |block| any_of(block, [quote, b'\\', b'\n', b'\r']))
+}
+
+/// The first byte that a string literal is written with an escape for.
+#[inline]
+pub fn find_string_escape(bytes: &[u8]) -> Option<usize> {
+    find(bytes, |block| at_most(block, 0x1F) | any_of(block, [b'"', b'\\', 0x7F]))
+}
+
+#[inline(always)]
+fn at_most(block: u8x16, limit: u8) -> u8x16 {
+    block.min(u8x16::splat(limit)).cmp_eq(block)
+}
+
+#[inline(always)]
+fn any_of<const N: usize>(block: u8x16, bytes: [u8; N]) -> u8x16 {
+    bytes.into_iter().fold(u8x16::splat(0), |hits, byte| hits | block.cmp_eq(u8x16::splat(byte)))
+}
+
+/// Tests sixteen bytes at a time. Terms are short, so being inlined beats `memchr`'s wider vectors.
+#[inline(always)]
+fn find(bytes: &[u8], test: impl Fn(u8x16) -> u8x16) -> Option<usize> {
+    let first_hit = |block: [u8; 16]| match test(u8x16::new(block)).move_mask() {
+        0 => None,
+        hits => Some(hits.trailing_zeros() as usize),
+    };
+    let (blocks, tail) = bytes.as_chunks::<16>();
+    for (index, &block) in blocks.iter().enumerate() {
+        if let Some(offset) = first_hit(block) {
+            return Some(index * 16 + offset);
+        }
+    }
+    if let Some(&last) = bytes.last_chunk() {
+        return first_hit(last).map(|offset| bytes.len() - 16 + offset);
+    }
+    let mut padded = [b'a'; 16];
+    padded[..tail.len()].copy_from_slice(tail);
+    first_hit(padded)
+}

@@ -1,0 +1,42 @@
+//! The bounds on input. `docs/limits.md` states them for users.
+
+/// Bytes in one IRI or literal.
+pub const TERM_BYTES: usize = 16_000_000;
+/// Bytes in one line of Turtle, TriG, N-Triples or N-Quads.
+pub const LINE_BYTES: usize = 256_000_000;
+/// Distinct terms, and triples, in one graph. The ids above serve the constants of shapes.
+pub const IDS: usize = 4_000_000_000;
+/// Distinct datatypes and language tags in one graph.
+pub const TERM_KINDS: usize = 16_000_000;
+/// Nested triple terms.
+pub const TRIPLE_TERM_DEPTH: usize = 64;
+/// Nested JSON objects and arrays.
+pub const JSON_DEPTH: usize = 1_000;
+/// Nested XML elements.
+pub const XML_DEPTH: usize = 10_000;
+/// Bytes that XML entities may add, beyond ten times the size of the document.
+pub const ENTITY_BYTES: u64 = 16_000_000;
+/// Nested paths, request expressions and groups of a pattern.
+pub const EXPRESSION_DEPTH: usize = 200;
+/// Predicates and operators in one path.
+pub const PATH_SIZE: usize = 10_000;
+/// Moves of the walk along a path from one node: so many, and so many more for each triple and term.
+pub const WALK_MOVES: (usize, usize) = (8_000_000, 8);
+/// Bytes in the text of a pattern.
+pub const PATTERN_BYTES: usize = 1_000_000;
+/// Bytes in a compiled pattern.
+pub const COMPILED_PATTERN_BYTES: usize = 100_000_000;
+/// Backtracking steps of one pattern on one value.
+pub const BACKTRACKING_STEPS: usize = 10_000_000;
+/// Bytes in the text of a SPARQL query.
+pub const QUERY_BYTES: usize = 100_000;
+/// How many times its size limit the terms of a posted document may take.
+pub const EXPANSION: usize = 10;
+/// Documents that one graph imports.
+pub const IMPORTS: usize = 1_000;
+/// Bytes in one document from the network.
+pub const FETCH_BYTES: u64 = 64_000_000;
+/// Seconds for fetching it.
+pub const FETCH_SECONDS: u64 = 30;
+/// Redirects on the way to it.
+pub const REDIRECTS: usize = 5;

@@ -1,0 +1,129 @@
+//! XPath regular expressions, and the extensions that published patterns use.
+
+mod classes;
+mod parser;
+mod portable;
+mod tree;
+
+use crate::limits::{BACKTRACKING_STEPS, COMPILED_PATTERN_BYTES, PATTERN_BYTES};
+use regex_automata::{Input, meta};
+use std::sync::OnceLock;
+use tree::Piece;
+
+/// Why a pattern gives no answer.
+#[derive(Debug, Clone, thiserror::Error)]
+pub enum PatternError {
+    /// It is malformed.
+    #[error("{cause} at character {}", .position + 1)]
+    Syntax {
+        /// What is wrong.
+        cause: String,
+        /// At which character, counted from 0.
+        position: usize,
+    },
+    /// It has this unknown flag.
+    #[error("{0:?} is not one of the flags i, m, s, x and q")]
+    Flag(char),
+    /// Its text passes the limit.
+    #[error("it passes the limit of {PATTERN_BYTES} bytes")]
+    TooLong,
+    /// Its compiled form does.
+    #[error("compiled, it passes the limit of {COMPILED_PATTERN_BYTES} bytes")]
+    TooLarge,
+    /// Matching one text does.
+    #[error("matching passes the limit of {BACKTRACKING_STEPS} backtracking steps")]
+    TooSlow,
+    /// The engine refuses it, for this reason.
+    #[error("{0}")]
+    Unsupported(String),
+}
+
+/// A regular expression of XPath, ready for any number of threads.
+#[derive(Debug)]
+pub struct Pattern {
+    /// The text that it was read from.
+    pub source: String,
+    /// Its flags, as they were given.
+    pub flags: String,
+    tree: Piece,
+    /// For ASCII text, then for any text. Unicode classes such as `\w` take a hundred times as
+    /// long to compile, so each is compiled when a value first needs it.
+    engines: [OnceLock<Result<Engine, PatternError>>; 2],
+}
+
+#[derive(Debug)]
+enum Engine {
+    Linear(meta::Regex),
+    Backtracking(fancy_regex::Regex),
+}
+
+/// One thread's scratch space for one pattern.
+#[derive(Default)]
+pub struct Cache([Option<Box<meta::Cache>>; 2]);
+
+impl Pattern {
+    /// Reads a pattern. It is compiled when it is first used.
+    pub fn new(source: &str, flags: &str) -> Result<Self, PatternError> {
+        if source.len() > PATTERN_BYTES {
+            return Err(PatternError::TooLong);
+        }
+        let tree = parser::parse(source, flags)?.simplified();
+        Ok(Self {
+            source: source.to_owned(),
+            flags: flags.to_owned(),
+            tree,
+            engines: Default::default(),
+        })
+    }
+
+    /// Whether matching may pass a limit. It cannot if the pattern is small and never backtracks.
+    pub fn may_fail(&self) -> bool {
+        /// So many of the largest class compile to a fraction of the limit.
+        const SURELY_SMALL: usize = 500;
+        self.tree.needs_backtracking() || self.tree.unrolled_size() > SURELY_SMALL
+    }
+
+    /// Whether the pattern matches anywhere in `text`.
+    pub fn is_match(&self, text: &str, cache: &mut Cache) -> Result<bool, PatternError> {
+        let is_ascii = text.is_ascii();
+        let index = usize::from(!is_ascii);
+        match self.engines[index].get_or_init(|| self.compile(is_ascii)) {
+            Ok(Engine::Linear(regex)) => {
+                let cache = cache.0[index].get_or_insert_with(|| Box::new(regex.create_cache()));
+                Ok(regex.search_half_with(cache, &Input::new(text).earliest(true)).is_some())
+            }
+            Ok(Engine::Backtracking(regex)) => {
+                regex.is_match(text).map_err(|_| PatternError::TooSlow)
+            }
+            Err(error) => Err(error.clone()),
+        }
+    }
+
+    fn compile(&self, ascii_only: bool) -> Result<Engine, PatternError> {
+        let mut source = String::new();
+        self.tree.write(&mut source, ascii_only);
+        if self.tree.needs_backtracking() {
+            return fancy_regex::RegexBuilder::new(&source)
+                .backtrack_limit(BACKTRACKING_STEPS)
+                .delegate_size_limit(COMPILED_PATTERN_BYTES)
+                .build()
+                .map(Engine::Backtracking)
+                .map_err(|error| PatternError::Unsupported(error.to_string()));
+        }
+        // Values are short, so one lazy automaton beats the strategies that are made for long texts.
+        let config = meta::Config::new()
+            .nfa_size_limit(Some(COMPILED_PATTERN_BYTES))
+            .auto_prefilter(false)
+            .dfa(false)
+            .onepass(false);
+        let syntax = regex_automata::util::syntax::Config::new().nest_limit(u32::MAX);
+        let regex = meta::Builder::new().configure(config).syntax(syntax).build(&source);
+        regex.map(Engine::Linear).map_err(|error| match error.size_limit() {
+            Some(_) => PatternError::TooLarge,
+            None => PatternError::Unsupported(error.to_string()),
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests;

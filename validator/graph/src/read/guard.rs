@@ -1,0 +1,155 @@
+//! The rules of the Turtle grammar that `oxttl` gives up in its lenient mode.
+//!
+//! Its strict mode refuses terms that the grammar allows, such as the tag `@es-a`. Its lenient
+//! mode would read a string with a missing quote on into the next line. So the lenient mode
+//! parses, and every line passes this guard first.
+
+use super::chunks::{Position, valid_prefix};
+use crate::chars::{find_iri_end, find_string_end, is_local_escape};
+use crate::limits::{TERM_BYTES, TRIPLE_TERM_DEPTH};
+use crate::{Error, ErrorKind};
+use std::ops::Range;
+
+pub struct Fault {
+    pub span: Range<usize>,
+    pub kind: ErrorKind,
+    pub message: String,
+}
+
+impl Fault {
+    pub fn syntax(span: Range<usize>, message: impl Into<String>) -> Self {
+        Self { span, kind: ErrorKind::Syntax, message: message.into() }
+    }
+
+    pub fn limit(at: usize, what: &str, limit: impl std::fmt::Display) -> Self {
+        let message = format!("{what} passes the limit of {limit}");
+        Self { span: at..at + 1, kind: ErrorKind::Limit, message }
+    }
+
+    /// `text` is what the span counts in, and stands at `start` in `file`.
+    pub fn into_error(self, file: &str, text: &[u8], start: Position) -> Error {
+        Error::new(self.kind, self.message).at(start.locate(file, text, self.span))
+    }
+
+    pub fn term_size(at: usize) -> Self {
+        Self::limit(at, "a term", format_args!("{TERM_BYTES} bytes"))
+    }
+}
+
+/// Fails at the first byte in `span` that is not UTF-8.
+pub fn check_utf8(bytes: &[u8], span: Range<usize>) -> Result<(), Fault> {
+    let at = span.start + valid_prefix(&bytes[span.clone()]).len();
+    if at == span.end {
+        return Ok(());
+    }
+    let message = format!("the byte 0x{:02X} is not UTF-8; save the file as UTF-8", bytes[at]);
+    Err(Fault::syntax(at..at + 1, message))
+}
+
+#[derive(Default, Clone, Copy)]
+pub struct Guard {
+    open_triple_terms: usize,
+}
+
+impl Guard {
+    /// The length of the first line of `bytes`, with any long strings in it. `None` if such a
+    /// string goes on beyond `bytes` and more text is to come.
+    pub fn line(&mut self, bytes: &[u8], is_last: bool) -> Result<Option<usize>, Fault> {
+        let mut depth = self.open_triple_terms;
+        let mut at = 0;
+        while at < bytes.len() {
+            let start = at;
+            at = match bytes[at..] {
+                [b'\n' | b'\r', ..] => break,
+                [b'#', ..] => {
+                    at += memchr::memchr2(b'\n', b'\r', &bytes[at..]).unwrap_or(bytes.len() - at);
+                    break;
+                }
+                [b'<', b'<', ..] if depth == TRIPLE_TERM_DEPTH => {
+                    return Err(Fault::limit(at, "the nesting of triple terms", TRIPLE_TERM_DEPTH));
+                }
+                [b'<', b'<', ..] => {
+                    depth += 1;
+                    at + 2
+                }
+                [b'>', b'>', ..] => {
+                    depth = depth.saturating_sub(1);
+                    at + 2
+                }
+                [b'<', ..] => iri_end(bytes, at)?,
+                [b'"', b'"', b'"', ..] | [b'\'', b'\'', b'\'', ..] => {
+                    match long_string_end(bytes, at) {
+                        Some(end) => end,
+                        None if bytes.len() - at > TERM_BYTES => return Err(Fault::term_size(at)),
+                        None if is_last => {
+                            return Err(Fault::syntax(at..at + 3, "this string is never closed"));
+                        }
+                        None => return Ok(None),
+                    }
+                }
+                [b'"' | b'\'', ..] => short_string_end(bytes, at)?,
+                _ => word_end(bytes, at)?,
+            };
+            if at - start > TERM_BYTES {
+                return Err(Fault::term_size(start));
+            }
+            check_utf8(bytes, start..at)?;
+        }
+        self.open_triple_terms = depth;
+        let line_break = if bytes[at..].starts_with(b"\r\n") { 2 } else { 1 };
+        Ok(Some(bytes.len().min(at + line_break)))
+    }
+}
+
+fn iri_end(bytes: &[u8], start: usize) -> Result<usize, Fault> {
+    let mut at = start + 1;
+    loop {
+        at += find_iri_end(&bytes[at..]).unwrap_or(bytes.len() - at);
+        let cause = match bytes[at..] {
+            [b'>', ..] => return Ok(at + 1),
+            [b'\\', b'u' | b'U', ..] => {
+                at += 2;
+                continue;
+            }
+            [] | [b'\n' | b'\r', ..] => "this IRI is not closed by `>` on its line".to_owned(),
+            [byte, ..] => format!("an IRI cannot hold {:?}; write it as %{byte:02X}", byte as char),
+        };
+        return Err(Fault::syntax(start..at, cause));
+    }
+}
+
+fn short_string_end(bytes: &[u8], start: usize) -> Result<usize, Fault> {
+    let mut at = start + 1;
+    loop {
+        at += find_string_end(&bytes[at..], bytes[start]).unwrap_or(bytes.len() - at);
+        match bytes[at..] {
+            [quote, ..] if quote == bytes[start] => return Ok(at + 1),
+            [b'\\', escaped, ..] if escaped != b'\n' && escaped != b'\r' => at += 2,
+            _ => return Err(Fault::syntax(start..at, "this string is not closed on its line")),
+        }
+    }
+}
+
+fn long_string_end(bytes: &[u8], start: usize) -> Option<usize> {
+    let mut at = start + 3;
+    loop {
+        at += memchr::memchr2(bytes[start], b'\\', bytes.get(at..)?)?;
+        if bytes[at..].starts_with(&bytes[start..start + 3]) {
+            return Some(at + 3);
+        }
+        at += if bytes[at] == b'\\' { 2 } else { 1 };
+    }
+}
+
+fn word_end(bytes: &[u8], start: usize) -> Result<usize, Fault> {
+    let mut at = start;
+    loop {
+        match bytes[at..] {
+            [b'\\', escaped, ..] if is_local_escape(escaped) => at += 2,
+            [b'\\', ..] => return Err(Fault::syntax(at..at + 1, "a name cannot hold this escape")),
+            [] => return Ok(at),
+            [byte, ..] if b" \t\n\r#<>\"',;()[]".contains(&byte) => return Ok(at.max(start + 1)),
+            _ => at += 1,
+        }
+    }
+}

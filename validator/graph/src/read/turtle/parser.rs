@@ -1,0 +1,356 @@
+//! The grammar of Turtle 1.1 and TriG. Every rule returns `None` to decline its statement.
+
+use super::Context;
+use crate::Syntax;
+use crate::chars::{has_scheme, is_prefix_name};
+use crate::read::Reading;
+use crate::read::batch::Batch;
+use crate::read::chunks::valid_prefix;
+use crate::read::guesses::Guesses;
+use crate::read::scanner::Scanner;
+use crate::terms::TermId;
+use crate::terms::kind::KindId;
+use oxiri::Iri;
+use oxrdf::NamedNodeRef;
+use oxrdf::vocab::{rdf, xsd};
+use std::sync::Arc;
+
+/// Deeper brackets go to the general parser, which needs no stack for them.
+const MAX_DEPTH: usize = 100;
+
+pub struct Parsed {
+    /// The length of the whole statements that are now in the batch.
+    pub length: usize,
+    pub ending: Ending,
+    pub context: Arc<Context>,
+    pub declared: Vec<(String, String)>,
+}
+
+pub enum Ending {
+    Clean,
+    /// The text ends inside a statement.
+    Unfinished,
+    Declined,
+}
+
+pub fn parse(
+    bytes: &[u8],
+    context: Arc<Context>,
+    reading: &Reading<'_>,
+    batch: &mut Batch,
+) -> Parsed {
+    batch.clear();
+    let mut text = valid_prefix(bytes);
+    let is_whole = text.len() == bytes.len();
+    if !is_whole {
+        text = text.trim_end_matches(|c| c != '\n');
+    }
+    let mut parser = Parser {
+        scanner: Scanner { text, at: 0 },
+        context,
+        reading,
+        batch,
+        scratch: Default::default(),
+        declared: Vec::new(),
+        depth: 0,
+        predicates: Guesses::new(),
+    };
+    let (length, ending) = parser.statements();
+    let ending = if is_whole { ending } else { Ending::Declined };
+    Parsed { length, ending, context: parser.context, declared: parser.declared }
+}
+
+struct Parser<'a> {
+    scanner: Scanner<'a>,
+    context: Arc<Context>,
+    reading: &'a Reading<'a>,
+    batch: &'a mut Batch,
+    scratch: [String; 2],
+    declared: Vec<(String, String)>,
+    depth: usize,
+    predicates: Guesses<'a>,
+}
+
+impl Parser<'_> {
+    fn statements(&mut self) -> (usize, Ending) {
+        while let Some(first) = self.scanner.next_byte() {
+            let (start, triples) = (self.scanner.at, self.batch.triple_count());
+            let is_selected = self.context.open_graph.unwrap_or_else(|| self.reading.selects(None));
+            let is_read = self.statement(first).is_some();
+            if !(is_read && is_selected) {
+                self.batch.truncate(triples);
+            }
+            if !is_read {
+                let is_cut = self.scanner.rest().is_empty();
+                return (start, if is_cut { Ending::Unfinished } else { Ending::Declined });
+            }
+        }
+        (self.scanner.at, Ending::Clean)
+    }
+
+    fn statement(&mut self, first: u8) -> Option<()> {
+        let in_graph = self.context.open_graph.is_some();
+        let may_open_graph = !in_graph && self.reading.syntax == Syntax::TriG;
+        match first {
+            b'@' if !in_graph => {
+                let keyword = self.scanner.language_tag()?;
+                return self.directive(keyword, true);
+            }
+            b'{' if may_open_graph => return self.open_graph(None),
+            b'}' if in_graph => {
+                self.scanner.at += 1;
+                Arc::make_mut(&mut self.context).open_graph = None;
+                return Some(());
+            }
+            b'P' | b'p' | b'B' | b'b' | b'G' | b'g' if !in_graph => {
+                match self.keyword().map(str::to_ascii_lowercase).as_deref() {
+                    Some("graph") if may_open_graph => {
+                        let name = self.resource()?;
+                        return self.open_graph(Some(name));
+                    }
+                    Some(keyword) => return self.directive(keyword, false),
+                    None => {}
+                }
+            }
+            _ => {}
+        }
+        if first == b'[' {
+            let subject = self.batch.anonymous();
+            let has_properties = self.bracketed(subject)?;
+            if !(has_properties && matches!(self.scanner.next_byte()?, b'.' | b'}')) {
+                self.properties(subject)?;
+            }
+        } else {
+            let subject = if first == b'(' { self.collection(None)? } else { self.resource()? };
+            if may_open_graph && first != b'(' && self.scanner.next_byte()? == b'{' {
+                return self.open_graph(Some(subject));
+            }
+            self.properties(subject)?;
+        }
+        if in_graph && self.scanner.next_byte()? == b'}' { Some(()) } else { self.dot() }
+    }
+
+    fn dot(&mut self) -> Option<()> {
+        self.punctuation(b'.')?;
+        self.scanner.peek().is_none_or(|next| !next.is_ascii_digit()).then_some(())
+    }
+
+    #[inline]
+    fn punctuation(&mut self, wanted: u8) -> Option<()> {
+        (self.scanner.next_byte()? == wanted).then(|| self.scanner.at += 1)
+    }
+
+    /// A bare word. A prefixed name is left unread.
+    #[inline]
+    fn keyword<'s>(&mut self) -> Option<&'s str>
+    where
+        Self: 's,
+    {
+        let start = self.scanner.at;
+        let word = self.scanner.name();
+        // Dots between a word and a colon make a bad prefix, not a keyword.
+        if self.scanner.rest().iter().find(|&&byte| byte != b'.') == Some(&b':') {
+            self.scanner.at = start;
+            return None;
+        }
+        Some(word)
+    }
+
+    fn directive(&mut self, keyword: &str, needs_dot: bool) -> Option<()> {
+        self.scanner.next_byte()?;
+        let prefix = match keyword {
+            "prefix" => {
+                let name = self.scanner.name();
+                (is_prefix_name(name) && self.scanner.eat(":")).then_some(Some(name))?
+            }
+            "base" => None,
+            _ => return None,
+        };
+        (self.scanner.next_byte()? == b'<').then_some(())?;
+        let iri = iri(&mut self.scanner, &self.context, &mut self.scratch[0])?.to_owned();
+        if needs_dot {
+            self.dot()?;
+        }
+        self.predicates = Guesses::new();
+        let context = Arc::make_mut(&mut self.context);
+        match prefix {
+            Some(name) => {
+                context.prefixes.insert(name.to_owned(), Iri::parse_unchecked(iri.clone()));
+                self.declared.push((name.to_owned(), iri));
+            }
+            None => context.base = Some(Iri::parse_unchecked(iri)),
+        }
+        Some(())
+    }
+
+    fn open_graph(&mut self, name: Option<TermId>) -> Option<()> {
+        self.punctuation(b'{')?;
+        let is_selected = self.reading.selects(name.map(|name| self.batch.text(name)));
+        Arc::make_mut(&mut self.context).open_graph = Some(is_selected);
+        Some(())
+    }
+
+    fn properties(&mut self, subject: TermId) -> Option<()> {
+        loop {
+            let predicate = self.verb()?;
+            self.object(subject, predicate)?;
+            while self.punctuation(b',').is_some() {
+                self.object(subject, predicate)?;
+            }
+            if self.punctuation(b';').is_none() {
+                return Some(());
+            }
+            while self.punctuation(b';').is_some() {}
+            if matches!(self.scanner.next_byte()?, b'.' | b']' | b'}') {
+                return Some(());
+            }
+        }
+    }
+
+    #[inline]
+    fn verb(&mut self) -> Option<TermId> {
+        let (first, start) = (self.scanner.next_byte()?, self.scanner.at);
+        self.predicates.try_read(&mut self.scanner).or_else(|| {
+            let term = match (first == b'a').then(|| self.keyword()).flatten() {
+                Some(keyword) => (keyword == "a").then(|| self.constant(rdf::TYPE))?,
+                None => self.named_node()?,
+            };
+            self.predicates.learn(&mut self.scanner, start, term);
+            Some(term)
+        })
+    }
+
+    fn object(&mut self, subject: TermId, predicate: TermId) -> Option<()> {
+        let first = self.scanner.next_byte()?;
+        let offset = self.scanner.at;
+        let object = match first {
+            b'"' | b'\'' => self.literal()?,
+            b'[' => {
+                let node = self.batch.anonymous();
+                self.batch.push([subject, predicate, node], offset);
+                return self.bracketed(node).map(drop);
+            }
+            b'(' => return self.collection(Some((subject, predicate))).map(drop),
+            b'0'..=b'9' | b'+' | b'-' | b'.' => {
+                let (text, datatype) = self.scanner.number()?;
+                self.bare_literal(text, datatype)?
+            }
+            b't' | b'f' => match self.keyword() {
+                Some(word @ ("true" | "false")) => self.bare_literal(word, xsd::BOOLEAN)?,
+                Some(_) => return None,
+                None => self.named_node()?,
+            },
+            _ => self.resource()?,
+        };
+        self.predicates.pass_object(object, self.batch.kind(object));
+        self.batch.push([subject, predicate, object], offset);
+        Some(())
+    }
+
+    /// `[ … ]`, and whether anything stood inside.
+    fn bracketed(&mut self, node: TermId) -> Option<bool> {
+        self.enter()?;
+        let has_properties = self.scanner.next_byte()? != b']';
+        if has_properties {
+            self.properties(node)?;
+        }
+        self.leave(b']').map(|()| has_properties)
+    }
+
+    /// `( … )` as the value of `owner`, a subject and predicate. Returns its first cell.
+    fn collection(&mut self, mut owner: Option<(TermId, TermId)>) -> Option<TermId> {
+        self.enter()?;
+        let mut head = None;
+        loop {
+            let is_end = self.scanner.next_byte()? == b')';
+            let cell = if is_end { self.constant(rdf::NIL) } else { self.batch.anonymous() };
+            if let Some((subject, predicate)) = owner {
+                self.batch.push([subject, predicate, cell], self.scanner.at);
+            }
+            head = head.or(Some(cell));
+            if is_end {
+                return self.leave(b')').and(head);
+            }
+            let first = self.constant(rdf::FIRST);
+            self.object(cell, first)?;
+            owner = Some((cell, self.constant(rdf::REST)));
+        }
+    }
+
+    fn enter(&mut self) -> Option<()> {
+        self.depth += 1;
+        (self.depth <= MAX_DEPTH).then(|| self.scanner.at += 1)
+    }
+
+    fn leave(&mut self, bracket: u8) -> Option<()> {
+        self.depth -= 1;
+        self.punctuation(bracket)
+    }
+
+    #[inline]
+    fn resource(&mut self) -> Option<TermId> {
+        match self.scanner.next_byte()? {
+            b'_' => Some(self.batch.intern(KindId::BLANK, self.scanner.blank_label()?)),
+            _ => self.named_node(),
+        }
+    }
+
+    #[inline]
+    fn named_node(&mut self) -> Option<TermId> {
+        let iri = iri(&mut self.scanner, &self.context, &mut self.scratch[0])?;
+        Some(self.batch.intern(KindId::IRI, iri))
+    }
+
+    fn constant(&mut self, iri: NamedNodeRef<'_>) -> TermId {
+        self.batch.intern(KindId::IRI, iri.as_str())
+    }
+
+    #[inline]
+    fn literal(&mut self) -> Option<TermId> {
+        let [for_text, for_datatype] = &mut self.scratch;
+        let text = self.scanner.string(for_text)?;
+        let kind = if self.scanner.next_byte()? == b'@' {
+            self.batch.tagged(self.scanner.language_tag()?)
+        } else if self.scanner.eat("^^") {
+            self.batch.typed(iri(&mut self.scanner, &self.context, for_datatype)?)?
+        } else {
+            KindId::STRING
+        };
+        Some(self.batch.intern(kind, text))
+    }
+
+    fn bare_literal(&mut self, text: &str, datatype: NamedNodeRef<'_>) -> Option<TermId> {
+        let kind = self.batch.typed(datatype.as_str())?;
+        Some(self.batch.intern(kind, text))
+    }
+}
+
+/// An IRI in brackets or a prefixed name, made absolute.
+#[inline]
+fn iri<'a: 's, 's>(
+    scanner: &mut Scanner<'a>,
+    context: &Context,
+    scratch: &'s mut String,
+) -> Option<&'s str> {
+    if scanner.next_byte()? == b'<' {
+        let start = scanner.at;
+        let reference = scanner.iri(scratch)?;
+        if !has_scheme(reference) {
+            *scratch = context.base.as_ref()?.resolve_unchecked(reference).into_inner();
+        } else if reference.len() + 2 == scanner.at - start {
+            return Some(&scanner.text[start + 1..scanner.at - 1]);
+        }
+        return has_scheme(scratch).then_some(scratch);
+    }
+    let namespace = context.prefixes.get(scanner.name())?;
+    let local = scanner.eat(":").then(|| scanner.local_name())??;
+    scratch.clear();
+    scratch.push_str(namespace);
+    if local.contains('\\') {
+        scratch.extend(local.split('\\'));
+    } else {
+        scratch.push_str(local);
+    }
+    // The general parser checks a local name that may become part of the host.
+    (!namespace.path().is_empty() || Iri::parse(scratch.as_str()).is_ok()).then_some(scratch)
+}

@@ -1,0 +1,159 @@
+//! The terms of a data graph, and beside them those that only another graph or the caller name.
+
+use super::Graph;
+use super::HasStore;
+use super::documents::{Document, Origin};
+use crate::terms::dictionary::{Parts, triple_text};
+use crate::terms::kind::{Kind, KindId, Kinds};
+use crate::terms::{Dictionary, TermId, Terms};
+use foldhash::HashMap;
+use oxrdf::TermRef;
+
+/// Extra terms take the ids after the graph's own, so the graph is neither copied nor changed.
+pub struct Universe {
+    /// The graph whose terms come first.
+    pub graph: Graph,
+    first_extra: u32,
+    /// Starts from the graph's kinds, so that a kind id means the same in both.
+    extra: Dictionary,
+    /// What the blank nodes of the other graph are here.
+    adopted: HashMap<String, TermId>,
+}
+
+impl Universe {
+    /// The terms of `graph`, and no others yet.
+    pub fn new(graph: &Graph) -> Self {
+        let terms = &graph.store().terms;
+        Self {
+            graph: graph.clone(),
+            first_extra: terms.count() as u32,
+            extra: Dictionary::with_kinds(terms.kinds.clone()),
+            adopted: HashMap::default(),
+        }
+    }
+
+    /// The number of terms. All ids are below it.
+    pub fn count(&self) -> usize {
+        self.first_extra as usize + self.extra.count()
+    }
+
+    /// The id of a term whose blank nodes carry the labels of the data graph.
+    pub fn intern<'a>(&mut self, term: impl Into<TermRef<'a>>) -> TermId {
+        match Parts::of(term.into()) {
+            Parts::Simple(kind, text) => {
+                let kind = self.intern_kind(kind);
+                self.intern_text(kind, text)
+            }
+            Parts::Triple(parts) => {
+                let parts = parts.map(|part| self.intern(part));
+                self.intern_text(KindId::TRIPLE, &triple_text(parts))
+            }
+        }
+    }
+
+    /// The id of a datatype or language tag, which the graph need not use.
+    pub fn intern_kind(&mut self, kind: Kind<'_>) -> KindId {
+        self.extra.kinds.intern(kind)
+    }
+
+    fn intern_text(&mut self, kind: KindId, text: &str) -> TermId {
+        self.find_text(kind, text)
+            .unwrap_or_else(|| TermId(self.first_extra + self.extra.intern(kind, text).0))
+    }
+
+    /// The id of a term of `other`. A blank node is one of the data's only if both graphs
+    /// have its document; else it gets a label that the data does not use.
+    pub fn adopt(&mut self, term: TermRef<'_>, other: &Graph) -> TermId {
+        let label = match Parts::of(term) {
+            Parts::Simple(Kind::Blank, label) if !other.is_same(&self.graph) => label,
+            Parts::Triple(parts) => {
+                let parts = parts.map(|part| self.adopt(part, other));
+                return self.intern_text(KindId::TRIPLE, &triple_text(parts));
+            }
+            _ => return self.intern(term),
+        };
+        if let Some(&id) = self.adopted.get(label) {
+            return id;
+        }
+        let document = other.store().documents.of_term(other.store().id(term));
+        let twin = document.and_then(|document| {
+            let list = &self.graph.store().documents.list;
+            Some((document, list.iter().position(|own| own.origin == document.origin)?))
+        });
+        match twin {
+            None => {}
+            Some((document, _)) if document.origin == Origin::Terms => return self.intern(term),
+            Some((document, index)) => {
+                let own = blank_nodes(&self.graph, &self.graph.store().documents.list[index]);
+                let labels = blank_nodes(other, document).map(|id| other.store().terms.text(id));
+                self.adopted.extend(labels.map(str::to_owned).zip(own));
+                if let Some(&id) = self.adopted.get(label) {
+                    return id;
+                }
+            }
+        }
+        let mut fresh = label.to_owned();
+        while self.find_text(KindId::BLANK, &fresh).is_some() {
+            fresh.insert_str(0, "shape_");
+        }
+        let id = self.intern_text(KindId::BLANK, &fresh);
+        self.adopted.insert(label.to_owned(), id);
+        id
+    }
+
+    /// What [`Self::adopt`] gave for `term`, if it was asked.
+    pub fn adopted(&self, term: TermRef<'_>) -> Option<TermId> {
+        match term {
+            TermRef::BlankNode(node) => self.adopted.get(node.as_str()).copied(),
+            _ => None,
+        }
+        .or_else(|| self.find(term))
+    }
+
+    /// The length of a term's text, which is not read for this.
+    #[inline]
+    pub fn text_bytes(&self, id: TermId) -> usize {
+        let (dictionary, id) = self.home(id);
+        dictionary.span(id).len()
+    }
+
+    #[inline]
+    fn home(&self, id: TermId) -> (&Dictionary, TermId) {
+        match id.0.checked_sub(self.first_extra) {
+            None => (&self.graph.store().terms, id),
+            Some(extra) => (&self.extra, TermId(extra)),
+        }
+    }
+}
+
+/// Reading a document twice meets its blank nodes in the same order.
+fn blank_nodes(graph: &Graph, document: &Document) -> impl Iterator<Item = TermId> {
+    let ids = document.terms.clone().map(TermId);
+    ids.filter(|&id| graph.store().terms.kind_id(id) == KindId::BLANK)
+}
+
+impl Terms for Universe {
+    #[inline]
+    fn kinds(&self) -> &Kinds {
+        &self.extra.kinds
+    }
+
+    #[inline]
+    fn kind_id(&self, id: TermId) -> KindId {
+        let (dictionary, id) = self.home(id);
+        dictionary.kind_id(id)
+    }
+
+    #[inline]
+    fn text(&self, id: TermId) -> &str {
+        let (dictionary, id) = self.home(id);
+        dictionary.text(id)
+    }
+
+    fn find_text(&self, kind: KindId, text: &str) -> Option<TermId> {
+        let hash = self.extra.hash(kind, text);
+        self.graph.store().terms.find_hashed(hash, kind, text).or_else(|| {
+            self.extra.find_hashed(hash, kind, text).map(|id| TermId(self.first_extra + id.0))
+        })
+    }
+}

@@ -1,0 +1,16 @@
+//! All that `shapefrag-fragments` needs beyond the documented API. It may change in any release.
+
+pub use crate::evaluation::Evaluator;
+pub use crate::evaluation::evidence::{Deferred, Ledger, NoEvidence, Sink};
+pub use crate::evaluation::findings::{Finding, Offence, Remark};
+pub use crate::evaluation::memory::{Choice, Strategy};
+pub use crate::evaluation::options::Options;
+pub use crate::evaluation::program::Program;
+pub use crate::evaluation::run::{Collector, Goal, Judged, Plan, Tally};
+pub use crate::evaluation::verdict::{Sides, Verdict, Verdicts, Wanted};
+pub use crate::report::advice::nothing_checked;
+pub use crate::report::table::Table;
+pub use crate::report::{of_findings as report_of_findings, of_plan as report_of_plan};
+pub use crate::shapes::schema::{Extent, Target};
+pub use crate::shapes::{HasSchema, Schema, algebra};
+pub use crate::validator::HasOptions;

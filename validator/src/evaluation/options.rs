@@ -1,0 +1,72 @@
+//! What a run is asked to do.
+
+use super::findings::Finding;
+use super::memory::Strategy;
+use crate::shapes::algebra::ShapeId;
+use crate::shapes::{HasSchema, Shapes};
+use crate::{Monitor, Result};
+use oxrdf::{NamedNode, Term};
+use shapefrag_graph::collections::shared::Meter;
+
+/// The inside of a `Validator`, whose methods say what each field means.
+#[derive(Debug, Clone)]
+pub struct Options {
+    /// The shapes.
+    pub shapes: Shapes,
+    /// The only nodes to check.
+    pub focus_nodes: Option<Vec<Term>>,
+    /// The only shapes to check.
+    pub only_shapes: Option<Vec<Term>>,
+    /// The severities whose results let a graph conform.
+    pub allowed_severities: Vec<NamedNode>,
+    /// Whether to stop at the first result that does not.
+    pub stops_early: bool,
+    /// Whether results have their causes.
+    pub has_details: bool,
+    /// More results are an error.
+    pub result_limit: usize,
+    /// It sees the progress, and may cancel.
+    pub monitor: Monitor,
+    /// Only tests change it.
+    pub strategy: Strategy,
+    /// Adds up the steps of all evaluators, by which tests tell linear from quadratic.
+    pub steps: Meter,
+}
+
+impl Options {
+    /// For all targets of all `shapes`.
+    pub fn new(shapes: &Shapes) -> Self {
+        Self {
+            shapes: shapes.clone(),
+            focus_nodes: None,
+            only_shapes: None,
+            allowed_severities: Vec::new(),
+            stops_early: false,
+            has_details: false,
+            result_limit: usize::MAX,
+            monitor: Monitor::new(),
+            strategy: Strategy::default(),
+            steps: Meter::default(),
+        }
+    }
+
+    /// Whether shapes are reached through their targets, which then add evidence.
+    pub fn uses_targets(&self) -> bool {
+        self.focus_nodes.is_none() || self.only_shapes.is_none()
+    }
+
+    /// The shapes that were named, or else all.
+    pub fn chosen_shapes(&self) -> Result<Vec<ShapeId>> {
+        let schema = self.shapes.schema();
+        match &self.only_shapes {
+            Some(names) => names.iter().map(|name| schema.shape_named(name)).collect(),
+            None => Ok(schema.shape_ids().collect()),
+        }
+    }
+
+    /// Whether `finding` keeps the graph from conforming.
+    pub(crate) fn fails_on(&self, finding: &Finding) -> bool {
+        let schema = self.shapes.schema();
+        !self.allowed_severities.contains(&schema[schema[finding.constraint].shape].severity)
+    }
+}
