@@ -42,13 +42,12 @@ use std::path::Path;
 /// the way. The graph is the union of all graphs in all documents.
 ///
 /// ```
-/// use shapefrag_validator::{Loader, Source};
-///
+/// # use shapefrag_graph::read::{Loader, Source};
 /// let graph = Loader::new()
 ///     .with_base_iri("http://example.org/")
 ///     .load([Source::bytes("a", "<a> <knows> [] ."), Source::bytes("b", "<b> <knows> [] .")])?;
 /// assert_eq!(graph.len(), 2);
-/// # Ok::<(), shapefrag_validator::Error>(())
+/// # Ok::<(), shapefrag_graph::Error>(())
 /// ```
 #[derive(Debug, Clone)]
 pub struct Loader {
