@@ -3,8 +3,10 @@
 use crate::fragment::{Fragment, TripleSet};
 use crate::neighborhood::Provenance;
 use crate::trail::{self, Trail};
+use oxrdf::Term;
 use shapefrag_graph::collections::bitset::BitSet;
 use shapefrag_graph::store::TripleId;
+use shapefrag_graph::terms::Terms;
 use shapefrag_validator::engine::{
     Collector, Evaluator, Goal, HasOptions, Judged, Ledger, Plan, Sides, Tally, Wanted,
     nothing_checked, report_of_plan,
@@ -73,6 +75,14 @@ impl Extractor {
         let (tally, (_, mut fragment)) = self.run(&plan, Goal::Verdicts, false)?;
         fragment.warnings.extend(nothing_checked(&plan, &tally));
         Ok(fragment)
+    }
+
+    /// The targets that satisfy at least one of their shapes: for requests, the nodes whose
+    /// neighborhoods make up the fragment. They come in the order in which the data names them.
+    pub fn conforming_nodes(&self, graph: &Graph) -> Result<Vec<Term>> {
+        let plan = Plan::new(self.validator.options(), graph)?;
+        let nodes = plan.conforming_nodes()?;
+        Ok(nodes.into_iter().map(|node| plan.program.universe.term(node)).collect())
     }
 
     /// Gives the why-graph, then the fragment.

@@ -27,7 +27,6 @@ mod explain;
 mod extractor;
 mod fragment;
 mod neighborhood;
-mod nodes;
 mod page;
 mod request;
 mod sparql;

@@ -1,7 +1,7 @@
 //! All that `shapefrag-fragments` needs beyond the documented API. It may change in any release.
 
 pub use crate::evaluation::Evaluator;
-pub use crate::evaluation::evidence::{Deferred, Ledger, NoEvidence, Sink};
+pub use crate::evaluation::evidence::{Deferred, Ledger, Sink};
 pub use crate::evaluation::findings::{Finding, Offence, Remark};
 pub use crate::evaluation::memory::{Choice, Strategy};
 pub use crate::evaluation::options::Options;

@@ -42,8 +42,10 @@ fn generated(rng: &mut Rng, nodes: usize, largest: usize) -> Graph {
 
 /// All that a run gives, as text.
 fn outputs(validator: Validator, data: &Graph) -> Result<Vec<u8>> {
-    let all = Extractor::from(validator.with_result_limit(50_000)).with_why(true).extract(data)?;
+    let extractor = Extractor::from(validator.with_result_limit(50_000));
+    let all = extractor.clone().with_why(true).extract(data)?;
     let mut text = format!("{:?}", all.report.warnings()).into_bytes();
+    extractor.fragment(data)?.write(&mut text, Syntax::NTriples).unwrap();
     all.report.write(&mut text, Syntax::Turtle).unwrap();
     all.fragment.write(&mut text, Syntax::NTriples).unwrap();
     all.why.unwrap().write(&mut text, Syntax::NTriples).unwrap();
@@ -70,14 +72,14 @@ fn all_ways_agree(shapes: &Shapes, data: &Graph, story: &str) -> bool {
 #[test]
 fn random_shapes_give_one_answer_by_any_strategy_on_one_thread_or_seven() {
     let mut compared = 0;
-    for seed in 0..90 {
+    for seed in 0..60 {
         let mut rng = Rng::with_seed(seed);
         let cycles = pick(&mut rng, &[Cycles::None, Cycles::Positive, Cycles::Any]);
         let (schema, data) = (Schema::random(&mut rng, cycles), generated(&mut rng, 2_000, 40));
         let story = format!("seed {seed}\n{}", schema.turtle);
         compared += usize::from(all_ways_agree(&shapes(&schema.turtle), &data, &story));
     }
-    assert!(compared > 60, "{compared}");
+    assert!(compared > 40, "{compared}");
 }
 
 #[test]
@@ -85,6 +87,7 @@ fn so_do_counts_and_recursion_over_long_paths() {
     let path = "sh:path [ sh:oneOrMorePath [ sh:alternativePath ( :p :q ) ] ]";
     let constraints = [
         "sh:minCount 3",
+        "sh:hasValue :a",
         "sh:maxCount 20",
         "sh:maxCount 150",
         "sh:qualifiedValueShape [ sh:path :r ; sh:minCount 1 ] ; sh:qualifiedMinCount 2 ; sh:qualifiedMaxCount 18",

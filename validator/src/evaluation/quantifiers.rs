@@ -126,6 +126,13 @@ impl<S: Sink> Evaluator<'_, S> {
         sweep: &Sweep,
         node: TermId,
     ) -> Outcome<Option<Verdict>> {
+        if quantified.quantifier == Quantifier::AtLeast(1)
+            && !self.sink.wants(false)
+            && let Some(holds) = self.leads_to_success(sweep, Place::start(node))?
+        {
+            self.defer(holds.into(), op, node, Part::Walks(START, true));
+            return Ok(Some(holds.into()));
+        }
         let Some(ahead) = self.verdicts_ahead(sweep, Place::start(node))? else { return Ok(None) };
         let mut reaches = |needed: usize, verdicts: Verdicts| match needed {
             0 => Ok(Some(true)),
@@ -165,12 +172,18 @@ impl<S: Sink> Evaluator<'_, S> {
         let mut outcome = Ok(());
         walker.automaton.moves(place, walker.indexes, |next, triple| {
             self.steps += 1;
-            match self.verdicts_beyond_swept(sweep, next) {
-                Ok(ahead) if ahead.contains(verdict) => {
+            let leads = match sweep.successes().filter(|_| verdict) {
+                Some(places) => Ok(places.contains(next.index(self.program.nodes()))),
+                None => {
+                    self.verdicts_beyond_swept(sweep, next).map(|ahead| ahead.contains(verdict))
+                }
+            };
+            match leads {
+                Ok(true) => {
                     triple.into_iter().for_each(|triple| self.sink.cite(verdict, triple));
                     self.defer(verdict.into(), op, next.node, Part::Walks(next.state, verdict));
                 }
-                Ok(_) => {}
+                Ok(false) => {}
                 Err(error) => outcome = Err(error),
             }
         });

@@ -11,6 +11,7 @@ use crate::shapes::HasSchema;
 use crate::shapes::algebra::ShapeId;
 use crate::{Error, ErrorKind, Graph, Result};
 use shapefrag_graph::Progress;
+use shapefrag_graph::collections::sort_by_key;
 use shapefrag_graph::terms::TermId;
 use shapefrag_graph::threads::lock;
 use std::ops::Range;
@@ -49,6 +50,20 @@ impl Collector for () {
     }
 
     fn collect(&mut self, _: &mut Evaluator<'_, NoEvidence>, _: Judged) -> Outcome<()> {
+        Ok(())
+    }
+}
+
+/// Collects the targets that conform.
+impl Collector for Vec<TermId> {
+    type Sink = NoEvidence;
+
+    fn sink(&self) -> NoEvidence {
+        NoEvidence
+    }
+
+    fn collect(&mut self, _: &mut Evaluator<'_, NoEvidence>, target: Judged) -> Outcome<()> {
+        self.extend(target.verdict.then_some(target.node));
         Ok(())
     }
 }
@@ -171,6 +186,13 @@ impl<'a> Plan<'a> {
             self.share_out(is_serial, collector, |task, evaluator, collector| {
                 self.run_task(task, goal, evaluator, collector)
             })?;
+        self.conclude(&mut tally)?;
+        Ok((tally, collectors))
+    }
+
+    /// Not generic, so that a caller with another sink does not compile this evaluator as well.
+    #[inline(never)]
+    fn conclude(&self, tally: &mut Tally) -> Result<()> {
         // Otherwise the order of the targets would decide between a result and an error.
         if tally.is_cut_short && self.shapes.iter().any(|&shape| self.may_be_undecided(shape)) {
             self.share_out(
@@ -184,7 +206,16 @@ impl<'a> Plan<'a> {
                 Evaluator::new(&self.program, NoEvidence, self.options.strategy).cause(op, node)?,
             );
         }
-        Ok((tally, collectors))
+        Ok(())
+    }
+
+    /// The nodes that satisfy at least one of their shapes, in ascending order.
+    pub fn conforming_nodes(&self) -> Result<Vec<TermId>> {
+        let (_, found) = self.run(Goal::Verdicts, Vec::new)?;
+        let mut nodes: Vec<TermId> = found.concat();
+        sort_by_key(&mut nodes, |&node| node, &self.options.monitor)?;
+        nodes.dedup();
+        Ok(nodes)
     }
 
     fn may_be_undecided(&self, shape: ShapeId) -> bool {

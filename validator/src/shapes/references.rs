@@ -23,13 +23,16 @@ pub struct References<'a> {
     direct: Vec<Vec<Reference>>,
     /// For each shape, whether a constraint of its own may have no verdict.
     is_fallible: Vec<bool>,
+    /// The sets of shapes that refer to one another, each after those that it refers to.
+    components: Vec<Vec<usize>>,
 }
 
 impl<'a> References<'a> {
     pub fn of(schema: &'a Schema) -> Self {
+        let mut pending = Vec::new();
         let own = |shape: &super::schema::Shape| {
             let (mut found, mut is_fallible) = (Vec::new(), false);
-            let mut pending = vec![(shape.body, Reference::default())];
+            pending.push((shape.body, Reference::default()));
             while let Some((formula, mut context)) = pending.pop() {
                 match &schema[formula] {
                     Formula::Shape(shape) => found.push(Reference { to: shape.index(), ..context }),
@@ -46,8 +49,9 @@ impl<'a> References<'a> {
             }
             (found, is_fallible)
         };
-        let (direct, is_fallible) = schema.shapes.iter().map(own).unzip();
-        Self { schema, direct, is_fallible }
+        let (direct, is_fallible): (Vec<Vec<Reference>>, _) = schema.shapes.iter().map(own).unzip();
+        let components = components(direct.len(), |shape| direct[shape].iter().map(|own| own.to));
+        Self { schema, direct, is_fallible, components }
     }
 
     /// The shapes that `shape` refers to directly.
@@ -63,12 +67,12 @@ impl<'a> References<'a> {
     /// targets, is used from outside, or is named and follows a path round the cycle itself.
     pub fn heads(&self) -> Vec<Option<Group>> {
         let shapes = &self.schema.shapes;
-        let groups = cycles(shapes.len(), |shape| self.from(shape));
+        let groups = groups(&self.components, |shape| self.from(shape));
         let mut is_head: Vec<_> = shapes.iter().map(|shape| !shape.targets.is_empty()).collect();
         let (mut users, mut stepping) = (vec![Vec::new(); shapes.len()], Vec::new());
         for (shape, references) in self.direct.iter().enumerate() {
             for reference in references {
-                match groups[shape] == groups[reference.to] {
+                match groups[shape].is_some() && groups[shape] == groups[reference.to] {
                     false => is_head[reference.to] = true,
                     true if reference.takes_step => stepping.push(shape),
                     true => users[reference.to].push(shape),
@@ -100,31 +104,37 @@ impl<'a> References<'a> {
 
     pub fn may_be_undecided(&self) -> Vec<bool> {
         let mut found: Vec<Option<bool>> = vec![None; self.direct.len()];
-        for members in components(self.direct.len(), |shape| self.from(shape)) {
+        for members in &self.components {
             // A shape that is not yet settled is a member.
             let is_doubtful =
                 |reference: &Reference| found[reference.to].unwrap_or(reference.is_negated);
             let may = members.iter().any(|&shape| {
                 self.is_fallible[shape] || self.direct[shape].iter().any(is_doubtful)
             });
-            members.into_iter().for_each(|shape| found[shape] = Some(may));
+            members.iter().for_each(|&shape| found[shape] = Some(may));
         }
         found.into_iter().flatten().collect()
     }
 }
 
-/// For each vertex on a cycle, the number of its component. It leads only to lower numbers.
 fn cycles<I: Iterator<Item = usize>>(
     count: usize,
     successors: impl Fn(usize) -> I,
 ) -> Vec<Option<Group>> {
-    let is_cyclic = |members: &Vec<usize>| {
+    groups(&components(count, &successors), successors)
+}
+
+/// For each vertex on a cycle, the number of its component. It leads only to lower numbers.
+fn groups<I: Iterator<Item = usize>>(
+    components: &[Vec<usize>],
+    successors: impl Fn(usize) -> I,
+) -> Vec<Option<Group>> {
+    let is_cyclic = |members: &&Vec<usize>| {
         members.len() > 1 || successors(members[0]).any(|to| to == members[0])
     };
-    let mut groups = vec![None; count];
-    for (group, members) in (0..).zip(components(count, &successors).into_iter().filter(is_cyclic))
-    {
-        members.into_iter().for_each(|member| groups[member] = Some(group));
+    let mut groups = vec![None; components.iter().map(Vec::len).sum()];
+    for (group, members) in (0..).zip(components.iter().filter(is_cyclic)) {
+        members.iter().for_each(|&member| groups[member] = Some(group));
     }
     groups
 }

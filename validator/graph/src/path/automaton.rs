@@ -73,6 +73,24 @@ impl Automaton {
         automaton
     }
 
+    /// The same moves, the other way round: from [`END`] to [`START`].
+    pub fn reversed(&self) -> Self {
+        let mut reversed = Self { transitions: vec![Vec::new(); self.states()] };
+        for (from, own) in (0..).zip(&self.transitions) {
+            for Transition { label, to } in own.iter().cloned() {
+                let label = match label {
+                    Label::Stay => Label::Stay,
+                    Label::Forward(predicate) => Label::Backward(predicate),
+                    Label::Backward(predicate) => Label::Forward(predicate),
+                    Label::ForwardExcept(excluded) => Label::BackwardExcept(excluded),
+                    Label::BackwardExcept(excluded) => Label::ForwardExcept(excluded),
+                };
+                reversed.link(to, label, from);
+            }
+        }
+        reversed
+    }
+
     /// The number of states.
     pub fn states(&self) -> usize {
         self.transitions.len()

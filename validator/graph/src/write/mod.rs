@@ -142,7 +142,17 @@ pub fn write_triples(
     writer: &mut dyn Write,
     syntax: Syntax,
     prefixes: &Prefixes,
-    triples: impl Iterator<Item = Triple>,
+    mut triples: impl Iterator<Item = Triple>,
+) -> io::Result<()> {
+    // Not generic, so that the serializers are compiled once.
+    write_each(writer, syntax, prefixes, &mut triples)
+}
+
+fn write_each(
+    writer: &mut dyn Write,
+    syntax: Syntax,
+    prefixes: &Prefixes,
+    triples: &mut dyn Iterator<Item = Triple>,
 ) -> io::Result<()> {
     let mut writer = io::BufWriter::with_capacity(1 << 16, writer);
     match syntax {

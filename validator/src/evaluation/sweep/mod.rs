@@ -2,7 +2,8 @@
 //!
 //! A sweep passes each place of graph × automaton once for all threads, and notes what values lie
 //! ahead of it: which verdicts they have (`ahead.rs`), or which they are (`value_sets.rs`). It goes
-//! only where some focus node leads. Its invariants:
+//! only where some focus node leads. `behind.rs` is a short cut for `≥1` with a cheap test. The
+//! invariants:
 //!
 //! - Places on a cycle have the same values ahead, so a strongly connected component is noted as
 //!   one, after all that it leads to. A note is therefore final as soon as it can be seen.
@@ -13,6 +14,7 @@
 //! - The notes of all sweeps share one allowance of memory. Past it a sweep gives no new answers.
 
 mod ahead;
+mod behind;
 mod value_sets;
 
 pub use value_sets::Selection;
@@ -21,10 +23,11 @@ use super::evidence::Sink;
 use super::program::OpId;
 use super::{Evaluator, Outcome};
 use crate::Error;
+use shapefrag_graph::collections::bitset::BitSet;
 use shapefrag_graph::collections::components::{Digraph, Search};
 use shapefrag_graph::collections::shared::{Meter, SharedCells};
 use shapefrag_graph::path::{END, Place, Walker};
-use shapefrag_graph::threads::lock;
+use shapefrag_graph::threads::{OnDemand, lock};
 use std::sync::atomic::AtomicUsize;
 use std::sync::{Mutex, MutexGuard, OnceLock};
 use value_sets::ValueSets;
@@ -43,14 +46,21 @@ pub struct Sweep {
     /// The moves that long walks from single nodes have taken.
     pub walked: AtomicUsize,
     ahead: OnceLock<SharedCells<4>>,
+    behind: OnDemand<Option<BitSet>>,
     turn: Mutex<()>,
     value_sets: Mutex<Vec<ValueSets>>,
 }
 
 impl Sweep {
+    /// The places that lead to a value which satisfies the body, if they have been swept backwards.
+    #[inline]
+    pub fn successes(&self) -> Option<&BitSet> {
+        self.behind.get()?.as_ref()
+    }
+
     pub fn new(automaton: u32, body: OpId) -> Self {
-        let (walked, ahead, turn, value_sets) = Default::default();
-        Self { automaton, body, walked, ahead, turn, value_sets }
+        let (walked, ahead, behind, turn, value_sets) = Default::default();
+        Self { automaton, body, walked, ahead, behind, turn, value_sets }
     }
 }
 

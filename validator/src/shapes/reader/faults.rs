@@ -61,7 +61,8 @@ impl Reader<'_> {
 pub fn settle(faults: Vec<Fault>, schema: &mut Schema) -> Result<()> {
     let statements: Vec<_> = faults.iter().map(|fault| fault.statement).collect();
     let locations = schema.graph.store().documents.locate(&statements);
-    let in_use = shapes_in_use(schema);
+    let is_needed = faults.iter().any(|fault| fault.gravity == Gravity::IllFormed);
+    let in_use = if is_needed { shapes_in_use(schema) } else { HashSet::default() };
     let mut seen = HashSet::default();
     for (fault, location) in faults.into_iter().zip(locations) {
         let message = match fault.shape {
