@@ -16,6 +16,16 @@ pub struct Inputs {
     pub shapes: Shapes,
 }
 
+/// What a job needs of the data besides its triples and what the shapes ask for.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Keep {
+    Nothing,
+    /// For output that says where the data of a result stands.
+    Lines,
+    /// For queries that are not yet known.
+    GraphNames,
+}
+
 /// Every file and folder that the run reads.
 pub fn paths<'a>(data: &'a DataArgs, shapes: &'a ShapesArgs) -> Vec<&'a Path> {
     data.data
@@ -31,11 +41,10 @@ pub fn shape_paths(shapes: &ShapesArgs) -> impl Iterator<Item = &Path> {
 }
 
 impl Inputs {
-    /// `keeps_lines` is for output that says where the data of a result stands.
     pub fn load(
         data: &DataArgs,
         options: &ShapesArgs,
-        keeps_lines: bool,
+        keep: Keep,
         terminal: &Terminal,
     ) -> Result<Self> {
         let is_changed = !(data.graphs.is_empty()
@@ -54,7 +63,10 @@ impl Inputs {
         let mut loader = loader(options, &resolver, terminal)
             .with_lenient_lines(data.lenient)
             .with_rdfs_inference(data.inference == Some(Inference::Rdfs))
-            .with_locations(keeps_lines || is_one_graph);
+            .with_named_graphs(
+                keep == Keep::GraphNames || shapes.as_ref().is_none_or(Shapes::uses_named_graphs),
+            )
+            .with_locations(keep == Keep::Lines || is_one_graph);
         loader = sources(&data.ontologies, &stdin).fold(loader, Loader::with_ontology);
         for name in &data.graphs {
             loader = loader.with_graph(iri(name, &Prefixes::default()).context("--graph")?);

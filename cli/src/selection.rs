@@ -4,9 +4,7 @@ use crate::args::{RequestArgs, Selection};
 use anyhow::{Context, Result};
 use oxrdf::Term;
 use shapefrag_fragments::Prefixes;
-use shapefrag_fragments::wording::printable;
 use shapefrag_fragments::{Graph, Monitor, Requests, Shapes, Validator};
-use std::fmt;
 
 /// A validator for the nodes and shapes that `--focus` and `--shape` name. Where the files
 /// disagree on a prefix, a node takes the data's and a shape takes that of the shapes.
@@ -51,50 +49,10 @@ pub fn requested(
     }
     requests = requests.with_prefixes_of(graph);
     for text in &args.requests {
-        requests = requests
-            .with_expression(text)
-            .map_err(|error| Mistake { error, text: text.clone() })?;
+        requests = requests.with_expression(text)?;
     }
     for text in &args.patterns {
-        requests =
-            requests.with_pattern(text).map_err(|error| Mistake { error, text: text.clone() })?;
+        requests = requests.with_pattern(text)?;
     }
     Ok(requests.compile()?)
 }
-
-/// An error in an argument, which is shown with a caret under it.
-#[derive(Debug)]
-pub struct Mistake {
-    pub error: shapefrag_fragments::Error,
-    text: String,
-}
-
-impl Mistake {
-    /// The line at fault, or as much of it as fits a screen, and the carets.
-    pub fn excerpt(&self) -> Vec<String> {
-        const CONTEXT: usize = 70;
-        let Some(span) = self.error.location().and_then(|location| location.byte_range()) else {
-            return Vec::new();
-        };
-        let (before, rest) = self.text.split_at(span.start as usize);
-        let before: Vec<char> =
-            before.chars().rev().take_while(|&c| c != '\n').take(CONTEXT).collect();
-        let before = printable(&before.iter().rev().collect::<String>()).into_owned();
-        let after: String = rest.chars().take_while(|&c| c != '\n').take(CONTEXT).collect();
-        let width = after
-            .char_indices()
-            .take_while(|&(at, _)| at < (span.end - span.start) as usize)
-            .count();
-        let carets =
-            format!("  {}{}", " ".repeat(before.chars().count()), "^".repeat(width.max(1)));
-        vec![format!("  {before}{}", printable(&after)), carets]
-    }
-}
-
-impl fmt::Display for Mistake {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.error.fmt(f)
-    }
-}
-
-impl std::error::Error for Mistake {}

@@ -1,12 +1,11 @@
 //! What goes to standard error: progress, warnings, summaries, timings and errors.
 
 use crate::args::{Color, Common};
-use crate::selection::Mistake;
 use anyhow::{Result, bail};
 use indicatif::{ProgressBar, ProgressStyle};
 use shapefrag_fragments::wording::counted;
 use shapefrag_fragments::wording::printable;
-use shapefrag_fragments::{Monitor, Warning};
+use shapefrag_fragments::{Error, Monitor, Warning};
 use std::io::{self, IsTerminal, Write};
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::{Duration, Instant};
@@ -87,15 +86,11 @@ impl Terminal {
     /// Fails under `--strict`.
     pub fn warn(&self, warnings: &[Warning]) -> Result<()> {
         if self.is_strict && !warnings.is_empty() {
-            warnings
-                .iter()
-                .for_each(|warning| self.labelled("error", "1;31", &warning.to_string()));
+            warnings.iter().for_each(|warning| self.show("error", "1;31", warning));
             bail!("--strict turned {} into errors", counted(warnings.len(), "warning"));
         }
         if !self.is_quiet {
-            warnings
-                .iter()
-                .for_each(|warning| self.labelled("warning", "1;33", &warning.to_string()));
+            warnings.iter().for_each(|warning| self.show("warning", "1;33", warning));
         }
         Ok(())
     }
@@ -108,9 +103,12 @@ impl Terminal {
 
     pub fn error(&self, error: &anyhow::Error) {
         self.labelled("error", "1;31", &format!("{error:#}"));
-        if let Some(mistake) = error.downcast_ref::<Mistake>() {
-            mistake.excerpt().iter().for_each(|line| say(line));
-        }
+        error.downcast_ref().and_then(Error::excerpt).into_iter().for_each(say);
+    }
+
+    fn show(&self, label: &str, color: &str, warning: &Warning) {
+        self.labelled(label, color, &warning.to_string());
+        warning.excerpt().into_iter().for_each(say);
     }
 
     fn labelled(&self, label: &str, color: &str, text: &str) {

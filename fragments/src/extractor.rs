@@ -2,6 +2,7 @@
 
 use crate::fragment::{Fragment, TripleSet};
 use crate::neighborhood::Provenance;
+use crate::page;
 use crate::trail::{self, Trail};
 use oxrdf::Term;
 use shapefrag_graph::collections::bitset::BitSet;
@@ -21,6 +22,7 @@ pub struct Extractor {
     pub(crate) validator: Validator,
     pub(crate) has_why: bool,
     pub(crate) has_provenance: bool,
+    pub(crate) has_fragment: bool,
 }
 
 /// All that one traversal gives.
@@ -33,11 +35,13 @@ pub struct Extraction {
     pub fragment: Fragment,
     /// The triples that show why the others do not, if [`Extractor::with_why`] asked for them.
     pub why: Option<Fragment>,
+    /// The report as a page, if [`Extractor::with_html`] asked for it.
+    pub html: Option<String>,
 }
 
 impl From<Validator> for Extractor {
     fn from(validator: Validator) -> Self {
-        Self { validator, has_why: false, has_provenance: false }
+        Self { validator, has_why: false, has_provenance: false, has_fragment: true }
     }
 }
 
@@ -58,21 +62,32 @@ impl Extractor {
         Self { has_provenance, ..self }
     }
 
+    /// Makes [`Self::extract`] give the report also as one HTML page that works offline, with an
+    /// explanation of each node.
+    pub fn with_html(mut self, has_html: bool) -> Self {
+        self.validator.options_mut().is_explained = has_html;
+        self
+    }
+
+    /// With `false`, [`Self::extract`] leaves the fragment empty, and saves the work for it.
+    pub fn with_fragment(self, has_fragment: bool) -> Self {
+        Self { has_fragment, ..self }
+    }
+
     /// The report and the fragment, from one traversal.
     pub fn extract(&self, graph: &Graph) -> Result<Extraction> {
         let plan = Plan::new(self.validator.options(), graph)?;
-        let (tally, (why, fragment)) = self.run(&plan, Goal::Report, self.has_why)?;
-        Ok(Extraction {
-            report: report_of_plan(plan, tally),
-            fragment,
-            why: self.has_why.then_some(why),
-        })
+        let wanted = Wanted::new(|verdict| if verdict { self.has_fragment } else { self.has_why });
+        let (tally, (why, fragment)) = self.run(&plan, Goal::Report, wanted)?;
+        let report = report_of_plan(&plan, tally);
+        let html = plan.options.is_explained.then(|| page::write(&report, &plan)).transpose()?;
+        Ok(Extraction { report, fragment, why: self.has_why.then_some(why), html })
     }
 
     /// The fragment alone. A target that fails is left at its first fault.
     pub fn fragment(&self, graph: &Graph) -> Result<Fragment> {
         let plan = Plan::new(self.validator.options(), graph)?;
-        let (tally, (_, mut fragment)) = self.run(&plan, Goal::Verdicts, false)?;
+        let (tally, (_, mut fragment)) = self.run(&plan, Goal::Verdicts, Wanted::IF_TRUE)?;
         fragment.warnings.extend(nothing_checked(&plan, &tally));
         Ok(fragment)
     }
@@ -90,10 +105,9 @@ impl Extractor {
         &self,
         plan: &Plan<'_>,
         goal: Goal,
-        has_why: bool,
+        wanted: Wanted,
     ) -> Result<(Tally, (Fragment, Fragment))> {
         let program = &plan.program;
-        let wanted = Wanted::new(|verdict| verdict || has_why);
         let ledgers = Sides::new(|verdict| {
             (wanted[verdict] && !self.has_provenance).then(|| Ledger::new(program))
         });
@@ -107,8 +121,10 @@ impl Extractor {
             ledger: ledgers[verdict].as_ref(),
             neighborhoods: Vec::new(),
         };
-        let (tally, gatherers) =
-            plan.run(goal, || Gatherer { wanted, shares: Sides::new(share) })?;
+        let (tally, gatherers) = match wanted {
+            Wanted::NEITHER => (plan.validate()?, Vec::new()),
+            _ => plan.run(goal, || Gatherer { wanted, shares: Sides::new(share) })?,
+        };
         let (failing, holding) = gatherers.into_iter().map(|own| own.shares.into_pair()).unzip();
         let fragment = |mut shares: Vec<Share<'_>>| {
             let found = shares.iter_mut().flat_map(|share| share.neighborhoods.drain(..)).collect();
@@ -128,8 +144,8 @@ impl Extractor {
 }
 
 fn insufficiency(plan: &Plan<'_>) -> Option<Warning> {
-    let message = "SPARQL constraints and targets add no triples, so the fragment may not suffice to show the verdicts";
-    plan.program.runs_queries.then(|| Warning::new(message))
+    let message = "a query asks for named graphs, which a fragment does not have, so it may not suffice to show the verdicts";
+    plan.options.shapes.uses_named_graphs().then(|| Warning::new(message))
 }
 
 /// One thread's part of the why-graph and of the fragment.

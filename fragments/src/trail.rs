@@ -57,9 +57,11 @@ pub fn drain(
         match side.deferred.pop() {
             Some(deferred) if is_new(deferred) => evaluator.expand(verdict, deferred)?,
             Some(_) => {}
-            None => return Ok(()),
+            None => break,
         }
     }
+    evaluator.forget_deferred();
+    Ok(())
 }
 
 /// Empties the side of `verdict`: all its triples, each once, in ascending order.

@@ -1,7 +1,7 @@
 //! Validation with options.
 
 use crate::evaluation::options::Options;
-use crate::evaluation::run::{Goal, Plan};
+use crate::evaluation::run::Plan;
 use crate::report::{self, Report};
 use crate::shapes::algebra::ShapeId;
 use crate::shapes::{HasSchema, Shapes};
@@ -78,14 +78,14 @@ impl Validator {
     /// The validation report for `graph`.
     pub fn validate(&self, graph: &Graph) -> Result<Report> {
         let plan = Plan::new(&self.0, graph)?;
-        let (tally, _) = plan.run(Goal::Report, || ())?;
-        Ok(report::of_plan(plan, tally))
+        let tally = plan.validate()?;
+        Ok(report::of_plan(&plan, tally))
     }
 
     /// Whether `graph` conforms. This stops at the first result that says no.
     pub fn conforms(&self, graph: &Graph) -> Result<bool> {
         let options = Options { stops_early: true, has_details: false, ..self.0.clone() };
-        Ok(!Plan::new(&options, graph)?.run(Goal::Report, || ())?.0.is_cut_short)
+        Ok(!Plan::new(&options, graph)?.validate()?.is_cut_short)
     }
 
     /// Whether any node of any graph could be checked: the shapes have targets, or need none.

@@ -20,7 +20,7 @@ pub mod sh {
 
         ASK "ask"  CONSTRAINT_COMPONENT "ConstraintComponent"  DECLARE "declare"
         NAMESPACE_OF_PREFIX "namespace"  NODE_VALIDATOR "nodeValidator"  OPTIONAL "optional"
-        PARAMETER "parameter"  PREFIX "prefix"  PREFIXES "prefixes"
+        ORDER "order"  PARAMETER "parameter"  PREFIX "prefix"  PREFIXES "prefixes"
         PROPERTY_VALIDATOR "propertyValidator"  SELECT "select"  SPARQL "sparql"
         VALIDATOR "validator"
 

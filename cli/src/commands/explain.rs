@@ -2,6 +2,7 @@
 
 use crate::args::ExplainArgs;
 use crate::formats::Format;
+use crate::inputs::Keep;
 use crate::inputs::{self, Inputs};
 use crate::output::{Output, Outputs};
 use crate::selection;
@@ -17,7 +18,7 @@ pub fn run(args: &ExplainArgs, terminal: &Terminal) -> Result<bool> {
         "an explanation is written as text or json"
     );
     let mut output = Outputs::new(inputs::paths(&args.data, &args.shapes)).open(path)?;
-    let inputs = Inputs::load(&args.data, &args.shapes, false, terminal)?;
+    let inputs = Inputs::load(&args.data, &args.shapes, Keep::Nothing, terminal)?;
     let extractor = Extractor::from(selection::validator(
         &inputs.shapes,
         &inputs.graph,

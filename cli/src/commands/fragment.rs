@@ -3,7 +3,7 @@
 use crate::args::FragmentArgs;
 use crate::data::Data;
 use crate::formats::{self, Format};
-use crate::inputs;
+use crate::inputs::{self, Keep};
 use crate::output::{Output, Outputs};
 use crate::selection;
 use crate::terminal::Terminal;
@@ -22,7 +22,8 @@ pub fn run(args: &FragmentArgs, terminal: &Terminal) -> Result<()> {
         args.store.endpoint.is_none() || has_shapes,
         "--endpoint needs shapes; pass -s, --request or --pattern"
     );
-    let (data, shapes) = Data::open(&args.data, &args.store, &args.shapes, false, terminal)?;
+    let (data, shapes) =
+        Data::open(&args.data, &args.store, &args.shapes, Keep::Nothing, terminal)?;
     let shapes = selection::requested(&shapes, &data.local(), &args.requests, &args.selection)?;
     let extractor = Extractor::from(selection::validator(
         &shapes,

@@ -1,7 +1,7 @@
 //! `shapefrag serve`.
 
 use crate::args::ServeArgs;
-use crate::inputs::Inputs;
+use crate::inputs::{Inputs, Keep};
 use crate::server::{self, Served};
 use crate::terminal::Terminal;
 use anyhow::{Context, Result};
@@ -17,7 +17,8 @@ pub fn run(args: &ServeArgs, terminal: &Terminal) -> Result<()> {
         TcpListener::bind(&args.bind).with_context(|| format!("cannot listen on {}", args.bind))?;
     listener.set_nonblocking(true)?;
     let address = listener.local_addr()?;
-    let inputs = Inputs::load(&args.data, &args.shapes, false, terminal)?;
+    let keep = if args.allow_sparql { Keep::GraphNames } else { Keep::Nothing };
+    let inputs = Inputs::load(&args.data, &args.shapes, keep, terminal)?;
     let triples = counted(inputs.graph.len(), "triple");
     let served =
         terminal.timed("index", || Served::new(inputs, args, address, terminal.is_strict))?;

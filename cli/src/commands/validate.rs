@@ -3,6 +3,7 @@
 use crate::args::ValidateArgs;
 use crate::data::Data;
 use crate::formats::{self, Format};
+use crate::inputs::Keep;
 use crate::output::{Output, Outputs};
 use crate::terminal::Terminal;
 use crate::{inputs, selection};
@@ -23,7 +24,11 @@ pub fn run(args: &ValidateArgs, terminal: &Terminal) -> Result<bool> {
     };
     let mut triple_outputs = [open(&args.fragment)?, open(&args.why)?];
 
-    let keeps_lines = format.syntax().is_none() && format != Format::Json;
+    let keep = if format.syntax().is_none() && format != Format::Json {
+        Keep::Lines
+    } else {
+        Keep::Nothing
+    };
     ensure!(
         args.store.endpoint.is_none() || !args.shapes.shapes.is_empty(),
         "--endpoint needs shapes; pass -s"
@@ -32,21 +37,20 @@ pub fn run(args: &ValidateArgs, terminal: &Terminal) -> Result<bool> {
         args.store.endpoint.is_none() || format != Format::Html,
         "the page needs the data in memory, not in an endpoint"
     );
-    let (data, shapes) = Data::open(&args.data, &args.store, &args.shapes, keeps_lines, terminal)?;
+    let (data, shapes) = Data::open(&args.data, &args.store, &args.shapes, keep, terminal)?;
     let validator = configure(
         selection::validator(&shapes, &data.local(), &args.selection, &terminal.monitor)?,
         args,
     );
-    let (report, fragments) =
-        terminal.phase("evaluate", || evaluate(&validator, &data, &triple_outputs))?;
+    let (report, fragments, page) = terminal.phase("evaluate", || {
+        evaluate(&validator, &data, &triple_outputs, format == Format::Html)
+    })?;
     terminal.warn(report.warnings())?;
-    terminal.warn(fragments[0].as_ref().map_or(&[], Fragment::warnings))?;
+    terminal.warn(fragments.iter().flatten().next().map_or(&[], Fragment::warnings))?;
 
     let style = TextStyle::new()
         .with_all_results(args.all)
         .with_color(terminal.uses_color(report_output.is_terminal()));
-    let page = || Extractor::from(validator.clone()).to_html(&data.local(), &report);
-    let page = (format == Format::Html).then(|| terminal.phase("explain", page)).transpose()?;
     let mut summary = Vec::new();
     // The text report ends with the summary, and the screen needs it only once.
     if !(format == Format::Text && report_output.is_terminal() && std::io::stderr().is_terminal()) {
@@ -83,18 +87,25 @@ fn configure(mut validator: Validator, args: &ValidateArgs) -> Validator {
     validator.with_abort_on_first(args.abort).with_details(args.details)
 }
 
-/// The report, the fragment and the why-graph.
+/// The report, the fragment and the why-graph, and the page.
 fn evaluate(
     validator: &Validator,
     data: &Data,
     outputs: &[Option<(Output, Syntax)>; 2],
-) -> Result<(Report, [Option<Fragment>; 2])> {
-    if outputs.iter().all(Option::is_none) {
-        return Ok((data.validate(validator)?, [None, None]));
+    has_html: bool,
+) -> Result<(Report, [Option<Fragment>; 2], Option<String>)> {
+    if outputs.iter().all(Option::is_none) && !has_html {
+        return Ok((data.validate(validator)?, [None, None], None));
     }
     let extractor = Extractor::from(validator.clone())
+        .with_html(has_html)
+        .with_fragment(outputs[0].is_some())
         .with_why(outputs[1].is_some())
         .with_provenance(outputs.iter().flatten().any(|(_, syntax)| *syntax == Syntax::NQuads));
     let extraction = data.extract(&extractor)?;
-    Ok((extraction.report, [Some(extraction.fragment), extraction.why]))
+    Ok((
+        extraction.report,
+        [outputs[0].is_some().then_some(extraction.fragment), extraction.why],
+        extraction.html,
+    ))
 }

@@ -1,6 +1,5 @@
 //! Errors as RFC 9457 has them.
 
-use crate::selection::Mistake;
 use axum::http::{HeaderValue, StatusCode, header};
 use axum::response::{IntoResponse, Response};
 use serde_json::json;
@@ -11,13 +10,14 @@ pub struct Problem {
     status: StatusCode,
     detail: String,
     location: Option<Location>,
+    excerpt: Option<String>,
 }
 
 pub type Outcome<T = Response> = Result<T, Problem>;
 
 impl Problem {
     pub fn new(status: StatusCode, detail: impl Into<String>) -> Self {
-        Self { status, detail: detail.into(), location: None }
+        Self { status, detail: detail.into(), location: None, excerpt: None }
     }
 
     pub fn bad_request(detail: impl Into<String>) -> Self {
@@ -40,15 +40,15 @@ impl From<Error> for Problem {
             ErrorKind::Cancelled => StatusCode::SERVICE_UNAVAILABLE,
             _ => StatusCode::UNPROCESSABLE_ENTITY,
         };
-        Self { location: error.location().cloned(), ..Self::new(status, error.message()) }
+        let (location, excerpt) = (error.location().cloned(), error.excerpt().map(str::to_owned));
+        Self { location, excerpt, ..Self::new(status, error.message()) }
     }
 }
 
 /// For what the server shares with the command line.
 impl From<anyhow::Error> for Problem {
     fn from(error: anyhow::Error) -> Self {
-        let cause =
-            error.downcast_ref().map(|mistake: &Mistake| &mistake.error).or(error.downcast_ref());
+        let cause = error.downcast_ref::<Error>();
         cause.map_or_else(|| Self::bad_request(error.to_string()), |cause| cause.clone().into())
     }
 }
@@ -63,6 +63,9 @@ impl IntoResponse for Problem {
             if let Some(number) = self.location.as_ref().and_then(place) {
                 body[name] = number.into();
             }
+        }
+        if let Some(excerpt) = self.excerpt {
+            body["excerpt"] = excerpt.into();
         }
         let kind = [(header::CONTENT_TYPE, "application/problem+json")];
         let mut response = (self.status, kind, format!("{body}\n")).into_response();

@@ -95,11 +95,16 @@ impl Endpoint {
 
     /// The report and the fragment, and the why-graph if the extractor asks for it.
     pub fn extract(&self, extractor: &Extractor) -> Result<Extraction> {
-        let parts =
-            if extractor.has_why { &[part::FRAGMENT, part::WHY][..] } else { &[part::FRAGMENT] };
+        if extractor.validator.options().is_explained {
+            let message = "the page needs the data in memory, not in an endpoint";
+            return Err(Error::new(ErrorKind::Unsupported, message));
+        }
+        let fragment = extractor.has_fragment.then_some(part::FRAGMENT);
+        let parts: Vec<_> =
+            fragment.into_iter().chain(extractor.has_why.then_some(part::WHY)).collect();
         let Finished { report, why, fragment, .. } =
-            self.ask(without_provenance(extractor)?, true, parts)?;
-        Ok(Extraction { report, fragment, why: extractor.has_why.then_some(why) })
+            self.ask(without_provenance(extractor)?, true, &parts)?;
+        Ok(Extraction { report, fragment, why: extractor.has_why.then_some(why), html: None })
     }
 
     /// The fragment alone.

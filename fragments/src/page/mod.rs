@@ -6,25 +6,17 @@
 mod nodes;
 mod sample;
 
-use crate::Extractor;
 use serde_json::{Value, json};
 use shapefrag_graph::terms::TermId;
-use shapefrag_validator::engine::{HasOptions, Options, Table};
-use shapefrag_validator::{Graph, Report, Result};
+use shapefrag_validator::engine::{Plan, Table};
+use shapefrag_validator::{Report, Result};
 use std::collections::HashMap;
 use std::hash::Hash;
 
 const PAGE: &str = include_str!("page.html");
 
-impl Extractor {
-    /// `report` as one HTML page that works offline, with an explanation of each node. It must be
-    /// what this extractor, or the validator that it was made from, gave for `graph`.
-    pub fn to_html(&self, graph: &Graph, report: &Report) -> Result<String> {
-        page(report, self.validator.options(), graph)
-    }
-}
-
-fn page(report: &Report, options: &Options, graph: &Graph) -> Result<String> {
+/// `report` is what running `plan` gave.
+pub fn write(report: &Report, plan: &Plan<'_>) -> Result<String> {
     let table = Table::new(report);
     let (mut texts, mut failing, mut names) =
         (Numbering::default(), Numbering::default(), Vec::new());
@@ -42,7 +34,7 @@ fn page(report: &Report, options: &Options, graph: &Graph) -> Result<String> {
         let line = row.location.and_then(|location| location.line()).unwrap_or(0) as usize;
         results.push([row.group, node, cells[0], cells[1], cells[2], cells[3], line]);
     }
-    let nodes = nodes::explain(options, graph, &failing.items, &shapes)?;
+    let nodes = nodes::explain(plan, &failing.items, &shapes)?;
     let groups = table.groups.iter().map(|group| {
         json!({
             "severity": group.severity(), "level": group.level() as u8, "component": group.component(),

@@ -6,9 +6,9 @@ use base64::Engine;
 use rayon::prelude::*;
 use serde_json::{Value, json};
 use shapefrag_graph::terms::TermId;
+use shapefrag_validator::Result;
+use shapefrag_validator::engine::Plan;
 use shapefrag_validator::engine::algebra::ShapeId;
-use shapefrag_validator::engine::{Options, Plan};
-use shapefrag_validator::{Graph, Result};
 use std::collections::{HashMap, HashSet};
 
 pub const BLOCK: usize = 200;
@@ -27,12 +27,10 @@ pub struct Nodes {
 
 /// `shapes` has, for each node in `failing`, the shape of one of its results.
 pub fn explain(
-    options: &Options,
-    graph: &Graph,
+    plan: &Plan<'_>,
     failing: &[TermId],
     shapes: &HashMap<TermId, ShapeId>,
 ) -> Result<Nodes> {
-    let plan = Plan::new(options, graph)?;
     let has_results: HashSet<_> = failing.iter().collect();
     let others = plan
         .candidates()
@@ -42,11 +40,11 @@ pub fn explain(
         // An explainer remembers the nodes that many share, so each thread keeps to one.
         let share = nodes.len().div_ceil(BLOCK * rayon::current_num_threads()).max(1) * BLOCK;
         let shares = nodes.par_chunks(share).map(|nodes| {
-            let mut explainer = Explainer::new(&plan, BOUNDS);
-            let mut sampler = Sampler::new(&plan, DRAWN_TRIPLES);
+            let mut explainer = Explainer::new(plan, BOUNDS);
+            let mut sampler = Sampler::new(plan, DRAWN_TRIPLES);
             let block = |nodes: &[TermId]| {
                 let described = nodes.iter().map(|&node| {
-                    describe(&plan, &mut explainer, &mut sampler, node, shapes.get(&node).copied())
+                    describe(plan, &mut explainer, &mut sampler, node, shapes.get(&node).copied())
                 });
                 Ok(packed(&described.collect::<Result<Vec<_>>>()?))
             };

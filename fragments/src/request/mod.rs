@@ -8,6 +8,7 @@ mod pattern;
 use oxrdf::Literal;
 use parser::Parser;
 use shapefrag_graph::terms::Prefixes;
+use shapefrag_graph::wording::excerpt;
 use shapefrag_validator::engine::HasSchema;
 use shapefrag_validator::engine::Schema;
 use shapefrag_validator::engine::algebra::FormulaId;
@@ -88,7 +89,13 @@ impl Requests {
         parse: impl FnOnce(&mut Parser<'_>) -> Result<FormulaId>,
     ) -> Result<Self> {
         let prefixes = self.prefixes.clone().and(&self.schema.prefixes);
-        let formula = parse(&mut Parser::new(text, name, &prefixes, &mut self.schema))?;
+        let formula =
+            parse(&mut Parser::new(text, name, &prefixes, &mut self.schema)).map_err(|error| {
+                let span = error.location().and_then(|location| location.byte_range());
+                error.with_excerpt(
+                    span.map(|span| excerpt(text, span.start as usize..span.end as usize)),
+                )
+            })?;
         self.schema.add_request(Literal::from(text).into(), formula);
         Ok(self)
     }

@@ -112,6 +112,6 @@ fn the_page_is_the_same_on_one_thread_and_seven() {
         :T sh:path [ sh:alternativePath ( :p :q ) ] ; sh:maxCount 2 ; sh:node :T .",
     );
     let data = generated(&mut Rng::with_seed(1), 1_500, 300);
-    let page = || Extractor::new(&shapes).to_html(&data, &shapes.validate(&data).unwrap()).unwrap();
+    let page = || Extractor::new(&shapes).with_html(true).extract(&data).unwrap().html.unwrap();
     assert!(on_threads(1, page) == on_threads(7, page));
 }

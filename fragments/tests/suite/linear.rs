@@ -16,9 +16,8 @@ fn chain(count: usize) -> String {
 /// The results, and the steps for all outputs together.
 fn measure(shapes: &Shapes, data: &Graph) -> (usize, usize) {
     let validator = Validator::new(shapes).with_details(true);
-    let extractor = Extractor::from(validator.clone()).with_why(true);
+    let extractor = Extractor::from(validator.clone()).with_why(true).with_html(true);
     let report = extractor.extract(data).unwrap().report;
-    extractor.to_html(data, &report).unwrap();
     (report.len(), validator.options().steps.total())
 }
 

@@ -57,6 +57,14 @@ pub fn is_local_escape(byte: u8) -> bool {
     b"_~.-!$&'()*+,;=/?#@%".contains(&byte)
 }
 
+/// SPARQL's `langMatches`.
+pub fn is_in_language_range(tag: &str, range: &str) -> bool {
+    range == "*" && !tag.is_empty()
+        || tag.split_at_checked(range.len()).is_some_and(|(start, rest)| {
+            start.eq_ignore_ascii_case(range) && (rest.is_empty() || rest.starts_with('-'))
+        })
+}
+
 /// Whether `iri` begins as an absolute one does.
 #[inline]
 pub fn has_scheme(iri: &str) -> bool {

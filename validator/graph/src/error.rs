@@ -53,6 +53,17 @@ impl Error {
         Self::new(ErrorKind::Io, format!("cannot read it: {cause}")).at(Location::in_file(file))
     }
 
+    /// The same error, with the text at fault.
+    pub fn with_excerpt(mut self, excerpt: impl Into<Option<String>>) -> Self {
+        self.0.notice.excerpt = excerpt.into();
+        self
+    }
+
+    /// The line of a request or query that is at fault, and below it carets, to print after the error.
+    pub fn excerpt(&self) -> Option<&str> {
+        self.0.notice.excerpt()
+    }
+
     /// The broad cause.
     pub fn kind(&self) -> ErrorKind {
         self.0.kind
@@ -74,18 +85,24 @@ impl Error {
 pub struct Warning {
     message: String,
     location: Option<Location>,
+    excerpt: Option<String>,
 }
 
 impl Warning {
     /// A warning without a location.
     pub fn new(message: impl Into<String>) -> Self {
-        Self { message: message.into(), location: None }
+        Self { message: message.into(), location: None, excerpt: None }
     }
 
     /// The same warning, at `location`.
     pub fn at(mut self, location: impl Into<Option<Location>>) -> Self {
         self.location = location.into();
         self
+    }
+
+    /// The line of a query that is at fault, and below it carets, to print after the warning.
+    pub fn excerpt(&self) -> Option<&str> {
+        self.excerpt.as_deref()
     }
 
     /// The cause in words, without the location.

@@ -28,6 +28,12 @@ pub const PATTERN_BYTES: usize = 1_000_000;
 pub const COMPILED_PATTERN_BYTES: usize = 100_000_000;
 /// Backtracking steps of one pattern on one value.
 pub const BACKTRACKING_STEPS: usize = 10_000_000;
+/// Values that a query holds at once: so many, and so many more for each triple and term.
+pub const TABLE_CELLS: (usize, usize) = (50_000_000, 16);
+/// Calls of SPARQL functions inside one another.
+pub const CALL_DEPTH: usize = 1_000;
+/// Digits of a number that a query calculates with.
+pub const NUMBER_DIGITS: usize = 1_000_000;
 /// Bytes in the text of a SPARQL query.
 pub const QUERY_BYTES: usize = 100_000;
 /// How many times its size limit the terms of a posted document may take.

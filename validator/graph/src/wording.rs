@@ -37,3 +37,15 @@ pub fn printable(text: &str) -> Cow<'_, str> {
     };
     text.chars().map(shown).collect::<String>().into()
 }
+
+/// The line of `text` that `span` starts in, or as much of it as fits a screen, and below it carets.
+pub fn excerpt(text: &str, span: std::ops::Range<usize>) -> String {
+    const CONTEXT: usize = 70;
+    let (before, rest) = text.split_at_checked(span.start).unwrap_or((text, ""));
+    let before: Vec<char> = before.chars().rev().take_while(|&c| c != '\n').take(CONTEXT).collect();
+    let before = printable(before.iter().rev().collect::<String>().trim_start()).into_owned();
+    let after: String = rest.chars().take_while(|&c| c != '\n').take(CONTEXT).collect();
+    let width = after.char_indices().take_while(|&(at, _)| at < span.len()).count();
+    let (indent, carets) = (" ".repeat(before.chars().count()), "^".repeat(width.max(1)));
+    format!("  {before}{}\n  {indent}{carets}", printable(after.trim_end()))
+}

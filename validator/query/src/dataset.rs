@@ -1,168 +1,234 @@
-//! Our graph as `spareval` sees it: the data as the default graph, and the shapes as a named one.
+//! Queries bound to one graph, and the indexes that they have asked for. All threads share this.
 
-use super::lexical;
-use super::prebinding::{BINDING, SHAPES_GRAPH_NAME};
+use crate::plan::{Join, Operation, Source};
+use crate::query::{Function, Query};
 use foldhash::HashMap;
-use oxrdf::Term;
-use shapefrag_graph::store::HasStore;
+use oxrdf::NamedNode;
+use shapefrag_graph::path::{Automaton, PropertyPath};
 use shapefrag_graph::store::inverse::{Coverage, InverseIndex};
 use shapefrag_graph::store::universe::Universe;
-use shapefrag_graph::store::{Graph, Store};
+use shapefrag_graph::store::{Graph, HasStore, Store};
 use shapefrag_graph::terms::{TermId, Terms};
-use shapefrag_graph::{Error, Monitor};
-use spareval::{ExpressionTerm, InternalQuad, QueryableDataset};
-use std::rc::Rc;
+use shapefrag_graph::threads::OnDemand;
+use shapefrag_graph::{Monitor, Result};
+use std::sync::atomic::AtomicU32;
 use std::sync::{Arc, OnceLock};
 
-#[derive(Clone, Copy)]
-pub struct Dataset<'a> {
-    pub universe: &'a Universe,
-    /// Of the data. It is built when a query first looks for a subject.
-    pub inverse: &'a OnceLock<Arc<InverseIndex>>,
-    pub shapes: Option<&'a ShapesView>,
-    /// The values of the query's pre-bound variables.
-    pub bindings: &'a [TermId],
-    pub monitor: &'a Monitor,
+/// A query of a [`Dataset`].
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub struct QueryId(pub(crate) u32);
+
+/// The graphs and functions that some queries run on.
+pub struct Dataset {
+    pub(crate) data: View,
+    /// A named graph that is no part of the data, and its name.
+    pub(crate) annex: Option<(TermId, View)>,
+    /// The names of the data's graphs by number, and the other way round, once a query needs them.
+    pub(crate) graph_names: Vec<TermId>,
+    pub(crate) graph_numbers: HashMap<TermId, u32>,
+    pub(crate) queries: Vec<Bound>,
+    ids: HashMap<usize, QueryId>,
+    /// Each with its query, if that has been bound.
+    pub(crate) functions: Vec<(Function, Option<QueryId>)>,
+    pub(crate) now: OnceLock<String>,
+    /// The number of large pieces of evidence so far.
+    pub(crate) pieces: AtomicU32,
 }
 
-/// The shapes graph, with the ids that its terms have beside the data's.
-pub struct ShapesView {
+/// A graph, in the ids of the universe.
+pub(crate) struct View {
     graph: Graph,
-    inverse: OnceLock<Arc<InverseIndex>>,
-    /// Both are empty if the shapes graph is the data graph.
+    /// Both are empty if the ids are the graph's own.
     outward: Vec<TermId>,
     inward: HashMap<TermId, TermId>,
-    name: TermId,
+    /// The predicates that some query may follow backwards.
+    coverage: Coverage,
+    partial_inverse: OnDemand<Arc<InverseIndex>>,
+    full_inverse: OnDemand<Arc<InverseIndex>>,
 }
 
-impl ShapesView {
-    pub fn new(graph: &Graph, universe: &mut Universe) -> Self {
-        let ids = graph.store().term_ids().take(if graph.is_same(&universe.graph) {
-            0
-        } else {
-            usize::MAX
-        });
-        let outward: Vec<_> =
-            ids.map(|id| universe.adopt(graph.store().terms.term(id).as_ref(), graph)).collect();
-        let inward = outward.iter().copied().zip(graph.store().term_ids()).collect();
+pub(crate) struct Bound {
+    pub query: Arc<Query>,
+    /// A row with the constants alone.
+    pub row: Vec<TermId>,
+    /// For each path: in the data and in the annex, each forwards and backwards.
+    automata: Vec<[[OnceLock<Route>; 2]; 2]>,
+    /// The numbers of the graphs that `FROM` and `FROM NAMED` pick, in ascending order.
+    pub default_graphs: Option<Vec<u32>>,
+    pub named_graphs: Option<Vec<u32>>,
+}
+
+pub(crate) struct Route {
+    pub automaton: Automaton,
+    /// What it follows backwards.
+    pub coverage: Coverage,
+}
+
+impl Dataset {
+    /// A dataset without queries. Its default graph has all triples of the universe's graph.
+    pub fn new(universe: &Universe, functions: &[Function]) -> Self {
         Self {
-            graph: graph.clone(),
-            inverse: OnceLock::new(),
-            outward,
-            inward,
-            name: Self::name(universe),
+            data: View::new(&universe.graph, Vec::new(), Coverage::default()),
+            annex: None,
+            graph_names: Vec::new(),
+            graph_numbers: HashMap::default(),
+            queries: Vec::new(),
+            ids: HashMap::default(),
+            functions: functions.iter().map(|function| (function.clone(), None)).collect(),
+            now: OnceLock::new(),
+            pieces: AtomicU32::new(0),
         }
     }
 
-    /// The value of `$shapesGraph`.
-    pub fn name(universe: &mut Universe) -> TermId {
-        universe.intern(SHAPES_GRAPH_NAME)
-    }
-
-    fn matching(&self, pattern: [Option<TermId>; 3]) -> impl Iterator<Item = [TermId; 3]> {
-        let inward = |id| {
-            if self.outward.is_empty() {
-                id
-            } else {
-                self.inward.get(&id).copied().unwrap_or(TermId::ABSENT)
-            }
-        };
-        let triples =
-            matching(self.graph.store(), &self.inverse, pattern.map(|part| part.map(inward)));
-        triples.map(|triple| triple.map(|id| self.outward.get(id.index()).copied().unwrap_or(id)))
-    }
-}
-
-fn matching<'a>(
-    store: &'a Store,
-    inverse: &'a OnceLock<Arc<InverseIndex>>,
-    pattern: [Option<TermId>; 3],
-) -> Box<dyn Iterator<Item = [TermId; 3]> + 'a> {
-    shapefrag_graph::uncancelled(|monitor| {
-        if pattern[0].is_none() {
-            inverse.get_or_init(|| store.inverse(&Coverage::all(), monitor).unwrap_or_default());
+    /// Lets `GRAPH` find `graph` under `name`, though not by trying all names.
+    pub fn annex(&mut self, name: TermId, graph: &Graph, universe: &mut Universe) {
+        if self.annex.is_none() {
+            let (store, is_data) = (graph.store(), graph.is_same(&universe.graph));
+            let foreign = store.term_ids().take(if is_data { 0 } else { usize::MAX });
+            let outward =
+                foreign.map(|id| universe.adopt(store.terms.term(id).as_ref(), graph)).collect();
+            self.annex = Some((name, View::new(graph, outward, Coverage::all())));
         }
-        Ok(Box::new(store.triples(store.matching(pattern, monitor)?))
-            as Box<dyn Iterator<Item = _>>)
-    })
-}
-
-#[derive(Debug, Clone, PartialEq, Eq, Hash)]
-pub enum Node {
-    Known(TermId),
-    /// Asks for the value of the pre-bound variable with this index.
-    Binding(usize),
-    /// A constant of the query, or a value that it computed.
-    Other(Rc<Term>),
-}
-
-impl<'a> QueryableDataset<'a> for Dataset<'a> {
-    type InternalTerm = Node;
-    type Error = Error;
-
-    fn internal_quads_for_pattern(
-        &self,
-        subject: Option<&Node>,
-        predicate: Option<&Node>,
-        object: Option<&Node>,
-        graph: Option<Option<&Node>>,
-    ) -> impl Iterator<Item = Result<InternalQuad<Node>, Error>> + use<'a> {
-        let id = |node: &Node| if let Node::Known(id) = node { *id } else { TermId::ABSENT };
-        let pattern = [subject, predicate, object].map(|part| part.map(id));
-        let shapes =
-            self.shapes.filter(|shapes| graph.is_none_or(|name| name.map(id) == Some(shapes.name)));
-        let graph_name = shapes.map(|shapes| Node::Known(shapes.name));
-        let known = |triple: [TermId; 3]| triple.map(Node::Known);
-        let triples: Box<dyn Iterator<Item = [Node; 3]>> = match (predicate, graph, shapes) {
-            (Some(name @ Node::Binding(slot)), ..) => {
-                let value = self
-                    .bindings
-                    .get(*slot)
-                    .filter(|&&value| pattern[2].is_none_or(|wanted| wanted == value));
-                Box::new(
-                    value
-                        .map(|&value| [name.clone(), name.clone(), Node::Known(value)])
-                        .into_iter(),
-                )
-            }
-            (_, Some(None), _) => {
-                Box::new(matching(self.universe.graph.store(), self.inverse, pattern).map(known))
-            }
-            (.., Some(shapes)) => Box::new(shapes.matching(pattern).map(known)),
-            _ => Box::new(std::iter::empty()),
-        };
-        let monitor = self.monitor;
-        triples.map(move |[subject, predicate, object]| {
-            monitor.check().map(|()| InternalQuad {
-                subject,
-                predicate,
-                object,
-                graph_name: graph_name.clone(),
-            })
-        })
     }
 
-    fn internalize_term(&self, term: Term) -> Result<Node, Error> {
-        if let Term::NamedNode(iri) = &term
-            && let Some(slot) =
-                iri.as_str().strip_prefix(BINDING).and_then(|slot| slot.parse().ok())
+    /// Binds `query` and the functions that it calls. Its constants join the universe.
+    pub fn bind(&mut self, query: &Arc<Query>, universe: &mut Universe) -> QueryId {
+        let id = QueryId(self.queries.len() as u32);
+        if let Some(&known) = self.ids.get(&Arc::as_ptr(query).addr()) {
+            return known;
+        }
+        self.ids.insert(Arc::as_ptr(query).addr(), id);
+        if self.graph_names.is_empty()
+            && (query.dataset.is_some() || !query.outline().graphs.is_empty())
         {
-            return Ok(Node::Binding(slot));
+            self.graph_names = universe.intern_graph_names();
+            self.graph_numbers = self.graph_names.iter().copied().zip(0..).collect();
         }
-        Ok(self.universe.find(&term).map_or_else(|| Node::Other(Rc::new(term)), Node::Known))
-    }
+        let constant = |slot: &Option<_>| {
+            slot.as_ref().map_or(TermId::ABSENT, |term: &oxrdf::Term| universe.intern(term))
+        };
+        let row: Vec<_> = query.symbols.slots.iter().map(constant).collect();
+        let numbers = |names: &Vec<NamedNode>| {
+            let numbers =
+                names.iter().filter_map(|name| self.graph_numbers.get(&universe.find(name)?));
+            numbers.copied().collect::<std::collections::BTreeSet<_>>().into_iter().collect()
+        };
+        let default_graphs = query.dataset.as_ref().map(|dataset| numbers(&dataset.default));
+        let named_graphs =
+            query.dataset.as_ref().and_then(|dataset| dataset.named.as_ref().map(numbers));
 
-    fn externalize_term(&self, node: Node) -> Result<Term, Error> {
-        Ok(match node {
-            Node::Known(id) => self.universe.term(id),
-            Node::Binding(slot) => {
-                oxrdf::NamedNode::new_unchecked(format!("{BINDING}{slot}")).into()
+        for join in query.exists.iter().map(|exists| &exists.join).chain([&query.root]) {
+            self.data.cover(join, &row, query.mandatory);
+        }
+        query.symbols.paths.iter().for_each(|path| self.data.cover_path(path));
+        self.data.partial_inverse = OnDemand::default();
+        let automata = query.symbols.paths.iter().map(|_| Default::default()).collect();
+        self.queries.push(Bound {
+            query: query.clone(),
+            row,
+            automata,
+            default_graphs,
+            named_graphs,
+        });
+        for &callee in &query.symbols.callees {
+            if let Ok(body) = self.functions[callee].0.body.clone() {
+                self.functions[callee].1 =
+                    Some(shapefrag_graph::threads::with_stack(|| self.bind(&body, universe)));
             }
-            Node::Other(term) => Rc::unwrap_or_clone(term),
+        }
+        id
+    }
+}
+
+impl Bound {
+    pub fn route(&self, path: usize, is_backward: bool, (view, is_annex): (&View, bool)) -> &Route {
+        self.automata[path][usize::from(is_annex)][usize::from(is_backward)].get_or_init(|| {
+            let path = self.query.symbols.paths[path].clone();
+            let path = if is_backward { PropertyPath::Inverse(path.into()) } else { path };
+            let (automaton, mut coverage) =
+                (Automaton::new(&path, view.store()), Coverage::default());
+            automaton.cover(&mut coverage);
+            Route { automaton, coverage }
         })
     }
+}
 
-    fn externalize_expression_term(&self, node: Node) -> Result<ExpressionTerm, Error> {
-        self.externalize_term(node).map(lexical::hand_out)
+impl View {
+    fn new(graph: &Graph, outward: Vec<TermId>, coverage: Coverage) -> Self {
+        let inward = outward.iter().copied().zip(graph.store().term_ids()).collect();
+        let (partial_inverse, full_inverse) = Default::default();
+        Self { graph: graph.clone(), outward, inward, coverage, partial_inverse, full_inverse }
+    }
+
+    #[inline]
+    pub fn store(&self) -> &Store {
+        self.graph.store()
+    }
+
+    /// The graph's own id of a term. One that it lacks gets an id that no triple has.
+    #[inline]
+    pub fn inward(&self, id: TermId) -> TermId {
+        match self.outward.is_empty() || id == TermId::ABSENT {
+            true => id,
+            false => self.inward.get(&id).copied().unwrap_or(TermId(self.outward.len() as u32)),
+        }
+    }
+
+    #[inline]
+    pub fn outward(&self, id: TermId) -> TermId {
+        self.outward.get(id.index()).copied().unwrap_or(id)
+    }
+
+    /// An inverse index of all predicates, or of those that queries name. Either is built when a
+    /// look-up first needs it, so a query that only goes forwards never pays for one.
+    #[inline]
+    pub fn inverse(&self, is_named: bool, monitor: &Monitor) -> Result<&InverseIndex> {
+        let (index, coverage) = match is_named {
+            true => (&self.partial_inverse, &self.coverage),
+            false => (&self.full_inverse, &Coverage::all()),
+        };
+        Ok(index.get_or_make(|| self.store().inverse(coverage, monitor))?)
+    }
+
+    #[inline]
+    pub fn names(&self, predicate: TermId) -> bool {
+        self.coverage.has(predicate)
+    }
+
+    /// Notes the predicates of the triple patterns whose subject may be unbound.
+    fn cover(&mut self, join: &Join, row: &[TermId], mandatory: usize) {
+        for part in &join.parts {
+            match &part.operation {
+                &Operation::Triple([subject, predicate, _])
+                    if subject >= mandatory && row[subject] == TermId::ABSENT =>
+                {
+                    self.coverage.add(row[predicate])
+                }
+                Operation::Union(branches) => {
+                    branches.iter().for_each(|branch| self.cover(branch, row, mandatory))
+                }
+                Operation::Graph(_, inner) | Operation::Optional(inner) => {
+                    self.cover(inner, row, mandatory)
+                }
+                Operation::Table(table) | Operation::Minus(table) | Operation::Lateral(table) => {
+                    match &*table.source {
+                        Source::Values(_) => {}
+                        Source::All(inner)
+                        | Source::Distinct(inner)
+                        | Source::Slice(inner, _)
+                        | Source::Order(inner, _)
+                        | Source::Group(inner, _) => self.cover(inner, row, mandatory),
+                    }
+                }
+                _ => {}
+            }
+        }
+    }
+
+    fn cover_path(&mut self, path: &PropertyPath) {
+        match path {
+            PropertyPath::Predicate(iri) => self.coverage.add(self.graph.store().id(iri)),
+            other => other.operands().iter().for_each(|inner| self.cover_path(inner)),
+        }
     }
 }

@@ -7,10 +7,14 @@
 use super::program::{OpId, Program};
 use super::verdict::{Verdict, Wanted};
 use super::{Evaluator, Outcome};
+use foldhash::HashSet;
 use shapefrag_graph::collections::shared::SharedCells;
 use shapefrag_graph::path::{Place, State};
 use shapefrag_graph::store::TripleId;
 use shapefrag_graph::terms::TermId;
+use shapefrag_graph::threads::lock;
+use shapefrag_query::Evidence;
+use std::sync::Mutex;
 
 /// Takes the evidence of one thread.
 pub trait Sink {
@@ -64,6 +68,8 @@ pub(super) enum Part {
     Superclasses(bool),
     /// The rest of the walks from this state, to the values with this verdict.
     Walks(State, bool),
+    /// The evidence of a query with this number, whatever the operation and the node.
+    Piece(u32),
 }
 
 /// Which deferred evidence some thread has taken on, for a set of triples that all threads add to.
@@ -71,6 +77,7 @@ pub struct Ledger {
     nodes: usize,
     /// For each operation, a bit for each part and node.
     claimed: Vec<SharedCells<1>>,
+    pieces: Mutex<HashSet<u32>>,
 }
 
 impl Ledger {
@@ -78,13 +85,14 @@ impl Ledger {
     pub fn new(program: &Program<'_>) -> Self {
         let nodes = program.nodes();
         let bits = |op| SharedCells::new((1 + 2 * program.states(op)) * nodes);
-        Self { nodes, claimed: program.ops().map(bits).collect() }
+        Self { nodes, claimed: program.ops().map(bits).collect(), pieces: Mutex::default() }
     }
 
     /// Whether the caller is the first to ask, and so has to spell `evidence` out.
     #[inline]
     pub fn claim(&self, evidence: Deferred) -> bool {
         let part = match evidence.part {
+            Part::Piece(number) => return lock(&self.pieces).insert(number),
             Part::Whole => 0,
             Part::Superclasses(verdict) => 1 + usize::from(verdict),
             Part::Walks(state, verdict) => 1 + 2 * state as usize + usize::from(verdict),
@@ -103,6 +111,25 @@ impl<S: Sink> Evaluator<'_, S> {
         }
     }
 
+    pub(super) fn cite_query(&mut self, verdict: bool, evidence: &Evidence) {
+        if self.sink.wants(verdict) {
+            self.steps += evidence.triples.len();
+            evidence.triples.iter().for_each(|&triple| self.sink.cite(verdict, triple));
+            for (number, piece) in &evidence.shared {
+                self.pieces.insert(*number, piece.clone());
+                self.defer(verdict.into(), OpId::TRUE, TermId::ABSENT, Part::Piece(*number));
+            }
+        }
+    }
+
+    /// Frees what it takes to expand the evidence that has been deferred so far.
+    #[inline]
+    pub fn forget_deferred(&mut self) {
+        if !self.pieces.is_empty() {
+            self.pieces = Default::default();
+        }
+    }
+
     /// Adds the evidence that `deferred` stands for to the side of `verdict`.
     pub fn expand(&mut self, verdict: bool, deferred: Deferred) -> Outcome<()> {
         let Deferred { op, node, part } = deferred;
@@ -110,6 +137,11 @@ impl<S: Sink> Evaluator<'_, S> {
         let mark = self.sink.mark();
         self.wanting(Wanted::BOTH, |this| match part {
             Part::Whole => this.spell_out(op, node),
+            Part::Piece(number) => {
+                let piece = this.pieces[&number].clone();
+                this.cite_query(true, &piece);
+                Ok(())
+            }
             Part::Superclasses(verdict) => {
                 this.cite_superclasses(op, node, verdict);
                 Ok(())

@@ -54,6 +54,8 @@ pub enum Remark {
     Predicate(TermId),
     /// The other value of a pair that is out of order.
     Against(TermId),
+    /// Nothing but the messages of this call of a query, as they stand.
+    Call(CallId),
     /// What a query selected.
     Solution(Box<Solution>),
 }

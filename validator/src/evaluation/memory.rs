@@ -110,6 +110,7 @@ impl<S: Sink> Evaluator<'_, S> {
                 let types = self.program.store.values(node, self.program.rdf_type);
                 self.has_type_among(op, classes, types);
             }
+            Op::Query(call) => _ = self.satisfies_query(call, node, None)?,
             _ => _ = self.holds(op, node)?,
         }
         Ok(())

@@ -16,7 +16,7 @@
 //! | `eq`, `disj`, `lessThan`, `lessThanEq` | `relates` | `comparisons.rs` |
 //! | `uniqueLang(E)` | `has_unique_languages` | `comparisons.rs` |
 //! | `closed(P)` | `is_closed` | `comparisons.rs` |
-//! | not in the paper: SPARQL | `satisfies_query` | `queries.rs` |
+//! | not in the paper: SPARQL | `satisfies_query` | `queries/` |
 //!
 //! `verdict.rs` has the three verdicts, and `evidence.rs` the one rule that makes Table 2 of
 //! Table 1. `paths.rs`, `sweep/` and `memory.rs` keep the work linear, and never change an answer.
@@ -51,7 +51,9 @@ use shapefrag_graph::collections::components::Search;
 use shapefrag_graph::path::{Place, Walk};
 use shapefrag_graph::pattern;
 use shapefrag_graph::terms::TermId;
+use shapefrag_query::{Evidence, Runner};
 use std::rc::Rc;
+use std::sync::Arc;
 use verdict::{Verdict, Wanted};
 
 /// An error ends the run: it was cancelled, or would take too much memory.
@@ -73,6 +75,10 @@ pub struct Evaluator<'a, S> {
     /// The few offences that took long to find, as those of a node with many triples do.
     blames: HashMap<(OpId, TermId), Blame>,
     patterns: Vec<pattern::Cache>,
+    /// Made when the first query is run.
+    runner: Option<Box<Runner<'a>>>,
+    /// The large evidence of queries that has been deferred, by its number.
+    pieces: HashMap<u32, Arc<Evidence>>,
     /// Present while the cause of an undecided verdict is sought.
     cause: Option<Option<Error>>,
 }
@@ -90,6 +96,8 @@ impl<'a, S: Sink> Evaluator<'a, S> {
             searches: Vec::new(),
             blames: HashMap::default(),
             patterns: program.pattern_slots.iter().map(|_| Default::default()).collect(),
+            runner: None,
+            pieces: HashMap::default(),
             cause: None,
         }
     }
@@ -120,7 +128,9 @@ impl<'a, S: Sink> Evaluator<'a, S> {
             Op::Closed(allowed) => Ok(self.is_closed(allowed, node, None)),
             &Op::Cached(inner) => self.remembered(inner, node),
             &Op::Recursive(shape) => self.recursive(shape, node),
-            Op::Query(call) => self.satisfies_query(call, node, None),
+            Op::Query(call) => {
+                self.remembering(op, node, |this| this.satisfies_query(call, node, None))
+            }
             &Op::Invalid(fault) => Ok(self.undecided(|program| program.schema[fault].clone())),
         }
     }

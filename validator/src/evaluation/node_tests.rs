@@ -9,6 +9,7 @@ use crate::shapes::schema::Extent;
 use crate::{Error, ErrorKind};
 use oxrdf::NamedNodeRef;
 use oxrdf::vocab::rdf;
+use shapefrag_graph::chars::is_in_language_range;
 use shapefrag_graph::pattern::{Pattern, PatternError};
 use shapefrag_graph::terms::kind::{Kind, KindId};
 use shapefrag_graph::terms::{TermId, Terms};
@@ -132,17 +133,9 @@ impl<S: Sink> Evaluator<'_, S> {
             Test::LanguageIn(ranges) => terms
                 .kind(node)
                 .language()
-                .is_some_and(|tag| ranges.iter().any(|range| is_in_range(tag, range))),
+                .is_some_and(|tag| ranges.iter().any(|range| is_in_language_range(tag, range))),
         }))
     }
-}
-
-/// SPARQL's `langMatches`.
-fn is_in_range(tag: &str, range: &str) -> bool {
-    range == "*"
-        || tag.split_at_checked(range.len()).is_some_and(|(start, rest)| {
-            start.eq_ignore_ascii_case(range) && (rest.is_empty() || rest.starts_with('-'))
-        })
 }
 
 #[cold]

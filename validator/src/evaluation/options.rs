@@ -23,6 +23,8 @@ pub struct Options {
     pub stops_early: bool,
     /// Whether results have their causes.
     pub has_details: bool,
+    /// Whether explanations will follow, which then need not run a query again.
+    pub is_explained: bool,
     /// More results are an error.
     pub result_limit: usize,
     /// It sees the progress, and may cancel.
@@ -43,6 +45,7 @@ impl Options {
             allowed_severities: Vec::new(),
             stops_early: false,
             has_details: false,
+            is_explained: false,
             result_limit: usize::MAX,
             monitor: Monitor::new(),
             strategy: Strategy::default(),

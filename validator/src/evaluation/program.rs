@@ -22,7 +22,7 @@ use shapefrag_graph::store::universe::Universe;
 use shapefrag_graph::store::{HasStore, Store};
 use shapefrag_graph::terms::{TermId, Terms};
 use shapefrag_graph::threads::with_stack;
-use shapefrag_query::ShapesView;
+use shapefrag_query::{Dataset, Evidence};
 use std::sync::{Arc, Mutex, OnceLock};
 
 /// An index into a program's operations.
@@ -77,11 +77,10 @@ pub struct Program<'a> {
     automata: Vec<Automaton>,
     pub(crate) rdf_type: TermId,
     pub(crate) sub_class_of: TermId,
-    /// Whether some verdict or target rests on a SPARQL query.
-    pub runs_queries: bool,
-    pub(super) shapes_view: Option<ShapesView>,
-    /// For queries, which may follow any predicate backwards.
-    pub(super) full_inverse: OnceLock<Arc<InverseIndex>>,
+    /// Present once a query is bound.
+    pub(super) dataset: Option<Dataset>,
+    /// The evidence of failing queries, if explanations are to follow.
+    pub(super) query_evidence: Option<Mutex<HashMap<(CallId, TermId), Evidence>>>,
     pub(super) memory: Memory,
     /// For each recursive group, the lock for solving a large system.
     pub(super) turns: Vec<Mutex<()>>,
@@ -132,9 +131,8 @@ impl<'a> Program<'a> {
             sweep_meter: Meter::default(),
             rdf_type: store.id(rdf::TYPE),
             sub_class_of: store.id(rdfs::SUB_CLASS_OF),
-            runs_queries: false,
-            shapes_view: None,
-            full_inverse: OnceLock::new(),
+            dataset: None,
+            query_evidence: options.is_explained.then(Mutex::default),
             prefixes: OnceLock::new(),
             ops: vec![Op::True],
             groups: vec![None],
@@ -155,6 +153,11 @@ impl<'a> Program<'a> {
         }
         while let Some(shape) = self.unbound_heads.pop() {
             self.lower(self.schema[shape].body);
+        }
+        if self.dataset.is_some()
+            && self.schema.graph_patterns().any(|is_shapes_graph| !is_shapes_graph)
+        {
+            self.store.named_graphs.check_kept()?;
         }
         self.inverse = self.store.inverse(&self.coverage, self.monitor)?;
         self.memory = Memory::new(self);
@@ -195,7 +198,7 @@ impl<'a> Program<'a> {
     pub(super) fn walker(&self, automaton: u32) -> Walker<'_> {
         let indexes = Indexes { store: self.store, inverse: &self.inverse };
         let automaton = &self.automata[automaton as usize];
-        Walker { automaton, indexes, monitor: self.monitor, keeps_moves: false }
+        Walker { automaton, indexes, monitor: self.monitor, keeps_moves: false, admits: None }
     }
 
     /// The operation of a formula that the bound shapes reach.
@@ -290,8 +293,7 @@ impl<'a> Program<'a> {
             &Formula::Quantified(quantifier, path, body) => {
                 let (facts, route) = (schema.analysis.facts[body.index()], self.route(path));
                 // Many nodes may lead to one value.
-                let is_costly =
-                    route != Route::Identity && (facts.follows_edges || facts.runs_queries);
+                let is_costly = route != Route::Identity && facts.follows_edges;
                 let body = if is_costly { self.cached(members[0], body) } else { members[0] };
                 let sweep = match route {
                     Route::Complex(automaton) => Some(Box::new(Sweep::new(automaton, body))),

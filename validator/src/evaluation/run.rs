@@ -130,6 +130,7 @@ impl<'a> Plan<'a> {
                 _ => targets.add_declared(shape, &mut program)?,
             }
         }
+        targets.run_queries(&mut program)?;
         program.bind(shapes.iter().copied())?;
         let mut listed = focus.or_else(|| targets.listed_nodes());
         if let Some(nodes) = &mut listed {
@@ -207,6 +208,11 @@ impl<'a> Plan<'a> {
             );
         }
         Ok(())
+    }
+
+    /// Evaluates every target for its results alone.
+    pub fn validate(&self) -> Result<Tally> {
+        Ok(self.run(Goal::Report, || ())?.0)
     }
 
     /// The nodes that satisfy at least one of their shapes, in ascending order.

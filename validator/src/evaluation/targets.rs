@@ -15,6 +15,8 @@ pub struct Targets<'a> {
     by_type: HashMap<TermId, Vec<ShapeId>>,
     by_outgoing: HashMap<TermId, Vec<ShapeId>>,
     by_incoming: HashMap<TermId, Vec<ShapeId>>,
+    /// Those that are still to be run.
+    queries: Vec<(ShapeId, BoundCall<'a>)>,
     everywhere: Option<(&'a BitSet, Vec<ShapeId>)>,
 }
 
@@ -41,15 +43,21 @@ impl<'a> Targets<'a> {
                     program.coverage.add(store.id(predicate));
                     self.by_incoming.entry(store.id(predicate)).or_default().push(shape);
                 }
-                &Target::Query(call) => {
-                    for node in BoundCall::new(call, program).targets(program, monitor)? {
-                        self.add_node(program.universe.intern(&node), shape);
-                    }
-                }
+                &Target::Query(call) => self.queries.push((shape, BoundCall::new(call, program))),
                 Target::AllNodes => {
                     self.everywhere.get_or_insert((store.nodes(monitor)?, Vec::new())).1.push(shape)
                 }
             }
+        }
+        Ok(())
+    }
+
+    /// Runs the target queries. They have all been bound, so they share their indexes.
+    pub fn run_queries(&mut self, program: &mut Program<'a>) -> Result<()> {
+        for (shape, call) in std::mem::take(&mut self.queries) {
+            let (stored, computed) = call.targets(program)?;
+            stored.into_iter().for_each(|node| self.add_node(node, shape));
+            computed.iter().for_each(|node| self.add_node(program.universe.intern(node), shape));
         }
         Ok(())
     }

@@ -66,6 +66,7 @@ impl<S: Sink> Evaluator<'_, S> {
                     self.cause = Some(None);
                     let outcome = match leaf {
                         Op::Test(test) => self.passes_afresh(test, node),
+                        Op::Query(call) => self.satisfies_query(call, node, None),
                         _ => self.holds(op, node),
                     };
                     if let (Some(cause), _) = (self.cause.take().flatten(), outcome?) {

@@ -88,10 +88,10 @@ impl TextStyle {
 }
 
 /// The report of what running `plan` found.
-pub fn of_plan(plan: Plan<'_>, tally: Tally) -> Report {
-    let warnings = advice::warnings(&plan, &tally);
+pub fn of_plan(plan: &Plan<'_>, tally: Tally) -> Report {
+    let warnings = advice::warnings(plan, &tally);
     let prefixes = plan.program.prefixes().clone();
-    Report::assemble(plan.options, plan.program.universe, prefixes, tally, warnings)
+    Report::assemble(plan.options, plan.program.universe.clone(), prefixes, tally, warnings)
 }
 
 /// The report of results that were found elsewhere, and whose terms are those of `graph`.

@@ -114,6 +114,7 @@ impl<'a> ValidationResult<'a> {
     pub(super) fn own_messages(&self) -> &'a [Literal] {
         match &self.finding.offence.remark {
             Remark::Solution(solution) => &solution.messages,
+            &Remark::Call(call) => &self.report.shapes.schema()[call].messages,
             _ => &self.shape().messages,
         }
     }
@@ -132,7 +133,7 @@ impl<'a> ValidationResult<'a> {
             }
             Remark::Predicate(predicate) => format!("found {}", self.report.show(predicate)),
             Remark::Against(other) => format!("which has {}", self.report.show(other)),
-            Remark::None | Remark::Solution(_) => return None,
+            Remark::None | Remark::Call(_) | Remark::Solution(_) => return None,
         })
     }
 

@@ -36,7 +36,7 @@ index_type!(FormulaId, Formula, formulas);
 index_type!(PathId, PropertyPath, paths);
 index_type!(ShapeId, super::schema::Shape, shapes);
 index_type!(ConstraintId, super::schema::Constraint, constraints);
-index_type!(CallId, super::schema::Call, calls);
+index_type!(CallId, super::calls::Call, calls);
 index_type!(FaultId, crate::Error, faults);
 
 impl FormulaId {
@@ -76,7 +76,7 @@ pub enum Formula {
     Closed(Vec<NamedNode>),
     /// `hasShape(s)`.
     Shape(ShapeId),
-    /// A SPARQL constraint or constraint component.
+    /// A SPARQL constraint or constraint component; or that a SPARQL target selects the node.
     Query(CallId),
     /// Stands for an ill-formed constraint, and is undecided at every node.
     Invalid(FaultId),

@@ -29,7 +29,6 @@ pub struct Facts {
     pub has_evidence: bool,
     /// Whether the cost at a node can grow with the node's triples.
     pub follows_edges: bool,
-    pub runs_queries: bool,
     /// The formulas evaluated at one node before a cached verdict takes over.
     size: u32,
     /// The longest chain of shapes below.
@@ -90,7 +89,7 @@ fn facts_of(
                 ..body
             };
         }
-        Formula::Query(_) => facts.runs_queries = true,
+        Formula::Query(_) => (facts.has_evidence, facts.follows_edges) = (true, true),
         Formula::Class(_) => facts.has_evidence = true,
         Formula::Quantified(..)
         | Formula::Pair(..)
@@ -105,7 +104,6 @@ fn facts_of(
         facts.group = facts.group.max(member.group);
         facts.has_evidence |= member.has_evidence;
         facts.follows_edges |= member.follows_edges;
-        facts.runs_queries |= member.runs_queries;
         facts.size = facts.size.saturating_add(member.size);
         facts.depth = facts.depth.max(member.depth);
     }

@@ -2,6 +2,7 @@
 
 pub mod algebra;
 pub mod analysis;
+pub mod calls;
 mod describe;
 mod reader;
 mod references;
@@ -61,6 +62,12 @@ impl Shapes {
     /// Whether some constraint or target is a SPARQL query.
     pub fn uses_sparql(&self) -> bool {
         !self.0.calls.is_empty()
+    }
+
+    /// Whether some query asks for the data's named graphs, which must then be
+    /// [kept](Loader::with_named_graphs).
+    pub fn uses_named_graphs(&self) -> bool {
+        self.0.graph_patterns().any(|is_shapes_graph| !is_shapes_graph)
     }
 }
 

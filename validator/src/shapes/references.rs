@@ -42,7 +42,7 @@ impl<'a> References<'a> {
                     }
                     Formula::Invalid(_) => is_fallible = true,
                     Formula::Test(NodeTest::Pattern(pattern)) => is_fallible |= pattern.may_fail(),
-                    Formula::Query(_) => is_fallible = true,
+                    &Formula::Query(call) => is_fallible |= schema[call].may_fail(),
                     _ => {}
                 }
                 pending.extend(schema[formula].members().iter().map(|&member| (member, context)));

@@ -2,15 +2,16 @@
 
 use super::algebra::*;
 use super::analysis::Analysis;
+use super::calls::Call;
 use crate::PropertyPath;
 use crate::vocab::sh;
 use crate::{Error, ErrorKind, Graph, Result, Warning};
 use foldhash::HashMap;
-use oxrdf::{Literal, NamedNode, Term, Variable};
+use oxrdf::{Literal, NamedNode, Term};
 use shapefrag_graph::terms::Prefixes;
 use shapefrag_graph::vocab;
-use shapefrag_query::Query;
-use std::sync::{Arc, OnceLock};
+use shapefrag_query::Function;
+use std::sync::OnceLock;
 
 /// The inside of `Shapes`. The ids of the algebra are indexes into its lists.
 #[derive(Debug, Clone)]
@@ -29,6 +30,8 @@ pub struct Schema {
     pub constraints: Vec<Constraint>,
     /// Each use of a SPARQL query.
     pub calls: Vec<Call>,
+    /// Those that the queries call.
+    pub functions: Vec<Function>,
     /// What is wrong with the invalid constraints.
     pub faults: Vec<Error>,
     /// What reading had to say.
@@ -108,16 +111,6 @@ pub struct Constraint {
     pub(super) description: OnceLock<String>,
 }
 
-/// A SPARQL query as one shape uses it.
-#[derive(Debug, Clone)]
-pub struct Call {
-    pub query: Arc<Query>,
-    pub shape: ShapeId,
-    pub arguments: Vec<(Variable, Term)>,
-    /// Templates, which may name variables.
-    pub messages: Vec<Literal>,
-}
-
 /// What a result of the constraint is about.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Extent {
@@ -156,6 +149,7 @@ impl Schema {
             shapes: Vec::new(),
             constraints: Vec::new(),
             calls: Vec::new(),
+            functions: Vec::new(),
             faults: Vec::new(),
             warnings: Vec::new(),
             names: HashMap::default(),

@@ -5,6 +5,7 @@ pub mod components;
 pub mod shared;
 
 use crate::{Monitor, Result};
+use std::cmp::Ordering;
 
 /// Sorts without keeping equal items in order, and heeds `monitor` while it does.
 #[inline]
@@ -13,16 +14,30 @@ pub fn sort_by_key<T, K: Ord>(
     key: impl Fn(&T) -> K + Copy,
     monitor: &Monitor,
 ) -> Result<()> {
+    sort_by(items, move |a, b| key(a).cmp(&key(b)), monitor)
+}
+
+/// The same, by a total order.
+pub fn sort_by<T>(
+    items: &mut [T],
+    compare: impl Fn(&T, &T) -> Ordering + Copy,
+    monitor: &Monitor,
+) -> Result<()> {
     /// So many are sorted within some hundredths of a second.
     const AT_ONCE: usize = 1 << 20;
     monitor.check()?;
-    if items.len() <= AT_ONCE || items.is_sorted_by_key(key) {
-        items.sort_unstable_by_key(key);
+    if items.len() <= AT_ONCE {
+        items.sort_unstable_by(compare);
         return Ok(());
     }
-    let (lower, _, upper) = items.select_nth_unstable_by_key(items.len() / 2, key);
-    sort_by_key(lower, key, monitor)?;
-    sort_by_key(upper, key, monitor)
+    if items.is_sorted_by(|a, b| compare(a, b).is_le()) {
+        return Ok(());
+    }
+    // Behind a pointer this rare step is compiled once for each type, and not for each order.
+    let compare_any: &dyn Fn(&T, &T) -> Ordering = &compare;
+    let (lower, _, upper) = items.select_nth_unstable_by(items.len() / 2, compare_any);
+    sort_by(lower, compare, monitor)?;
+    sort_by(upper, compare, monitor)
 }
 
 #[cfg(test)]

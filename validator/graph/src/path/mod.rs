@@ -54,6 +54,18 @@ impl PropertyPath {
         self.show(&|iri| prefixes.to_turtle(iri))
     }
 
+    /// The paths directly inside this one.
+    pub fn operands(&self) -> &[Self] {
+        match self {
+            Self::Predicate(_) | Self::Negated(_) => &[],
+            Self::Sequence(parts) | Self::Alternative(parts) => parts,
+            Self::Inverse(inner)
+            | Self::ZeroOrMore(inner)
+            | Self::OneOrMore(inner)
+            | Self::ZeroOrOne(inner) => std::slice::from_ref(inner),
+        }
+    }
+
     fn show(&self, name: &dyn Fn(&NamedNode) -> String) -> String {
         let operand = |inner: &Self, least: u8| match inner.show(name) {
             text if inner.precedence() < least => format!("({text})"),

@@ -40,6 +40,8 @@ pub struct Walker<'a> {
     pub monitor: &'a Monitor,
     /// Whether to keep the moves, without which a walk has no triples to show.
     pub keeps_moves: bool,
+    /// Which triples it may take, if not all.
+    pub admits: Option<&'a dyn Fn(TripleId) -> bool>,
 }
 
 impl Walker<'_> {
@@ -81,6 +83,9 @@ impl Walker<'_> {
                     return Ok(None);
                 }
                 transition.take(&candidates, |next, triple| {
+                    if self.admits.zip(triple).is_some_and(|(admits, triple)| !admits(triple)) {
+                        return;
+                    }
                     let to = *numbers.entry(next).or_insert_with(|| {
                         places.push(next);
                         places.len() as u32 - 1
@@ -104,6 +109,11 @@ impl Walk {
     /// The number of moves that it took.
     pub fn cost(&self) -> usize {
         self.cost
+    }
+
+    /// The index of `value` among its values, if it is one.
+    pub fn position(&self, value: TermId) -> Option<usize> {
+        self.ends.binary_search_by_key(&value, |&(own, _)| own).ok()
     }
 
     pub(super) fn trace(&self, indexes: Vec<usize>, cite: &mut dyn FnMut(TripleId)) {

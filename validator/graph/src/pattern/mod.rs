@@ -3,9 +3,12 @@
 mod classes;
 mod parser;
 mod portable;
+mod replace;
 mod tree;
 
-use crate::limits::{BACKTRACKING_STEPS, COMPILED_PATTERN_BYTES, PATTERN_BYTES};
+pub use replace::Replacer;
+
+use crate::limits::{BACKTRACKING_STEPS, COMPILED_PATTERN_BYTES, PATTERN_BYTES, TERM_BYTES};
 use regex_automata::{Input, meta};
 use std::sync::OnceLock;
 use tree::Piece;
@@ -33,9 +36,28 @@ pub enum PatternError {
     /// Matching one text does.
     #[error("matching passes the limit of {BACKTRACKING_STEPS} backtracking steps")]
     TooSlow,
+    /// It is to be replaced, and would be found everywhere.
+    #[error("it matches the empty text, which XPath does not allow in a replacement")]
+    MatchesNothing,
+    /// The text that is to replace it is malformed.
+    #[error("a `$` needs a digit after it, and a `\\` another or a `$`")]
+    Replacement,
+    /// Replacing it makes too long a text.
+    #[error("the result passes the limit of {TERM_BYTES} bytes")]
+    TooMuchText,
     /// The engine refuses it, for this reason.
     #[error("{0}")]
     Unsupported(String),
+}
+
+impl PatternError {
+    /// Whether XPath has an error here too. Otherwise the limit is ours.
+    pub fn is_malformed(&self) -> bool {
+        matches!(
+            self,
+            Self::Syntax { .. } | Self::Flag(_) | Self::MatchesNothing | Self::Replacement
+        )
+    }
 }
 
 /// A regular expression of XPath, ready for any number of threads.
@@ -85,18 +107,21 @@ impl Pattern {
 
     /// Whether the pattern matches anywhere in `text`.
     pub fn is_match(&self, text: &str, cache: &mut Cache) -> Result<bool, PatternError> {
-        let is_ascii = text.is_ascii();
-        let index = usize::from(!is_ascii);
-        match self.engines[index].get_or_init(|| self.compile(is_ascii)) {
-            Ok(Engine::Linear(regex)) => {
+        let index = usize::from(!text.is_ascii());
+        match self.engine(index == 0)? {
+            Engine::Linear(regex) => {
                 let cache = cache.0[index].get_or_insert_with(|| Box::new(regex.create_cache()));
                 Ok(regex.search_half_with(cache, &Input::new(text).earliest(true)).is_some())
             }
-            Ok(Engine::Backtracking(regex)) => {
-                regex.is_match(text).map_err(|_| PatternError::TooSlow)
-            }
-            Err(error) => Err(error.clone()),
+            Engine::Backtracking(regex) => regex.is_match(text).map_err(|_| PatternError::TooSlow),
         }
+    }
+
+    #[inline]
+    fn engine(&self, ascii_only: bool) -> Result<&Engine, PatternError> {
+        let engine =
+            self.engines[usize::from(!ascii_only)].get_or_init(|| self.compile(ascii_only));
+        engine.as_ref().map_err(PatternError::clone)
     }
 
     fn compile(&self, ascii_only: bool) -> Result<Engine, PatternError> {

@@ -70,6 +70,33 @@ impl Piece {
         }
     }
 
+    /// The number of capturing groups.
+    pub fn groups(&self) -> usize {
+        match self {
+            Self::Sequence(pieces) | Self::Choice(pieces) => pieces.iter().map(Self::groups).sum(),
+            Self::Capture(inner) => 1 + inner.groups(),
+            Self::Repeat { inner, .. } | Self::Atomic(inner) | Self::Look { inner, .. } => {
+                inner.groups()
+            }
+            Self::Class(_) | Self::Anchor(_) | Self::BackReference { .. } => 0,
+        }
+    }
+
+    /// Whether it matches the empty text.
+    pub fn matches_nothing(&self) -> bool {
+        match self {
+            Self::Class(_) => false,
+            Self::Anchor(anchor) => !anchor.contains("\\b"),
+            Self::Sequence(pieces) => pieces.iter().all(Self::matches_nothing),
+            Self::Choice(pieces) => pieces.iter().any(Self::matches_nothing),
+            Self::Repeat { min: 0, .. } | Self::BackReference { .. } => true,
+            Self::Repeat { inner, .. } | Self::Capture(inner) | Self::Atomic(inner) => {
+                inner.matches_nothing()
+            }
+            Self::Look { inner, is_negated, .. } => inner.matches_nothing() != *is_negated,
+        }
+    }
+
     pub fn needs_backtracking(&self) -> bool {
         self.any(&|node| {
             matches!(node, Self::Atomic(_) | Self::Look { .. } | Self::BackReference { .. })

@@ -2,6 +2,7 @@
 
 use super::chunks::{Position, count_lines};
 use crate::store::builder::Builder;
+use crate::store::named::GraphLabel;
 use crate::terms::kind::{Kind, KindId};
 use crate::terms::{Dictionary, TermId, Terms};
 
@@ -15,12 +16,17 @@ pub struct Batch {
     /// For each triple, where in the text its object starts.
     offsets: Vec<usize>,
     global_ids: Vec<TermId>,
+    /// Where the graph changes: after how many triples, and to which kind and name.
+    graphs: Vec<(usize, Option<KindId>, std::ops::Range<usize>)>,
+    graph_names: String,
 }
 
 impl Batch {
     pub fn clear(&mut self) {
         self.terms.clear();
         self.hashes.clear();
+        self.graphs.clear();
+        self.graph_names.clear();
         self.truncate(0);
     }
 
@@ -67,6 +73,24 @@ impl Batch {
         self.offsets.push(offset);
     }
 
+    /// Notes that the next triples are in this graph. Unless it `keeps` names, one of them will do.
+    #[inline]
+    pub fn enter_graph(&mut self, name: GraphLabel<'_>, keeps: bool) {
+        let (kind, text) = match name {
+            GraphLabel::Default => (None, ""),
+            GraphLabel::Iri(iri) => (Some(KindId::IRI), iri),
+            GraphLabel::Blank(label) => (Some(KindId::BLANK), label),
+        };
+        let is_noted = |(_, own, span): &(usize, Option<KindId>, std::ops::Range<usize>)| {
+            !keeps && own.is_some() || *own == kind && self.graph_names[span.clone()] == *text
+        };
+        if !self.graphs.last().is_some_and(is_noted) {
+            let start = self.graph_names.len();
+            self.graph_names.push_str(text);
+            self.graphs.push((self.triples.len(), kind, start..self.graph_names.len()));
+        }
+    }
+
     pub fn triple_count(&self) -> usize {
         self.triples.len()
     }
@@ -90,6 +114,14 @@ impl Batch {
                     (kind, text) => builder.intern_hashed(hash, kinds[kind.index()], text),
                 });
             }
+        }
+        for (position, kind, span) in self.graphs.drain(..) {
+            let name = match kind {
+                None => GraphLabel::Default,
+                Some(KindId::IRI) => GraphLabel::Iri(&self.graph_names[span]),
+                Some(_) => GraphLabel::Blank(&self.graph_names[span]),
+            };
+            builder.enter_graph_after(position, name);
         }
         let global = |triple: &[TermId; 3]| triple.map(|id| self.global_ids[id.index()]);
         builder.triples.extend(self.triples.iter().map(global));

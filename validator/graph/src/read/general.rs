@@ -56,7 +56,8 @@ pub fn read_line(
             resolve(&mut quad, base);
         }
         check(&quad).map_err(|fault| reading.fault(fault, &line, start))?;
-        if reading.selects_graph(&quad.graph_name) {
+        if reading.loader.selects_graph(&quad.graph_name) {
+            builder.enter_graph((&quad.graph_name).into());
             builder.insert(quad.as_ref().into(), &|_| true);
             record_line(builder, start.line);
         } else {
@@ -243,9 +244,11 @@ impl<'a> GeneralTurtle<'a> {
         while let Some(quad) = self.parser.next() {
             let quad = quad.map_err(|error| self.syntax_error(&error))?;
             check(&quad).map_err(|fault| self.reading.fault(fault, b"", self.position))?;
-            if self.selected_graph.as_ref() == Some(&quad.graph_name)
-                || self.reading.selects_graph(&quad.graph_name)
-            {
+            let is_reopened = self.selected_graph.as_ref() == Some(&quad.graph_name);
+            if is_reopened || self.reading.loader.selects_graph(&quad.graph_name) {
+                if !is_reopened {
+                    builder.enter_graph((&quad.graph_name).into());
+                }
                 builder.insert(quad.as_ref().into(), &|label| self.labels.contains(label));
                 record_line(builder, self.position.line);
             } else {

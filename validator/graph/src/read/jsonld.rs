@@ -49,7 +49,8 @@ fn parse(bytes: &[u8], reading: &Reading<'_>, builder: &mut Builder) -> Result<(
             let prefixes: std::collections::BTreeMap<_, _> = parser.prefixes().collect();
             prefixes.iter().for_each(|(name, namespace)| builder.declare_prefix(name, namespace));
         }
-        if reading.selects_graph(&quad.graph_name) {
+        if reading.loader.selects_graph(&quad.graph_name) {
+            builder.enter_graph((&quad.graph_name).into());
             builder.insert(quad.as_ref().into(), &|label| labels.contains(label));
         } else {
             builder.skip(quad.as_ref().into(), &|label| labels.contains(label));

@@ -57,6 +57,7 @@ pub struct Loader {
     infers_rdfs: bool,
     lenient: bool,
     keeps_lines: bool,
+    keeps_graphs: bool,
     resolver: Resolver,
     monitor: Monitor,
     chunk_bytes: usize,
@@ -74,6 +75,7 @@ impl Default for Loader {
             infers_rdfs: false,
             lenient: false,
             keeps_lines: false,
+            keeps_graphs: true,
             resolver: Resolver::default(),
             monitor: Monitor::new(),
             chunk_bytes: 256 * 1024,
@@ -129,6 +131,12 @@ impl Loader {
         Self { keeps_lines, ..self }
     }
 
+    /// Remembers which named graphs each triple is in, for `GRAPH` in a query. That is the default,
+    /// and holds 12 bytes a triple if there are any. Without it, such a query is an error.
+    pub fn with_named_graphs(self, keeps_graphs: bool) -> Self {
+        Self { keeps_graphs, ..self }
+    }
+
     /// Shows progress to `monitor`, and lets it cancel.
     pub fn with_monitor(self, monitor: &Monitor) -> Self {
         Self { monitor: monitor.clone(), ..self }
@@ -162,6 +170,7 @@ impl Loader {
         let mut builder = Builder::default();
         builder.lines = self.keeps_lines.then(Vec::new);
         builder.prefixes = self.prefixes.clone();
+        builder.named_graphs.drops = !self.keeps_graphs;
         self.load_into(builder, sources)
     }
 
@@ -197,11 +206,29 @@ impl Loader {
         builder.finish(&self.monitor)
     }
 
+    /// Whether the triples of the graph with this IRI are wanted.
+    #[inline]
+    fn selects(&self, graph: Option<&str>) -> bool {
+        let picked = &self.graphs;
+        picked.is_empty() || picked.iter().any(|name| Some(name.as_str()) == graph)
+    }
+
+    fn selects_graph(&self, graph: &GraphName) -> bool {
+        self.selects(match graph {
+            GraphName::NamedNode(name) => Some(name.as_str()),
+            _ => None,
+        })
+    }
+
     fn read(&self, source: &Source, builder: &mut Builder) -> Result<()> {
         let mut is_context = false;
-        if let Content::Triples(triples) = &source.content {
-            for triple in triples.iter() {
-                builder.insert(triple.as_ref(), &|_| true);
+        if let Content::Triples(triples, graphs) = &source.content {
+            for (index, triple) in triples.iter().enumerate() {
+                let graph = graphs.get(index);
+                if graph.is_none_or(|graph| self.selects_graph(graph)) {
+                    graph.into_iter().for_each(|graph| builder.enter_graph(graph.into()));
+                    builder.insert(triple.as_ref(), &|_| true);
+                }
                 builder.check_size()?;
             }
         } else {
@@ -295,20 +322,6 @@ struct Reading<'a> {
 }
 
 impl Reading<'_> {
-    /// Whether the triples of the graph with this IRI are wanted.
-    #[inline]
-    fn selects(&self, graph: Option<&str>) -> bool {
-        let picked = &self.loader.graphs;
-        picked.is_empty() || picked.iter().any(|name| Some(name.as_str()) == graph)
-    }
-
-    fn selects_graph(&self, graph: &GraphName) -> bool {
-        self.selects(match graph {
-            GraphName::NamedNode(name) => Some(name.as_str()),
-            _ => None,
-        })
-    }
-
     fn fault(&self, fault: Fault, text: &[u8], start: Position) -> Error {
         fault.into_error(self.name, text, start)
     }

@@ -7,6 +7,7 @@ use super::scanner::Scanner;
 use super::{Reading, general};
 use crate::chars::has_scheme;
 use crate::store::builder::Builder;
+use crate::store::named::GraphLabel;
 use crate::terms::TermId;
 use crate::terms::kind::KindId;
 use crate::{Error, ErrorKind, Result, Syntax, Warning};
@@ -166,14 +167,22 @@ impl Parser<'_> {
     /// Reads the graph name, if any, and tells whether that graph is wanted.
     #[inline]
     fn graph(&mut self) -> Option<bool> {
-        let name = match self.scanner.peek()? {
-            b'.' => None,
-            _ if self.reading.syntax != Syntax::NQuads => return None,
-            b'_' => self.scanner.blank_label().map(|_| None)?,
-            _ => Some(absolute_iri(&mut self.scanner, &mut self.scratch[0])?),
+        let (loader, next) = (self.reading.loader, self.scanner.peek()?);
+        let name = match next {
+            _ if self.reading.syntax != Syntax::NQuads => {
+                return (next == b'.').then(|| loader.selects(None));
+            }
+            b'.' => GraphLabel::Default,
+            b'_' => GraphLabel::Blank(self.scanner.blank_label()?),
+            _ => GraphLabel::Iri(absolute_iri(&mut self.scanner, &mut self.scratch[0])?),
         };
+        let is_selected =
+            loader.selects(if let GraphLabel::Iri(iri) = name { Some(iri) } else { None });
+        if is_selected {
+            self.batch.enter_graph(name, loader.keeps_graphs);
+        }
         self.scanner.skip_spaces();
-        Some(self.reading.selects(name))
+        Some(is_selected)
     }
 }
 

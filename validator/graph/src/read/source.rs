@@ -4,7 +4,7 @@ use super::decode::{Stream, decode};
 use super::sniff;
 use crate::store::documents::Origin;
 use crate::{Error, ErrorKind, Location, Result, Syntax, Warning};
-use oxrdf::Triple;
+use oxrdf::{GraphName, Quad, Triple};
 use std::collections::HashSet;
 use std::fs::{self, File};
 use std::io::{Cursor, Read};
@@ -30,7 +30,8 @@ pub(super) enum Content {
     Path(PathBuf),
     Bytes(Arc<[u8]>),
     Reader(Arc<Mutex<Option<Stream<'static>>>>),
-    Triples(Arc<Vec<Triple>>),
+    /// With the graph of each, if they were given as quads.
+    Triples(Arc<Vec<Triple>>, Arc<Vec<GraphName>>),
 }
 
 impl Source {
@@ -51,7 +52,18 @@ impl Source {
 
     /// Triples. Their blank nodes are those of any other source of this kind with the same label.
     pub fn triples(triples: impl IntoIterator<Item = Triple>) -> Self {
-        Self::new("triples".to_owned(), Content::Triples(Arc::new(triples.into_iter().collect())))
+        Self::new(
+            "triples".to_owned(),
+            Content::Triples(Arc::new(triples.into_iter().collect()), Arc::default()),
+        )
+    }
+
+    /// The same for triples in named graphs.
+    pub fn quads(quads: impl IntoIterator<Item = Quad>) -> Self {
+        let split =
+            |quad: Quad| (Triple::new(quad.subject, quad.predicate, quad.object), quad.graph_name);
+        let (triples, graphs) = quads.into_iter().map(split).unzip();
+        Self::new("triples".to_owned(), Content::Triples(Arc::new(triples), Arc::new(graphs)))
     }
 
     /// Reads the source in `syntax`, whatever its name and content suggest.
@@ -96,7 +108,7 @@ impl Source {
             Content::Path(path) => {
                 Origin::File(path.canonicalize().unwrap_or_else(|_| path.clone()))
             }
-            Content::Triples(_) => Origin::Terms,
+            Content::Triples(..) => Origin::Terms,
             _ => Origin::Stream(self.stream_number),
         }
     }
@@ -121,7 +133,7 @@ impl Source {
             Content::Reader(reader) => crate::threads::lock(reader)
                 .take()
                 .ok_or_else(|| std::io::Error::other("the stream has been read already")),
-            Content::Triples(_) => Ok(Box::new(std::io::empty())),
+            Content::Triples(..) => Ok(Box::new(std::io::empty())),
         }
     }
 

@@ -35,7 +35,7 @@ pub fn read(mut bytes: Vec<u8>, reading: &Reading<'_>, builder: &mut Builder) ->
             let prefixes: std::collections::BTreeMap<_, _> = parser.prefixes().collect();
             prefixes.iter().for_each(|(name, namespace)| builder.declare_prefix(name, namespace));
         }
-        if reading.selects(None) {
+        if reading.loader.selects(None) {
             builder.insert(quad.as_ref().into(), &|label| labels.contains(label));
         } else {
             builder.skip(quad.as_ref().into(), &|label| labels.contains(label));

@@ -1,10 +1,12 @@
 //! Gathering the terms and triples of documents, and sorting them into a graph.
 
 use super::documents::{Document, Documents, Origin};
+use super::named::{GraphLabel, NamedGraphs};
 use super::{Edge, Graph, Store, TripleId};
 use crate::chars::is_blank_label;
 use crate::collections::sort_by_key;
 use crate::terms::Prefixes;
+use crate::terms::Terms;
 use crate::terms::dictionary::{Parts, triple_text};
 use crate::terms::kind::{Kind, KindId};
 use crate::terms::{Dictionary, TermId};
@@ -27,6 +29,8 @@ pub struct Builder {
     pub prefixes: Prefixes,
     /// What the graph will have to say.
     pub warnings: Vec<Warning>,
+    /// Which triples are in named graphs.
+    pub named_graphs: NamedGraphs,
     documents: Vec<Document>,
     /// Those of the current document alone.
     own_prefixes: Prefixes,
@@ -83,8 +87,31 @@ impl Builder {
         self.own_prefixes.declare(name, namespace);
     }
 
+    /// Notes that the triples from the next on are in this graph.
+    pub fn enter_graph(&mut self, name: GraphLabel<'_>) {
+        self.enter_graph_after(0, name);
+    }
+
+    /// The same for the triples after so many `more`.
+    pub fn enter_graph_after(&mut self, more: usize, name: GraphLabel<'_>) {
+        self.named_graphs.enter(self.triples.len() + more, name, self.documents.len());
+    }
+
+    /// The blank node that has `label` in the current document.
+    fn find_blank(&self, label: &str) -> Option<TermId> {
+        let written = || match self.terms.find_text(KindId::BLANK, label)? {
+            node if self.is_taken(node, label) => self.blanks.renamed.get(&node).copied(),
+            node => Some(node),
+        };
+        self.blanks.replaced.get(label).copied().or_else(written)
+    }
+
     /// Closes the current document. Later blank nodes are others, whatever their labels.
     pub fn end_document(&mut self, name: &str, origin: Origin) -> &Document {
+        self.enter_graph(GraphLabel::Default);
+        let mut named = std::mem::take(&mut self.named_graphs);
+        named.resolve(|label| self.find_blank(label));
+        self.named_graphs = named;
         if let Some(lines) = &mut self.lines {
             lines.resize(self.triples.len(), 0);
         }
@@ -203,7 +230,8 @@ impl Builder {
     /// Sorts the triples into a graph.
     pub fn finish(self, monitor: &Monitor) -> Result<Graph> {
         let (mut starts, mut edges) = group_by_subject(&self.triples, self.terms.count(), monitor)?;
-        let lines = self.lines.map(|lines| (self.triples, lines));
+        let is_order_needed = self.lines.is_some() || !self.named_graphs.is_empty();
+        let as_read = Some(self.triples).filter(|_| is_order_needed).unwrap_or_default();
         if sort_each_subject(&starts, &mut edges, monitor)? {
             remove_repeats(&mut starts, &mut edges);
         }
@@ -212,7 +240,9 @@ impl Builder {
             starts,
             edges,
             prefixes: self.prefixes,
-            documents: Documents::new(self.documents, lines),
+            documents: Documents::new(self.documents, as_read, self.lines),
+            named_graphs: self.named_graphs,
+            by_graph: Default::default(),
             warnings: self.warnings,
             inverse: Default::default(),
             by_predicate: Default::default(),

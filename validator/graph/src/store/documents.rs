@@ -47,18 +47,27 @@ pub type Statement = [Option<TermId>; 3];
 pub struct Documents {
     /// In the order of reading.
     pub list: Vec<Document>,
-    /// The triples in the order of reading, and the line of each.
-    lines: Option<Lines>,
+    /// The triples in the order of reading, if their lines or their graphs were kept.
+    triples: Vec<[TermId; 3]>,
+    lines: Option<Vec<u32>>,
 }
 
 impl Documents {
-    pub(super) fn new(list: Vec<Document>, lines: Option<Lines>) -> Self {
-        Self { list, lines }
+    pub(super) fn new(
+        list: Vec<Document>,
+        triples: Vec<[TermId; 3]>,
+        lines: Option<Vec<u32>>,
+    ) -> Self {
+        Self { list, triples, lines }
+    }
+
+    pub(super) fn triples_as_read(&self) -> &[[TermId; 3]] {
+        &self.triples
     }
 
     /// Copies of the documents, the triples and their lines, if lines were kept.
     pub(super) fn to_parts(&self) -> Option<(Vec<Document>, Lines)> {
-        self.lines.clone().map(|lines| (self.list.clone(), lines))
+        self.lines.clone().map(|lines| (self.list.clone(), (self.triples.clone(), lines)))
     }
 
     /// The document that first names `term`.
@@ -76,20 +85,20 @@ impl Documents {
     ) -> Option<&Document> {
         let object = store.values(subject, predicate).objects().next()?;
         // A blank node belongs to one document, which saves the scan.
-        let Some((triples, _)) = self
-            .lines
-            .as_ref()
-            .filter(|_| self.list.len() > 1 && store.terms.kind_id(subject) != KindId::BLANK)
-        else {
+        if self.triples.is_empty()
+            || self.list.len() == 1
+            || store.terms.kind_id(subject) == KindId::BLANK
+        {
             return self.of_term(subject.max(object));
-        };
-        let position = triples.iter().position(|&triple| triple == [subject, predicate, object])?;
+        }
+        let position =
+            self.triples.iter().position(|&triple| triple == [subject, predicate, object])?;
         self.list.get(self.list.partition_point(|document| document.triples.end <= position))
     }
 
     /// Where each statement is first made, by one scan: nothing is indexed for this.
     pub fn locate(&self, statements: &[Statement]) -> Vec<Option<Location>> {
-        let Some((triples, lines)) = self.lines.as_ref().filter(|_| !statements.is_empty()) else {
+        let Some(lines) = self.lines.as_ref().filter(|_| !statements.is_empty()) else {
             return vec![None; statements.len()];
         };
         // A scan looks closely only at the triples of these subjects and objects.
@@ -105,7 +114,7 @@ impl Documents {
         }
         let mut found: HashMap<Statement, usize> =
             statements.iter().map(|&statement| (statement, usize::MAX)).collect();
-        for (position, triple) in triples.iter().enumerate() {
+        for (position, triple) in self.triples.iter().enumerate() {
             let [s, p, o] = triple.map(Some);
             let mut note = |key| {
                 found.entry(key).and_modify(|first| *first = position.min(*first));

@@ -49,6 +49,21 @@ impl Coverage {
         }
     }
 
+    /// Whether it has `predicate`.
+    pub fn has(&self, predicate: TermId) -> bool {
+        self.all || self.predicates.contains(&predicate)
+    }
+
+    /// Whether it has none.
+    pub fn is_empty(&self) -> bool {
+        !self.all && self.predicates.is_empty()
+    }
+
+    /// Whether it has all.
+    pub fn is_all(&self) -> bool {
+        self.all
+    }
+
     fn includes(&self, other: &Self) -> bool {
         self.all || !other.all && self.predicates.is_superset(&other.predicates)
     }

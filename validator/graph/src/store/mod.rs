@@ -7,6 +7,7 @@ mod graph;
 mod inference;
 pub mod inverse;
 mod matching;
+pub mod named;
 pub mod universe;
 
 pub use graph::{Graph, HasStore};
@@ -69,6 +70,13 @@ impl<'a> Edges<'a> {
         Self { first: self.first + run.start as TripleId, edges: &self.edges[run] }
     }
 
+    /// Those with this object, among triples of one predicate.
+    #[inline]
+    pub fn with_object(self, object: TermId) -> Self {
+        let run = equal_range(self.edges, |edge| edge.object, object);
+        Self { first: self.first + run.start as TripleId, edges: &self.edges[run] }
+    }
+
     /// The triple with this object, among triples of one predicate.
     #[inline]
     pub fn position(self, object: TermId) -> Option<TripleId> {
@@ -103,6 +111,9 @@ pub struct Store {
     pub prefixes: Prefixes,
     /// Where its triples came from.
     pub documents: Documents,
+    /// Which of its triples are in named graphs.
+    pub named_graphs: named::NamedGraphs,
+    by_graph: OnDemand<named::GraphIndex>,
     warnings: Vec<Warning>,
     inverse: Mutex<Arc<InverseIndex>>,
     by_predicate: OnDemand<PredicateIndex>,

@@ -10,6 +10,7 @@ use foldhash::HashMap;
 use oxrdf::TermRef;
 
 /// Extra terms take the ids after the graph's own, so the graph is neither copied nor changed.
+#[derive(Clone)]
 pub struct Universe {
     /// The graph whose terms come first.
     pub graph: Graph,
@@ -92,13 +93,27 @@ impl Universe {
                 }
             }
         }
-        let mut fresh = label.to_owned();
-        while self.find_text(KindId::BLANK, &fresh).is_some() {
-            fresh.insert_str(0, "shape_");
-        }
-        let id = self.intern_text(KindId::BLANK, &fresh);
+        let id = self.new_blank_node(label.to_owned(), "shape_");
         self.adopted.insert(label.to_owned(), id);
         id
+    }
+
+    /// The name of each named graph, by its number.
+    pub fn intern_graph_names(&mut self) -> Vec<TermId> {
+        let graph = self.graph.clone();
+        let name = |(number, (node, iri)): (usize, (Option<TermId>, Option<&str>))| match iri {
+            Some(iri) => self.intern_text(KindId::IRI, iri),
+            None => node.unwrap_or_else(|| self.new_blank_node(format!("graph{number}"), "graph_")),
+        };
+        graph.store().named_graphs.names().enumerate().map(name).collect()
+    }
+
+    /// One whose label is `label`, after as many of `prefix` as make it new.
+    fn new_blank_node(&mut self, mut label: String, prefix: &str) -> TermId {
+        while self.find_text(KindId::BLANK, &label).is_some() {
+            label.insert_str(0, prefix);
+        }
+        self.intern_text(KindId::BLANK, &label)
     }
 
     /// What [`Self::adopt`] gave for `term`, if it was asked.

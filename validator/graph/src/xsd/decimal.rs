@@ -1,4 +1,4 @@
-//! Decimals of any size. They are only ever compared, so they stay text.
+//! Decimals of any size, as text. That is enough to compare them.
 
 use std::cmp::Ordering;
 
@@ -33,6 +33,11 @@ impl<'a> Decimal<'a> {
     /// Reads that of an integer.
     pub fn parse_integer(text: &'a str) -> Option<Self> {
         Self::parse(text).filter(|_| !text.bytes().any(|byte| byte == b'.'))
+    }
+
+    /// Whether it is negative, and its digits before and after the point.
+    pub(super) fn parts(self) -> (bool, &'a str, &'a str) {
+        (self.is_negative, self.whole, self.fraction)
     }
 
     /// The whole part, or the nearest end of `i128`.

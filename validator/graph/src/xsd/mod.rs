@@ -1,9 +1,11 @@
 //! The XSD datatypes: which texts are well formed, and how their values are ordered.
 
 mod decimal;
+mod number;
 mod value;
 
 pub use decimal::Decimal;
+pub use number::{Exact, Number, Operator, Rounding};
 pub use value::Value;
 
 use crate::vocab::XSD;
@@ -82,6 +84,12 @@ impl Datatype {
             name => (INTEGERS.iter().position(|row| row.0 == name))
                 .map_or(Self::Opaque, |row| Self::Integer(row as u8)),
         }
+    }
+
+    /// Whether its values are numbers.
+    #[inline]
+    pub fn is_numeric(self) -> bool {
+        matches!(self, Self::Decimal | Self::Integer(_) | Self::Float | Self::Double)
     }
 
     /// The least and the greatest value of an integer type, where it has them.

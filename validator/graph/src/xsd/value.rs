@@ -108,7 +108,48 @@ impl<'a> Value<'a> {
         }
     }
 
-    fn as_double(&self) -> Option<f64> {
+    /// An order of all values. It agrees with [`Self::compare`] wherever that finds two unequal.
+    pub fn total_order(&self, other: &Self) -> Ordering {
+        let (own_key, other_key) = (self.sort_key(), other.sort_key());
+        let exactly = || match (own_key.2, other_key.2) {
+            (Some(own), Some(other)) => own.compare(&other).unwrap_or(Ordering::Equal),
+            (own, other) => own.is_some().cmp(&other.is_some()),
+        };
+        own_key.0.cmp(&other_key.0).then(own_key.1.total_cmp(&other_key.1)).then_with(exactly)
+    }
+
+    /// A class, a rough place in it, and a value that compares with all others of that place.
+    /// A time without a zone counts as UTC, and a month as its average length.
+    fn sort_key(&self) -> (u8, f64, Option<Self>) {
+        let utc = Some(xs::TimezoneOffset::UTC);
+        match *self {
+            Self::Decimal(_) => (0, self.as_double().unwrap_or(0.0) + 0.0, Some(*self)),
+            Self::Float(_) | Self::Double(_) => (0, self.as_double().unwrap_or(0.0) + 0.0, None),
+            Self::Boolean(_) => (1, 0.0, Some(*self)),
+            Self::DateTime(at) => (2, 0.0, at.adjust(utc).map(Self::DateTime)),
+            Self::Date(day) => (
+                3,
+                0.0,
+                xs::DateTime::try_from(day).ok().and_then(|at| at.adjust(utc)).map(Self::DateTime),
+            ),
+            Self::Time(at) => (4, 0.0, at.adjust(at.timezone_offset().or(utc)).map(Self::Time)),
+            Self::GYear(at) => (5, at.year() as f64, None),
+            Self::GYearMonth(at) => (6, 12.0 * at.year() as f64 + f64::from(at.month()), None),
+            Self::GMonth(at) => (7, at.month().into(), None),
+            Self::GMonthDay(at) => (8, 32.0 * f64::from(at.month()) + f64::from(at.day()), None),
+            Self::GDay(at) => (9, at.day().into(), None),
+            Self::Duration(own) => {
+                let days = 30.436875 * (12.0 * own.years() as f64 + own.months() as f64)
+                    + own.days() as f64;
+                let minutes = 60.0 * (24.0 * days + own.hours() as f64) + own.minutes() as f64;
+                (10, 60.0 * minutes + f64::from(xs::Double::from(own.seconds())), None)
+            }
+            Self::String(_) => (11, 0.0, Some(*self)),
+        }
+    }
+
+    /// The nearest double, if it is a number.
+    pub fn as_double(&self) -> Option<f64> {
         match *self {
             Self::Decimal(number) => number.text.parse().ok(),
             Self::Float(number) => Some(number.into()),

@@ -29,6 +29,7 @@ pub struct Fault {
     pub shape: Option<ShapeId>,
     pub statement: Statement,
     pub message: String,
+    pub excerpt: Option<String>,
 }
 
 impl Reader<'_> {
@@ -43,7 +44,13 @@ impl Reader<'_> {
             value => format!(" {}", schema.show(value)),
         };
         let message = format!("{}{value} {complaint}", schema.show(parameter.predicate));
-        self.faults.push(Fault { gravity, shape: Some(self.shape), statement, message });
+        self.faults.push(Fault {
+            gravity,
+            shape: Some(self.shape),
+            statement,
+            message,
+            excerpt: None,
+        });
     }
 
     /// What stands in for an invalid pattern or query; nothing if those are to be skipped.
@@ -69,7 +76,7 @@ pub fn settle(faults: Vec<Fault>, schema: &mut Schema) -> Result<()> {
             Some(shape) => format!("shape {}: {}", schema.label(shape), fault.message),
             None => fault.message,
         };
-        let error = Error::new(ErrorKind::Shapes, message).at(location);
+        let error = Error::new(ErrorKind::Shapes, message).at(location).with_excerpt(fault.excerpt);
         let is_in_use = fault.shape.is_some_and(|shape| in_use.contains(&shape.index()));
         if fault.gravity == Gravity::Fatal || fault.gravity == Gravity::IllFormed && is_in_use {
             return Err(error);

@@ -3,13 +3,16 @@
 mod constraints;
 mod cursor;
 mod faults;
+mod functions;
 mod imports;
 mod parameters;
 mod paths;
+mod queries;
 mod sparql;
 mod vocabulary;
 
 use super::algebra::*;
+use super::calls::Role;
 use super::schema::{Extent, Shape, Target};
 use super::{Compiler, Schema};
 use crate::PropertyPath;
@@ -19,13 +22,13 @@ use cursor::{Cursor, Properties};
 use faults::{Fault, Gravity};
 use foldhash::HashMap;
 use oxrdf::vocab::rdfs;
-use oxrdf::{NamedNodeRef, Term, Variable};
+use oxrdf::{NamedNode, NamedNodeRef, Term, Variable};
 use parameters::{Parameter, Reading};
 use shapefrag_graph::pattern::Pattern;
 use shapefrag_graph::store::HasStore;
 use shapefrag_graph::terms::Terms;
 use shapefrag_graph::vocab::owl;
-use shapefrag_query::Query;
+use shapefrag_query::{Callee, Query};
 use sparql::Template;
 use std::sync::Arc;
 
@@ -40,6 +43,7 @@ pub fn read(graph: &Graph, options: &Compiler) -> Result<Schema> {
         faults: Vec::new(),
         patterns: HashMap::default(),
         queries: HashMap::default(),
+        functions: HashMap::default(),
         has_borrowed_prefixes: false,
         shape: ShapeId(0),
     };
@@ -73,7 +77,8 @@ struct Reader<'a> {
     /// Published shapes repeat their patterns, and each is compiled once.
     patterns: HashMap<(String, String), Arc<Pattern>>,
     components: Arc<[Template]>,
-    queries: HashMap<(Term, PathId, Vec<Variable>), Arc<Query>>,
+    queries: HashMap<(Term, Role, PathId, Vec<Variable>), Arc<Query>>,
+    functions: HashMap<NamedNode, Callee>,
     /// Whether a query has fallen back on the prefixes of the files, which is said once.
     has_borrowed_prefixes: bool,
     /// The shape being read.
@@ -232,6 +237,7 @@ impl Reader<'_> {
             Target::Class(class) => return Some(self.schema.add(Formula::Class(class.clone()))),
             Target::SubjectsOf(predicate) => step(predicate),
             Target::ObjectsOf(predicate) => PropertyPath::Inverse(Box::new(step(predicate))),
+            &Target::Query(call) => return Some(self.schema.add(Formula::Query(call))),
             _ => return None,
         };
         let path = self.schema.add_path(path);

@@ -6,46 +6,50 @@ use super::cursor::{Cursor, Properties};
 use super::faults::Gravity;
 use super::parameters::{Parameter, Reading};
 use crate::shapes::algebra::*;
-use crate::shapes::schema::{Call, Target};
+use crate::shapes::calls::{Call, Role};
+use crate::shapes::schema::Target;
 use crate::vocab::sh;
 use oxrdf::vocab::rdf;
 use oxrdf::{Literal, NamedNode, NamedNodeRef, Term, Variable};
 use shapefrag_graph::chars::is_name_char;
-use shapefrag_graph::store::HasStore;
-use shapefrag_graph::vocab::owl;
-use shapefrag_query::{self as query, Form, Query, Setting};
+use shapefrag_query::{Invalid, Setting};
 use std::sync::Arc;
 
 /// A shape with several values for several parameters has a constraint for each combination.
 const MOST_COMBINATIONS: usize = 10_000;
 
-/// A constraint component or a target type.
+/// The variable that stands for the path of a property shape.
+const PATH: &str = "PATH";
+
+/// A constraint component, a target type or a function.
 pub struct Template {
     node: Term,
-    /// Each parameter's predicate and variable, and whether it is optional.
-    parameters: Vec<(NamedNode, Variable, bool)>,
+    pub parameters: Vec<Declaration>,
+}
+
+/// A value of `sh:parameter`.
+pub struct Declaration {
+    pub node: Term,
+    predicate: NamedNode,
+    pub variable: Variable,
+    pub is_optional: bool,
 }
 
 type Arguments = Vec<(Variable, Term)>;
 
 impl Template {
-    fn read(cursor: &mut Cursor, node: Term) -> Self {
+    pub fn read(cursor: &mut Cursor, node: Term) -> Self {
         let declarations = cursor.values(&node, sh::PARAMETER);
-        let parameter = |declaration: &Term| {
-            let predicate = cursor
-                .values(declaration, sh::PATH)
-                .into_iter()
-                .flat_map(NamedNode::try_from)
-                .min()?;
+        let parameter = |node: Term| {
+            let predicate =
+                cursor.values(&node, sh::PATH).into_iter().flat_map(NamedNode::try_from).min()?;
             let namespace = predicate.as_str().trim_end_matches(is_name_char);
             let variable = Variable::new_unchecked(&predicate.as_str()[namespace.len()..]);
-            Some((
-                predicate,
-                variable,
-                cursor.values(declaration, sh::OPTIONAL).contains(&Literal::from(true).into()),
-            ))
+            let is_optional =
+                cursor.values(&node, sh::OPTIONAL).contains(&Literal::from(true).into());
+            Some(Declaration { node, predicate, variable, is_optional })
         };
-        Self { parameters: declarations.iter().filter_map(parameter).collect(), node }
+        Self { parameters: declarations.into_iter().filter_map(parameter).collect(), node }
     }
 
     /// The components that the shapes graph declares. Those of SHACL itself are built in.
@@ -58,7 +62,7 @@ impl Template {
     /// Every way to give each parameter one of its values; none if a mandatory one has no value.
     fn arguments(&self, properties: &Properties) -> Reading<Vec<Arguments>> {
         let mut combinations = vec![Arguments::new()];
-        for (predicate, variable, is_optional) in &self.parameters {
+        for Declaration { predicate, variable, is_optional, .. } in &self.parameters {
             let values = properties.get(predicate.as_ref());
             if combinations.len() * values.len() > MOST_COMBINATIONS {
                 return Err(format!(
@@ -83,7 +87,7 @@ impl Template {
 /// A node with `sh:select` or `sh:ask`, and what it is used with.
 struct Use<'a> {
     executable: &'a Term,
-    form: Form,
+    role: Role,
     template: Option<&'a Template>,
     arguments: Arguments,
     messages: Vec<Literal>,
@@ -107,7 +111,7 @@ impl Reader<'_> {
             let messages = reader.first_messages(&[executable, &shape]);
             let call = Use {
                 executable,
-                form: Form::Select,
+                role: Role::Select,
                 template: None,
                 arguments: Vec::new(),
                 messages,
@@ -119,8 +123,8 @@ impl Reader<'_> {
             Ok(())
         });
         for component in self.components.clone().iter() {
-            let Some((predicate, ..)) =
-                component.parameters.iter().find(|(.., is_optional)| !is_optional)
+            let Some(Declaration { predicate, .. }) =
+                component.parameters.iter().find(|own| !own.is_optional)
             else {
                 continue;
             };
@@ -147,19 +151,19 @@ impl Reader<'_> {
         let mut candidates = Vec::new();
         for (rank, predicate) in [own, sh::VALIDATOR].into_iter().enumerate() {
             for validator in self.cursor.values(&component.node, predicate) {
-                let forms = [(sh::SELECT, Form::Select), (sh::ASK, Form::Ask)].into_iter();
-                let mut queries = forms.filter_map(|(predicate, form)| {
-                    Some((self.query_key(&validator, predicate)?, form))
+                let forms = [(sh::SELECT, Role::Select), (sh::ASK, Role::Ask)].into_iter();
+                let mut queries = forms.filter_map(|(predicate, role)| {
+                    Some((self.query_key(&validator, predicate)?, role))
                 });
                 candidates.extend(
-                    queries.next().map(|(key, form)| ((rank, key), validator.clone(), form)),
+                    queries.next().map(|(key, role)| ((rank, key), validator.clone(), role)),
                 );
             }
         }
         let validator = candidates.iter().min_by_key(|own| &own.0).map(|own| (&own.1, own.2));
         let shape = self.current().node.clone();
         for arguments in component.arguments(properties)? {
-            let (Some((executable, form)), Term::NamedNode(name)) = (validator, &component.node)
+            let (Some((executable, role)), Term::NamedNode(name)) = (validator, &component.node)
             else {
                 let name = self.schema.show(&component.node);
                 self.note(
@@ -174,7 +178,7 @@ impl Reader<'_> {
             let messages = self.first_messages(&[&shape, executable, &component.node]);
             self.add_call(
                 name.clone(),
-                Use { executable, form, template: Some(component), arguments, messages, parameter },
+                Use { executable, role, template: Some(component), arguments, messages, parameter },
                 None,
             );
         }
@@ -211,7 +215,7 @@ impl Reader<'_> {
             for arguments in combinations {
                 let call = Use {
                     executable: &template.node,
-                    form: Form::Target,
+                    role: Role::Target,
                     template: Some(&template),
                     arguments,
                     messages: Vec::new(),
@@ -219,10 +223,7 @@ impl Reader<'_> {
                 };
                 match self.call(call) {
                     Ok(call) => targets.push(Target::Query(call)),
-                    Err(complaint) if self.options.skips_invalid => {
-                        drop(self.invalid(parameter, &complaint))
-                    }
-                    Err(complaint) => self.note(Gravity::Fatal, parameter, &complaint),
+                    Err(cause) => _ = self.refuse(parameter, cause, true),
                 }
             }
         }
@@ -247,7 +248,7 @@ impl Reader<'_> {
     fn add_call(&mut self, component: NamedNode, call: Use<'_>, source: Option<&Term>) {
         let parameter = call.parameter;
         if let Some(formula) = self.call(call).map_or_else(
-            |complaint| self.invalid(parameter, &complaint),
+            |cause| self.refuse(parameter, cause, false),
             |id| Some(Formula::Query(id)),
         ) {
             let formula = self.schema.add(formula);
@@ -257,126 +258,51 @@ impl Reader<'_> {
         }
     }
 
-    fn call(&mut self, call: Use<'_>) -> Reading<CallId> {
-        let fixed: &[&str] = match call.form {
-            Form::Select => &[query::THIS, query::CURRENT_SHAPE, query::SHAPES_GRAPH],
-            Form::Ask => &[query::THIS, query::VALUE, query::CURRENT_SHAPE, query::SHAPES_GRAPH],
-            Form::Target => &[query::CURRENT_SHAPE, query::SHAPES_GRAPH],
-        };
-        let fixed = || fixed.iter().copied().map(Variable::new_unchecked);
-        let parameters = call
-            .template
-            .iter()
-            .flat_map(|template| &template.parameters)
-            .map(|(_, variable, _)| variable.clone());
-        let reserved: Vec<_> = fixed().chain(parameters).collect();
-        let bound: Vec<_> =
+    fn call(&mut self, call: Use<'_>) -> Result<CallId, Invalid> {
+        let fixed = || call.role.given().iter().copied().map(Variable::new_unchecked);
+        let given: Vec<_> =
             fixed().chain(call.arguments.iter().map(|(variable, _)| variable.clone())).collect();
-
-        let text = self.only_text(
-            call.executable,
-            if call.form == Form::Ask { sh::ASK } else { sh::SELECT },
-        )?;
-        let path = if text.contains("PATH") { self.current().path } else { PathId::IDENTITY };
-        let key = (call.executable.clone(), path, bound.clone());
+        let predicate = if call.role == Role::Ask { sh::ASK } else { sh::SELECT };
+        let names_path = self.only_text(call.executable, predicate)?.contains(PATH);
+        let path = if names_path { self.current().path } else { PathId::IDENTITY };
+        let key = (call.executable.clone(), call.role, path, given.clone());
         let query = match self.queries.get(&key) {
             Some(query) => query.clone(),
             None => {
-                let query = Arc::new(self.compile(&text, &call, path, [&bound, &reserved])?);
-                self.queries.entry(key).or_insert(query).clone()
+                let path = (path != PathId::IDENTITY).then(|| self.schema[path].clone());
+                let setting = Setting {
+                    given: &given,
+                    mandatory: given.len(),
+                    varying: call.role.varying(),
+                    path: path.as_ref().map(|path| (PATH, path)),
+                    ..Setting::default()
+                };
+                let query = self.compile(call.executable, predicate, setting, call.parameter)?;
+                let parameters = call.template.iter().flat_map(|template| &template.parameters);
+                let reserved: Vec<_> =
+                    fixed().chain(parameters.map(|own| own.variable.clone())).collect();
+                call.role.check(&query, &reserved).map_err(Self::invalid_query)?;
+                self.queries.entry(key).or_insert(Arc::new(query)).clone()
             }
         };
-        self.schema.calls.push(Call {
-            query,
-            shape: self.shape,
-            arguments: call.arguments,
-            messages: call.messages,
-        });
+        let Use { role, arguments, messages, .. } = call;
+        self.schema.calls.push(Call { query, role, shape: self.shape, arguments, messages });
         Ok(CallId(self.schema.calls.len() as u32 - 1))
     }
 
-    fn only_text(&mut self, node: &Term, predicate: NamedNodeRef<'_>) -> Reading<String> {
-        match &self.cursor.values(node, predicate)[..] {
-            [Term::Literal(text)] => Ok(text.value().to_owned()),
-            _ => {
-                Err(format!("needs exactly one {}, as a string", self.schema.show(predicate))
-                    .into())
-            }
-        }
-    }
-
-    fn compile(
+    /// Like [`Self::invalid`], or with `is_fatal` an error unless invalid queries are skipped.
+    fn refuse(
         &mut self,
-        text: &str,
-        call: &Use<'_>,
-        path: PathId,
-        [bound, reserved]: [&[Variable]; 2],
-    ) -> Reading<Query> {
-        let declared = self.declared_prefixes(call.executable)?;
-        let path = (path != PathId::IDENTITY).then(|| self.schema[path].clone());
-        let compile = |prefixes: &[_]| {
-            Query::compile(
-                text,
-                &Setting { form: call.form, prefixes, bound, reserved, path: path.as_ref() },
-            )
-        };
-        if let Ok(query) = compile(&declared) {
-            return Ok(query);
+        parameter: Parameter<'_>,
+        cause: Invalid,
+        is_fatal: bool,
+    ) -> Option<Formula> {
+        let formula = self.invalid(parameter, &cause.message);
+        let fault = self.faults.last_mut().expect("one was just noted");
+        fault.excerpt = cause.excerpt;
+        if is_fatal && formula.is_some() {
+            fault.gravity = Gravity::Fatal;
         }
-        let of_files = self.prefixes_of_files(call).into_iter();
-        let query = compile(&of_files.chain(declared).collect::<Vec<_>>())
-            .map_err(|cause| format!("has an invalid query: {cause}"))?;
-        if !std::mem::replace(&mut self.has_borrowed_prefixes, true) {
-            let complaint = "has a query with a prefix that sh:prefixes does not declare; here and elsewhere, the file's own is used";
-            self.note(Gravity::Harmless, call.parameter, complaint);
-        }
-        Ok(query)
-    }
-
-    /// The prefixes of the file that holds the query, and those on which all files agree.
-    fn prefixes_of_files(&self, call: &Use<'_>) -> Vec<(String, String)> {
-        let store = self.schema.graph.store();
-        let predicate = if call.form == Form::Ask { sh::ASK } else { sh::SELECT };
-        let own = store.documents.of_values(store, store.id(call.executable), store.id(predicate));
-        let is_agreed = |&(name, namespace): &(&str, &str)| {
-            let mut declared =
-                store.documents.list.iter().filter_map(|own| own.prefixes.namespace(name));
-            declared.all(|other| other == namespace)
-        };
-        let agreed = self.schema.prefixes.iter().filter(is_agreed);
-        let all = agreed.chain(own.into_iter().flat_map(|own| own.prefixes.iter()));
-        all.map(|(name, namespace)| (name.to_owned(), namespace.to_owned())).collect()
-    }
-
-    /// `sh:prefixes/owl:imports*/sh:declare`.
-    fn declared_prefixes(&mut self, executable: &Term) -> Reading<Vec<(String, String)>> {
-        let (mut owners, mut prefixes) =
-            (self.cursor.values(executable, sh::PREFIXES), Vec::<(String, String)>::new());
-        let mut next = 0;
-        while let Some(owner) = owners.get(next).cloned() {
-            let imports = self.cursor.values(&owner, owl::IMPORTS);
-            let versions = self.cursor.subjects(owl::VERSION_IRI, &owner);
-            owners.extend(
-                imports
-                    .into_iter()
-                    .chain(versions)
-                    .filter(|other| !owners.contains(other))
-                    .collect::<Vec<_>>(),
-            );
-            for declaration in self.cursor.values(&owner, sh::DECLARE) {
-                let name = self.only_text(&declaration, sh::PREFIX)?;
-                let namespace = match &self.cursor.values(&declaration, sh::NAMESPACE_OF_PREFIX)[..]
-                {
-                    [Term::NamedNode(iri)] => iri.as_str().to_owned(),
-                    _ => self.only_text(&declaration, sh::NAMESPACE_OF_PREFIX)?,
-                };
-                if prefixes.iter().any(|earlier| earlier.0 == name && earlier.1 != namespace) {
-                    return Err(format!("declares the prefix {name}: with two namespaces").into());
-                }
-                prefixes.push((name, namespace));
-            }
-            next += 1;
-        }
-        Ok(prefixes)
+        formula
     }
 }

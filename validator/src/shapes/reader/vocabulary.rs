@@ -26,14 +26,13 @@ const KNOWN: &str = "AbstractResult BlankNode BlankNodeOrIRI BlankNodeOrLiteral 
     prefixes propertyValidator qualifiedValueShape qualifiedValueShapesDisjoint result \
     resultMessage resultPath resultSeverity select severity shapesGraph shapesGraphWellFormed \
     sourceConstraint sourceConstraintComponent sourceShape suggestedShapesGraph update validator \
-    value zeroOrMorePath zeroOrOnePath";
+    value zeroOrMorePath zeroOrOnePath Function SPARQLFunction returnType";
 
-const NOT_EVALUATED: [(&str, &str); 7] = [
+const NOT_EVALUATED: [(&str, &str); 6] = [
     (
         "SHACL rules",
         "Rule Rules SPARQLRule TripleRule condition construct object predicate rule subject",
     ),
-    ("SHACL functions", "Function SPARQLFunction returnType"),
     ("node expressions", "expression filterShape intersection nodes this union values"),
     ("result annotations", "resultAnnotation"),
     ("entailment regimes", "entailment"),
@@ -83,6 +82,7 @@ pub fn survey(store: &Store, faults: &mut Vec<Fault>) -> Vec<TermId> {
                     shape: None,
                     statement,
                     message: message.clone(),
+                    excerpt: None,
                 });
             }
         }

@@ -8,6 +8,7 @@ use crate::read::batch::Batch;
 use crate::read::chunks::valid_prefix;
 use crate::read::guesses::Guesses;
 use crate::read::scanner::Scanner;
+use crate::store::named::GraphLabel;
 use crate::terms::TermId;
 use crate::terms::kind::KindId;
 use oxiri::Iri;
@@ -75,7 +76,8 @@ impl Parser<'_> {
     fn statements(&mut self) -> (usize, Ending) {
         while let Some(first) = self.scanner.next_byte() {
             let (start, triples) = (self.scanner.at, self.batch.triple_count());
-            let is_selected = self.context.open_graph.unwrap_or_else(|| self.reading.selects(None));
+            let is_selected =
+                self.context.open_graph.unwrap_or_else(|| self.reading.loader.selects(None));
             let is_read = self.statement(first).is_some();
             if !(is_read && is_selected) {
                 self.batch.truncate(triples);
@@ -100,6 +102,7 @@ impl Parser<'_> {
             b'}' if in_graph => {
                 self.scanner.at += 1;
                 Arc::make_mut(&mut self.context).open_graph = None;
+                self.batch.enter_graph(GraphLabel::Default, self.reading.loader.keeps_graphs);
                 return Some(());
             }
             b'P' | b'p' | b'B' | b'b' | b'G' | b'g' if !in_graph => {
@@ -185,7 +188,16 @@ impl Parser<'_> {
 
     fn open_graph(&mut self, name: Option<TermId>) -> Option<()> {
         self.punctuation(b'{')?;
-        let is_selected = self.reading.selects(name.map(|name| self.batch.text(name)));
+        let is_selected = self.reading.loader.selects(name.map(|name| self.batch.text(name)));
+        if let Some(name) = name.filter(|_| is_selected) {
+            let text = self.batch.text(name).to_owned();
+            let label = if self.batch.kind(name) == KindId::IRI {
+                GraphLabel::Iri
+            } else {
+                GraphLabel::Blank
+            };
+            self.batch.enter_graph(label(&text), self.reading.loader.keeps_graphs);
+        }
         Arc::make_mut(&mut self.context).open_graph = Some(is_selected);
         Some(())
     }
