@@ -23,7 +23,8 @@ class Graph:
 
     Each source is a path, a URL, text, bytes, a file object or an rdflib graph. The graph is the
     union of all their graphs, or of the named `graphs`. `locations` keeps the line of each triple,
-    for text reports. `mappings` gives files for the IRIs of JSON-LD contexts.
+    for text reports. `named_graphs` keeps the graphs of each triple, for `GRAPH` in a query.
+    `mappings` gives files for the IRIs of JSON-LD contexts.
     """
 
     def __init__(
@@ -37,6 +38,7 @@ class Graph:
         inference: str | None = None,
         lenient: bool = False,
         locations: bool = False,
+        named_graphs: bool = True,
         mappings: Mappings = None,
         allow_network: bool = False,
     ) -> None:
@@ -55,6 +57,7 @@ class Graph:
             "infers_rdfs": inference == "rdfs",
             "lenient": lenient,
             "locations": locations,
+            "named_graphs": named_graphs,
         }
         self._native = _native.Graph(documents, access(mappings, allow_network), options)
         naming.prefixes = self._native.prefixes()

@@ -21,6 +21,18 @@ def is_rdflib(value: object, class_name: str) -> bool:
     return module is not None and isinstance(value, getattr(module, class_name))
 
 
+def is_dataset(graph: rdflib.Graph) -> bool:
+    return hasattr(graph, "quads")
+
+
+def _quads(dataset: Any) -> Iterator[tuple[Any, ...]]:
+    # rdflib has renamed the default graph, and gives either a graph or its name.
+    default = dataset.default_graph if hasattr(dataset, "default_graph") else dataset.default_context
+    for *triple, graph in dataset.quads((None, None, None, None)):
+        name = getattr(graph, "identifier", graph)
+        yield (*triple, None if name == default.identifier else name)
+
+
 class Naming:
     """What the terms of some graphs are called outside."""
 
@@ -38,16 +50,17 @@ class Naming:
         joined.prefixes, joined.scope = self.prefixes + other.prefixes, self.scope
         return joined
 
-    def raw_triples(self, graph: rdflib.Graph) -> Iterator[Raw]:
-        """The triples of a graph, or of all graphs of a dataset."""
+    def raw_statements(self, graph: rdflib.Graph) -> Iterator[Raw]:
+        """The triples of a graph, or those of a dataset, each with its graph's name or `None`."""
         self.prefixes += [(name, str(namespace)) for name, namespace in graph.namespaces()]
         self.has_rdflib_input = True
-        quads = getattr(graph, "quads", None)
         known: dict[Any, Raw] = {}
-        for statement in quads((None, None, None, None)) if quads else graph:
+        for statement in _quads(graph) if is_dataset(graph) else graph:
             yield tuple(
-                known.get(term) or known.setdefault(term, self._remembered(term))
-                for term in statement[:3]
+                None
+                if term is None
+                else known.get(term) or known.setdefault(term, self._remembered(term))
+                for term in statement
             )
 
     def _remembered(self, term: Any) -> Raw:

@@ -68,6 +68,8 @@ def validate(
             ontology_format=ont_graph_format,
             inference=inference,
             locations=shacl_graph is None,
+            named_graphs=not isinstance(shacl_graph, Shapes)
+            or shacl_graph._native.uses_named_graphs(),
         )
     elif is_changed:
         raise unsupported("a Graph never changes; give it the ontology and inference as it loads")

@@ -167,7 +167,10 @@ class Shapes:
     def _bind(
         self, data: Data, focus_nodes: Nodes, use_shapes: Nodes, **verdicts: bool
     ) -> tuple[_native.Validator, Naming]:
-        graph = data if isinstance(data, Graph) else Graph(data)
+        if isinstance(data, Graph):
+            graph = data
+        else:
+            graph = Graph(data, named_graphs=self._native.uses_named_graphs())
         naming = graph._naming.joined(self._naming)
         nodes, names = _listed(focus_nodes, naming), _listed(use_shapes, naming)
         flags = {name: bool(verdicts.get(name)) for name in _VERDICT_OPTIONS}

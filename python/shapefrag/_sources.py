@@ -11,7 +11,7 @@ from collections.abc import Sequence
 from typing import IO, TYPE_CHECKING, Any, TypeAlias
 
 from ._errors import from_native
-from ._naming import Naming, is_rdflib
+from ._naming import Naming, is_dataset, is_rdflib
 from ._native import Source
 
 if TYPE_CHECKING:
@@ -30,7 +30,8 @@ def sources(given: Any, syntax: str | None, naming: Naming) -> list[Source]:
     if isinstance(given, list | tuple | set):
         return [source for item in given for source in sources(item, syntax, naming)]
     if is_rdflib(given, "Graph"):
-        return [Source.triples(naming.raw_triples(given))]
+        read = Source.quads if is_dataset(given) else Source.triples
+        return [read(naming.raw_statements(given))]
     return [_document(given, None if syntax == "auto" else syntax)]
 
 

@@ -1,7 +1,7 @@
 //! Sources, and the graphs and shapes that are read from them.
 
-use crate::terms::{Raw, triple_from_python, triples_to_python};
-use crate::work::work;
+use crate::terms::{Raw, quad_from_python, triple_from_python, triples_to_python};
+use crate::work::{with_excerpt, work};
 use oxrdf::NamedNode;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
@@ -29,6 +29,12 @@ impl Source {
         let triples = triples.try_iter()?.map(|triple| triple_from_python(&triple?, 0));
         Ok(Self(core::Source::triples(triples.collect::<PyResult<Vec<_>>>()?)))
     }
+
+    #[staticmethod]
+    fn quads(quads: &Bound<'_, PyAny>) -> PyResult<Self> {
+        let quads = quads.try_iter()?.map(|quad| quad_from_python(&quad?));
+        Ok(Self(core::Source::quads(quads.collect::<PyResult<Vec<_>>>()?)))
+    }
 }
 
 impl Source {
@@ -50,7 +56,7 @@ pub fn syntax(name: &str) -> PyResult<Syntax> {
 }
 
 pub fn texts(warnings: &[Warning]) -> Vec<String> {
-    warnings.iter().map(Warning::to_string).collect()
+    warnings.iter().map(|warning| with_excerpt(warning, warning.excerpt())).collect()
 }
 
 /// Where imports and contexts may come from.
@@ -76,6 +82,7 @@ struct LoadOptions {
     infers_rdfs: bool,
     lenient: bool,
     locations: bool,
+    named_graphs: bool,
 }
 
 #[pyclass(frozen, module = "shapefrag._native")]
@@ -94,6 +101,7 @@ impl Graph {
             .with_resolver(access.into())
             .with_rdfs_inference(options.infers_rdfs)
             .with_lenient_lines(options.lenient)
+            .with_named_graphs(options.named_graphs)
             .with_locations(options.locations);
         loader = options.base.into_iter().fold(loader, Loader::with_base_iri);
         loader = options
@@ -176,6 +184,10 @@ impl Shapes {
                 .compile()
         };
         work(py, compile).map(Self)
+    }
+
+    fn uses_named_graphs(&self) -> bool {
+        self.0.uses_named_graphs()
     }
 
     fn warnings(&self) -> Vec<String> {

@@ -1,6 +1,8 @@
 //! Terms as they cross the boundary. `shapefrag._terms.Raw` is the other side.
 
-use oxrdf::{BaseDirection, BlankNode, Literal, NamedNode, NamedOrBlankNode, Term, Triple};
+use oxrdf::{
+    BaseDirection, BlankNode, GraphName, Literal, NamedNode, NamedOrBlankNode, Quad, Term, Triple,
+};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
@@ -69,6 +71,18 @@ pub fn term_from_python(raw: &Bound<'_, PyAny>, depth: usize) -> PyResult<Term> 
         }
         .into(),
     })
+}
+
+/// A triple, followed by the name of its graph or `None`.
+pub fn quad_from_python(raw: &Bound<'_, PyAny>) -> PyResult<Quad> {
+    let name = Some(raw.get_item(3)?).filter(|name| !name.is_none());
+    let graph = match name.map(|name| term_from_python(&name, 0)).transpose()? {
+        None => GraphName::DefaultGraph,
+        Some(Term::NamedNode(iri)) => iri.into(),
+        Some(Term::BlankNode(node)) => node.into(),
+        Some(other) => return Err(PyValueError::new_err(format!("{other} cannot name a graph"))),
+    };
+    Ok(triple_from_python(raw, 0)?.in_graph(graph))
 }
 
 pub fn triple_from_python(raw: &Bound<'_, PyAny>, depth: usize) -> PyResult<Triple> {

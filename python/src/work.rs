@@ -72,8 +72,13 @@ pub fn exception(py: Python<'_>, error: &Error) -> PyErr {
         location.and_then(|at| at.line()),
         location.and_then(|at| at.column()),
     );
-    let arguments = (format!("{:?}", error.kind()), error.to_string(), error.message(), place);
+    let text = with_excerpt(error, error.excerpt());
+    let arguments = (format!("{:?}", error.kind()), text, error.message(), place);
     py.import("shapefrag._errors")
         .and_then(|errors| errors.call_method1("from_native", arguments))
         .map_or_else(|failure| failure, PyErr::from_value)
+}
+
+pub fn with_excerpt(notice: &dyn std::fmt::Display, excerpt: Option<&str>) -> String {
+    excerpt.map_or_else(|| notice.to_string(), |excerpt| format!("{notice}\n{excerpt}"))
 }

@@ -78,8 +78,8 @@ pub async fn check_posted_graph(State(served): Shared, head: Parts, body: Body) 
     served.needs_shapes()?;
     let (job, document) = served.receive(upload, &head).await?;
     job.run(move |monitor| {
-        let graph = document
-            .parse(!matches!(choice.0, ReportFormat::Rdf(_) | ReportFormat::Json), monitor)?;
+        let keeps_lines = !matches!(choice.0, ReportFormat::Rdf(_) | ReportFormat::Json);
+        let graph = document.parse(keeps_lines, served.shapes.uses_named_graphs(), monitor)?;
         // A client must learn what was not evaluated, but not where the server keeps its files.
         let of_shapes =
             served.shapes.warnings().iter().map(|warning| Warning::new(warning.message()));
@@ -111,7 +111,7 @@ impl Served {
     }
 
     fn with_shapes(&self, document: Document, monitor: &Monitor) -> Outcome<Subject> {
-        let graph = document.parse(true, monitor)?;
+        let graph = document.parse(true, false, monitor)?;
         let shapes = self.compiler.clone().with_monitor(monitor).compile(&graph)?;
         if shapes.uses_sparql() && !self.allows_sparql {
             let detail =

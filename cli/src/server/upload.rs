@@ -105,10 +105,11 @@ impl Drop for Upload {
 
 impl Document {
     /// The loader has no resolver, so contexts reach neither files nor the network.
-    pub fn parse(self, keeps_lines: bool, monitor: &Monitor) -> Outcome<Graph> {
+    pub fn parse(self, keeps_lines: bool, keeps_graphs: bool, monitor: &Monitor) -> Outcome<Graph> {
         let loader = Loader::new()
             .with_size_limit(self.size_limit)
             .with_locations(keeps_lines)
+            .with_named_graphs(keeps_graphs)
             .with_monitor(monitor);
         loader.load([self.source]).map_err(|error| match error.kind() {
             ErrorKind::Limit => Problem::from(error).with_status(StatusCode::PAYLOAD_TOO_LARGE),

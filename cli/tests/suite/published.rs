@@ -14,12 +14,20 @@ fn real_files_give_their_known_counts() {
         ("dcat", "data.trig", "shapes.ttl", 8),
         ("dcat", "data.trig", "shapes-generated.ttl", 38_082),
         ("qudt", "data", "shapes", 5_014),
+        ("qudt-full", "data", "shapes", 7_927),
         ("ics", "data.ttl", "shapes.ttl", 186),
         ("epo", "data.ttl", "shapes.ttl", 14_801),
         ("uco", "data.jsonld", "shapes.ttl", 89),
         ("schemaorg", "data", "shapes.ttl", 4_291),
     ] {
         folder.run(&format!("validate '{root}/real/{name}/{data}' -s '{root}/real/{name}/{shapes}' --fragment f.nt")).has_results(results);
+    }
+    for (name, data, results) in
+        [("brick", "data.ttl", 1_082), ("s223", "data.ttl", 624), ("s223", "data-large.ttl", 2_045)]
+    {
+        let shapes = format!("'{root}/real/{name}/shapes.ttl'");
+        let arguments = format!("'{root}/real/{name}/{data}' -s {shapes} -e {shapes}");
+        folder.run(&format!("validate {arguments} --fragment f.nt")).has_results(results);
     }
     folder
         .run(&format!("validate '{root}/real/cgi/does-not-parse'"))

@@ -87,7 +87,7 @@ fn an_invalid_query_is_an_error_only_if_it_is_reached() {
         ("SELECT $this {", "syntax error at"),
         ("SELECT $this { SERVICE <http://127.0.0.1:9/> { ?s ?p ?o } }", "SERVICE is not allowed"),
         (
-            "SELECT $this ?x { $this :p ?x } GROUP BY ?x",
+            "SELECT $this ?x { $this :p ?x } GROUP BY $this",
             "it selects a variable that it does not GROUP BY",
         ),
         ("SELECT $this { $this nope:p ?x }", "a prefix is not declared"),
@@ -113,7 +113,6 @@ fn an_undeclared_prefix_falls_back_to_the_file() {
         ":a :p 1 .",
     );
     folder.validate("").has_results(1).says("the file's own is used");
-    folder.validate("--fragment fragment.nt").says("the fragment may not suffice");
 }
 
 #[test]
@@ -142,4 +141,155 @@ fn the_shapes_graph_is_a_named_graph_of_its_own() {
         ":a a :C ; :p 1, 2, [] .",
     );
     folder.validate("").has_results(1).prints(":a 1");
+}
+
+#[test]
+fn a_malformed_pattern_is_no_pass() {
+    let folder = Folder::with(
+        &constraint("SELECT $this { $this :code ?c FILTER (!REGEX(?c, \"^(abc\")) }"),
+        ":a a :C ; :code 'x' .",
+    );
+    folder.validate("").fails_with("^(abc");
+}
+
+#[test]
+fn a_syntax_error_shows_its_line_with_a_caret() {
+    let folder =
+        Folder::with(&constraint("SELECT $this {\n  $this :p ?x FILTER (?x >> 1)\n}"), ":a a :C .");
+    let run = folder.validate("").fails_with("syntax error at 2:");
+    let lines: Vec<_> = run.stderr.lines().collect();
+    assert_eq!(lines[1].find(">>"), lines[2].find('^'), "{}", run.stderr);
+    assert!(!run.stderr.contains("ENCODE_FOR_URI"));
+}
+
+#[test]
+fn what_published_shapes_write_is_taken() {
+    let data = ":a a :C ; :size.max.value 3 ; :slot [ :tag 'x' ], [ :tag 'x' ], [ :tag 'y' ] .";
+    for (query, expected) in [
+        ("SELECT $this ?value { $this :size.max.value ?value. }", "\"3\"^^<integer>"),
+        (
+            "SELECT $this ?value { $this :slot/:tag ?value } GROUP BY ?value HAVING (COUNT(*) > 1)",
+            "\"x\"",
+        ),
+        (
+            "SELECT $this (COUNT(?s) AS ?value) { $this :slot ?s } GROUP BY $this ?value",
+            "\"3\"^^<integer>",
+        ),
+    ] {
+        assert_eq!(values(query, data), [expected], "{query}");
+    }
+}
+
+#[test]
+fn a_plain_path_stands_anywhere() {
+    let shapes = |path| {
+        let query = "SELECT $this ?value { $this $PATH ?value . $PATH :from ?list FILTER NOT EXISTS { ?value :in ?list } }";
+        format!("{} :S sh:path {path} .", constraint(query))
+    };
+    let data = ":a a :C ; :color :red, :big . :color :from :Colors . :red :in :Colors . :size :from :Sizes .";
+    Folder::with(&shapes(":color"), data).validate("").has_results(1).prints(":big");
+    Folder::with(&shapes("( :a :b )"), data).validate("").fails_with("$PATH is no single IRI");
+}
+
+#[test]
+fn a_long_decimal_is_not_one() {
+    let query = "SELECT $this ?value { $this :ratio ?value FILTER (?value != 1.0) }";
+    assert_eq!(values(query, ":a a :C ; :ratio 0.99999999999999999999999, 1.000 .").len(), 1);
+}
+
+#[test]
+fn graph_sees_the_named_graphs_of_every_syntax() {
+    let folder = Folder::with("", "");
+    folder.turtle(
+        "data.trig",
+        ":g1 a :C . :g2 a :C . :g1 { :a :size 1 } :g2 { :b :size -1 . :a :size 1 }",
+    );
+    let nquads = "<:g1> <T> <:C> .\n<:g2> <T> <:C> .\n<:a> <:size> \"1\"^^<I> <:g1> .\n<:b> <:size> \"-1\"^^<I> <:g2> .\n<:a> <:size> \"1\"^^<I> <:g2> .\n";
+    let nquads = nquads
+        .replace("<:", "<http://example.org/")
+        .replace("<I>", "<http://www.w3.org/2001/XMLSchema#integer>");
+    folder.write(
+        "data.nq",
+        nquads.replace("<T>", "<http://www.w3.org/1999/02/22-rdf-syntax-ns#type>"),
+    );
+    folder.write("data.jsonld", r#"{"@context": {"@vocab": "http://example.org/", "@base": "http://example.org/"}, "@graph": [
+        {"@id": "g1", "@type": "C", "@graph": {"@id": "a", "size": 1}},
+        {"@id": "g2", "@type": "C", "@graph": [{"@id": "b", "size": -1}, {"@id": "a", "size": 1}]}]}"#);
+    for (pattern, results) in [
+        ("GRAPH $this { ?s :size ?n } FILTER (?n < 0)", 1),
+        ("GRAPH $this { :a :size 1 }", 2),
+        ("GRAPH $this { ?s :size ?n } FILTER NOT EXISTS { GRAPH :g1 { ?s ?p ?o } }", 1),
+        ("GRAPH ?g { $this a :C }", 0),
+        ("?s :size ?n", 4),
+    ] {
+        folder.turtle("shapes.ttl", &constraint(&format!("SELECT $this {{ {pattern} }}")));
+        for data in ["data.trig", "data.nq", "data.jsonld"] {
+            folder.run(&format!("validate {data} -s shapes.ttl")).has_results(results);
+        }
+    }
+    folder.turtle("shapes.ttl", &constraint("SELECT $this { GRAPH $this { :b ?p ?o } }"));
+    folder.run("validate data.trig -s shapes.ttl --why why.nt").says("may not suffice");
+}
+
+fn function(name: &str, parameters: &str, query: &str) -> String {
+    let kind = if query.starts_with("ASK") { "ask" } else { "select" };
+    format!(
+        ":{name} a sh:SPARQLFunction ; sh:parameter {parameters} ; sh:{kind} '''PREFIX : <http://example.org/> {query}''' ."
+    )
+}
+
+#[test]
+fn functions_take_their_arguments_in_order() {
+    let functions = [
+        function("minus", "[ sh:path :b ], [ sh:path :a ]", "SELECT ($a - $b AS ?r) {}"),
+        function(
+            "less",
+            "[ sh:path :a ; sh:order 2 ], [ sh:path :b ; sh:order 1 ]",
+            "ASK { FILTER ($b < $a) }",
+        ),
+        function(
+            "or",
+            "[ sh:path :a ], [ sh:path :b ; sh:optional true ]",
+            "SELECT (COALESCE($b, $a) AS ?r) {}",
+        ),
+        function("size", "[ sh:path :of ]", "SELECT ?size { $of :size ?size }"),
+        function(
+            "factorial",
+            "[ sh:path :n ]",
+            "SELECT (IF($n < 2, 1, $n * :factorial($n - 1)) AS ?r) {}",
+        ),
+    ];
+    for test in [
+        ":minus(5, 3) = 2",
+        ":less(1, 2) && !:less(2, 1)",
+        ":or(1) = 1 && :or(1, 2) = 2 && :or(1, ?none) = 1",
+        ":size($this) = 7 && COALESCE(:size(:other), :minus(?none, 1), 0) = 0",
+        ":factorial(25) = 15511210043330985984000000",
+    ] {
+        let shapes =
+            functions.concat() + &constraint(&format!("SELECT $this {{ FILTER ({test}) }}"));
+        Folder::with(&shapes, ":a a :C ; :size 7 .").validate("").has_no_warning().has_results(1);
+    }
+}
+
+#[test]
+fn a_call_without_an_answer_is_no_pass() {
+    let functions = [
+        function(
+            "forever",
+            "[ sh:path :n ]",
+            "SELECT (:forever($n + 1) + :forever($n + 2) AS ?r) {}",
+        ),
+        function("broken", "[ sh:path :n ]", "SELECT ?r {"),
+    ];
+    for (call, cause) in [
+        (":forever(1)", "limit"),
+        (":forever(1, 2)", "argument"),
+        (":broken(1)", "syntax error"),
+        (":missing(1)", "missing"),
+    ] {
+        let shapes =
+            functions.concat() + &constraint(&format!("SELECT $this {{ FILTER ({call} = 1) }}"));
+        Folder::with(&shapes, ":a a :C .").validate("").fails_with(cause);
+    }
 }

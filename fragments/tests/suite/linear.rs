@@ -173,3 +173,58 @@ fn a_sweep_can_be_cancelled() {
         assert_eq!(run.join().unwrap().unwrap_err().kind(), ErrorKind::Cancelled);
     });
 }
+
+fn query(target: &str, pattern: &str) -> String {
+    format!(":S {target} ; sh:sparql [ sh:select '''SELECT $this {{ {pattern} }}''' ] .")
+}
+
+#[test]
+fn a_join_starts_from_the_rare_value() {
+    let data = |n| repeated(n, |i| format!(":i{i} :scheme :main ; :code 'c{}' .", i.max(1)));
+    for pattern in [
+        "$this :scheme ?s ; :code ?c . ?o :scheme ?s ; :code ?c FILTER (?o != $this)",
+        "$this :code ?c . ?o :code ?d FILTER (?c = ?d && ?o != $this)",
+        "$this :code ?c BIND (CONCAT(?c, \"\") AS ?d) ?o :code ?d FILTER (?o != $this)",
+    ] {
+        assert_linear(&query("sh:targetSubjectsOf :code", pattern), data, |_| 2);
+    }
+}
+
+#[test]
+fn a_join_follows_an_optional_part() {
+    assert_linear(
+        &query(
+            "sh:targetClass :Cable",
+            "?p :of $this OPTIONAL { ?p :in ?s } ?s :room ?r FILTER (?r = :r7)",
+        ),
+        |n| {
+            repeated(n, |i| {
+                format!(":c{i} a :Cable . :p{i} :of :c{i} ; :in :s{i} . :s{i} :room :r{i} .")
+            })
+        },
+        |_| 1,
+    );
+}
+
+#[test]
+fn paths_inside_not_exists() {
+    let pattern = "$this :color ?value FILTER NOT EXISTS {
+        $this a/rdfs:subClassOf* ?kind . ?kind :options/rdf:rest*/rdf:first/:allows ?value }";
+    let schema =
+        ":Box rdfs:subClassOf :Thing . :Thing :options ( [ :allows :red ] [ :allows :blue ] ) .
+        :odd a :Box ; :color :green .";
+    let data = |n| repeated(n, |i| format!(":b{i} a :Box ; :color :red .")) + schema;
+    assert_linear(&query("sh:targetClass :Box", pattern), data, |_| 1);
+}
+
+#[test]
+fn what_does_not_depend_on_the_focus_node_is_computed_once() {
+    let data = |n| repeated(n, |i| format!(":i{i} :size {i} ."));
+    for (pattern, results) in [
+        ("$this :size ?n . ?other :size ?m FILTER (?m < 1) FILTER (?n < 5)", 5),
+        ("$this :size 3 FILTER NOT EXISTS { ?other :size ?m FILTER (?m < 0) }", 1),
+        ("FILTER EXISTS { ?other :size ?m FILTER (?m < 0) }", 0),
+    ] {
+        assert_linear(&query("sh:targetSubjectsOf :size", pattern), data, |_| results);
+    }
+}

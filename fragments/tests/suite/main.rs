@@ -6,6 +6,7 @@ mod explanations;
 mod large;
 mod linear;
 mod paper;
+mod query_evidence;
 mod random;
 mod recursion;
 mod reference;

@@ -13,7 +13,8 @@ fn files(path: PathBuf) -> Vec<PathBuf> {
 
 #[test]
 fn a_module_uses_none_of_a_later_group() {
-    for folder in ["src", "graph/src"].map(|name| Path::new(env!("CARGO_MANIFEST_DIR")).join(name))
+    for folder in ["src", "graph/src", "query/src"]
+        .map(|name| Path::new(env!("CARGO_MANIFEST_DIR")).join(name))
     {
         let root = fs::read_to_string(folder.join("lib.rs")).unwrap();
         let declared = |line| str::strip_suffix(line, ';')?.split_once("mod ").map(|own| own.1);

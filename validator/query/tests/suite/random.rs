@@ -1,0 +1,46 @@
+//! Random queries, against `spareval`.
+
+use crate::generate::Generator;
+use crate::support::*;
+use shapefrag_query::Setting;
+use spareval::{QueryEvaluator, QueryResults};
+
+fn expected(text: &str, data: &oxrdf::Dataset) -> Vec<Row> {
+    let query = spargebra::SparqlParser::new().parse_query(text).unwrap();
+    let evaluator = QueryEvaluator::new().without_optimizations();
+    let Ok(QueryResults::Solutions(solutions)) = evaluator.prepare(&query).execute(data) else {
+        panic!("{text}")
+    };
+    let row = |solution: spareval::QuerySolution| {
+        solution.iter().map(|(name, term)| (name.as_str().into(), term.clone())).collect()
+    };
+    solutions.map(Result::unwrap).map(row).collect()
+}
+
+#[test]
+fn random_queries_agree_with_spareval() {
+    let mut with_rows = 0;
+    let mut bad = 0;
+    for seed in 0..30_000 {
+        let mut generator = Generator::new(seed);
+        generator.is_portable = true;
+        let (data, text) = (generator.graph(), format!("{PREFIXES}{}", generator.query()));
+        let (quads, query) = (parse(&data), compile(&text, &Setting::default()).unwrap());
+        let found = answer(&query, &graph_of(quads.clone())).unwrap().rows;
+        let expected = expected(&text, &quads.into_iter().collect());
+        if sorted(&found) != sorted(&expected) {
+            bad += 1;
+            println!(
+                "BAD {} {seed} {} vs {}: {}",
+                text.len(),
+                found.len(),
+                expected.len(),
+                &text[PREFIXES.len()..]
+            );
+        }
+        //assert_eq!(sorted(&found), sorted(&expected), "seed {seed}: {text}\n{data}");
+        with_rows += usize::from(!found.is_empty());
+    }
+    assert_eq!(bad, 0);
+    assert!(with_rows > 2_000, "{with_rows}");
+}
