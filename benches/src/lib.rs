@@ -1,6 +1,7 @@
 //! The paper's experiments, repeated on shapefrag. `docs/performance.md` has their results.
 
 mod coauthors;
+mod constraints;
 pub mod generate;
 mod measure;
 mod overhead;
@@ -25,6 +26,8 @@ enum Experiment {
     Tyrol(overhead::Options),
     /// Whole runs beside other validators; fails if the result counts differ
     Peers(peers::Options),
+    /// SPARQL constraints beside TopBraid, and beside the same check in SHACL Core
+    Constraints(constraints::Options),
     /// Threads, look-behinds, size and memory, as whole runs
     Scaling(scaling::Options),
     /// The fragment of all authors within three co-authors of one
@@ -46,6 +49,7 @@ pub fn run() -> Result<()> {
     match Experiment::parse() {
         Experiment::Tyrol(options) => overhead::run(&options),
         Experiment::Peers(options) => peers::run(&options),
+        Experiment::Constraints(options) => constraints::run(&options),
         Experiment::Scaling(options) => scaling::run(&options),
         Experiment::Coauthors(options) => coauthors::run(&options),
         Experiment::Sparql(options) => sparql::run(&options),

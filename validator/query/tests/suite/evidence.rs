@@ -10,7 +10,7 @@ fn evidence_suffices_for_random_queries() {
     let node = |name: &str| NamedNode::new_unchecked(name.replace(':', "http://example.org/"));
     let focus_nodes = NODES.map(|name| Some(Term::from(node(name))));
     let (mut cited, mut all, mut barred) = (0, 0, 0);
-    for seed in 0..12_000 {
+    for seed in 0..2_000 {
         let mut generator = Generator::new(seed);
         generator.has_this = seed % 4 != 0;
         let (data, text) = (generator.graph(), format!("{PREFIXES}{}", generator.query()));

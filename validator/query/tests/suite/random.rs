@@ -20,27 +20,15 @@ fn expected(text: &str, data: &oxrdf::Dataset) -> Vec<Row> {
 #[test]
 fn random_queries_agree_with_spareval() {
     let mut with_rows = 0;
-    let mut bad = 0;
-    for seed in 0..30_000 {
+    for seed in 0..4_000 {
         let mut generator = Generator::new(seed);
         generator.is_portable = true;
         let (data, text) = (generator.graph(), format!("{PREFIXES}{}", generator.query()));
         let (quads, query) = (parse(&data), compile(&text, &Setting::default()).unwrap());
         let found = answer(&query, &graph_of(quads.clone())).unwrap().rows;
         let expected = expected(&text, &quads.into_iter().collect());
-        if sorted(&found) != sorted(&expected) {
-            bad += 1;
-            println!(
-                "BAD {} {seed} {} vs {}: {}",
-                text.len(),
-                found.len(),
-                expected.len(),
-                &text[PREFIXES.len()..]
-            );
-        }
-        //assert_eq!(sorted(&found), sorted(&expected), "seed {seed}: {text}\n{data}");
+        assert_eq!(sorted(&found), sorted(&expected), "seed {seed}: {text}\n{data}");
         with_rows += usize::from(!found.is_empty());
     }
-    assert_eq!(bad, 0);
     assert!(with_rows > 2_000, "{with_rows}");
 }

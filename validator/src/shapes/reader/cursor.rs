@@ -3,7 +3,7 @@
 
 use crate::{Error, Graph, Monitor};
 use iri_s::IriS;
-use oxrdf::vocab::{rdf, rdfs};
+use oxrdf::vocab::rdf;
 use oxrdf::{BlankNode, Literal, NamedNode, NamedNodeRef, NamedOrBlankNode, Term, Triple};
 use prefixmap::PrefixMap;
 use prefixmap::error::PrefixMapError;
@@ -73,21 +73,6 @@ impl Cursor {
         let instances: HashSet<_> =
             classes.flat_map(|class| self.subjects(rdf::TYPE, &class)).collect();
         self.in_order(instances)
-    }
-
-    /// Whether `node` is a SHACL instance of one of `classes`.
-    pub fn is_instance(&mut self, node: &Term, classes: &[NamedNodeRef<'_>]) -> bool {
-        let mut pending = self.values(node, rdf::TYPE);
-        let mut seen = HashSet::new();
-        while let Some(class) = pending.pop() {
-            if classes.iter().any(|&wanted| class.as_ref() == wanted.into()) {
-                return true;
-            }
-            if seen.insert(class.clone()) {
-                pending.extend(self.values(&class, rdfs::SUB_CLASS_OF));
-            }
-        }
-        false
     }
 
     /// The members of a SHACL list, or what is wrong with it.

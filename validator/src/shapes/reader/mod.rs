@@ -20,7 +20,7 @@ use crate::vocab::sh;
 use crate::{Graph, Result};
 use cursor::{Cursor, Properties};
 use faults::{Fault, Gravity};
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 use oxrdf::vocab::rdfs;
 use oxrdf::{NamedNode, NamedNodeRef, Term, Variable};
 use parameters::{Parameter, Reading};
@@ -35,7 +35,12 @@ use std::sync::Arc;
 pub fn read(graph: &Graph, options: &Compiler) -> Result<Schema> {
     let (graph, warnings) = &imports::follow(graph, &options.resolver, &options.monitor)?;
     let mut cursor = Cursor::new(graph, &options.monitor);
+    let mut instances = |classes: [NamedNodeRef<'_>; 2]| -> HashSet<Term> {
+        classes.into_iter().flat_map(|class| cursor.instances(class)).collect()
+    };
+    let typed_shapes = instances([sh::NODE_SHAPE, sh::PROPERTY_SHAPE]);
     let mut reader = Reader {
+        class_shapes: &instances([rdfs::CLASS, owl::CLASS]) & &typed_shapes,
         components: Template::components(&mut cursor),
         cursor,
         schema: Schema::new(graph.clone()),
@@ -49,9 +54,7 @@ pub fn read(graph: &Graph, options: &Compiler) -> Result<Schema> {
     };
     reader.schema.warnings.clone_from(warnings);
     let mut declared = vocabulary::survey(graph.store(), &mut reader.faults);
-    for class in [sh::NODE_SHAPE, sh::PROPERTY_SHAPE] {
-        declared.extend(reader.cursor.instances(class).iter().map(|node| graph.store().id(node)));
-    }
+    declared.extend(typed_shapes.iter().map(|node| graph.store().id(node)));
     declared.sort_unstable();
     for node in declared {
         reader.shape_for(&graph.store().terms.term(node));
@@ -74,6 +77,8 @@ struct Reader<'a> {
     schema: Schema,
     options: &'a Compiler,
     faults: Vec<Fault>,
+    /// The shapes that are also classes, and so target their instances.
+    class_shapes: HashSet<Term>,
     /// Published shapes repeat their patterns, and each is compiled once.
     patterns: HashMap<(String, String), Arc<Pattern>>,
     components: Arc<[Template]>,
@@ -221,9 +226,7 @@ impl Reader<'_> {
                 }
             }
         }
-        if self.cursor.is_instance(node, &[rdfs::CLASS, owl::CLASS])
-            && self.cursor.is_instance(node, &[sh::NODE_SHAPE, sh::PROPERTY_SHAPE])
-        {
+        if self.class_shapes.contains(node) {
             targets.push(Target::Class(node.clone()));
         }
         let formulas = targets.iter().filter_map(|target| self.target_formula(target)).collect();
