@@ -27,7 +27,9 @@ def is_dataset(graph: rdflib.Graph) -> bool:
 
 def _quads(dataset: Any) -> Iterator[tuple[Any, ...]]:
     # rdflib has renamed the default graph, and gives either a graph or its name.
-    default = dataset.default_graph if hasattr(dataset, "default_graph") else dataset.default_context
+    default = (
+        dataset.default_graph if hasattr(dataset, "default_graph") else dataset.default_context
+    )
     for *triple, graph in dataset.quads((None, None, None, None)):
         name = getattr(graph, "identifier", graph)
         yield (*triple, None if name == default.identifier else name)

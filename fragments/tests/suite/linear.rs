@@ -228,3 +228,24 @@ fn what_does_not_depend_on_the_focus_node_is_computed_once() {
         assert_linear(&query("sh:targetSubjectsOf :size", pattern), data, |_| results);
     }
 }
+
+#[test]
+fn a_join_on_equal_values_finds_them_in_any_form() {
+    let shapes = query(
+        "sh:targetSubjectsOf :id",
+        "$this :id ?a . ?o :id ?b FILTER (?a = ?b && ?o != $this)",
+    );
+    let pairs = [
+        ("-7", "'-07'^^xsd:int"),
+        ("-2.50", "-25e-1"),
+        ("0.1", "'0.1'^^xsd:float"),
+        ("'-0'^^xsd:float", "0e0"),
+        ("'2020-01-01T12:00:00Z'^^xsd:dateTime", "'2020-01-01T13:00:00+01:00'^^xsd:dateTime"),
+        ("'2020-01-01Z'^^xsd:date", "'2020-01-01+00:00'^^xsd:date"),
+    ];
+    let twins =
+        repeated(pairs.len(), |i| format!(":a{i} :id {} . :b{i} :id {} .", pairs[i].0, pairs[i].1));
+    let close = ":c :id 9007199254740992 . :d :id 9007199254740993 .";
+    let data = |n| repeated(n, |i| format!(":i{i} :id {} .", i + 1)) + &twins + close;
+    assert_linear(&shapes, data, |_| 2 * pairs.len());
+}

@@ -1,5 +1,6 @@
 //! Queries bound to one graph, and the indexes that they have asked for. All threads share this.
 
+use crate::equals::ValueIndex;
 use crate::plan::{Join, Operation, Source};
 use crate::query::{Function, Query};
 use foldhash::HashMap;
@@ -30,6 +31,7 @@ pub struct Dataset {
     ids: HashMap<usize, QueryId>,
     /// Each with its query, if that has been bound.
     pub(crate) functions: Vec<(Function, Option<QueryId>)>,
+    pub(crate) values: OnDemand<ValueIndex>,
     pub(crate) now: OnceLock<String>,
     /// The number of large pieces of evidence so far.
     pub(crate) pieces: AtomicU32,
@@ -75,6 +77,7 @@ impl Dataset {
             queries: Vec::new(),
             ids: HashMap::default(),
             functions: functions.iter().map(|function| (function.clone(), None)).collect(),
+            values: OnDemand::default(),
             now: OnceLock::new(),
             pieces: AtomicU32::new(0),
         }

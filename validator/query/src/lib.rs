@@ -2,6 +2,7 @@
 
 // No module uses one of a later group.
 mod algebra;
+mod equals;
 mod syntax;
 
 mod translate;

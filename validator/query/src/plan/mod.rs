@@ -19,7 +19,7 @@ use crate::algebra::*;
 pub struct Join {
     /// In the order in which they are preferred.
     pub parts: Vec<Part>,
-    /// From `FILTER (?a = ?b)`: a variable, and one that takes its value if only that term equals it.
+    /// From `FILTER (?a = ?b)`: a variable, and one that need only try the terms that equal it.
     pub aliases: Vec<(Slot, Slot)>,
 }
 

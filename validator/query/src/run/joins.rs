@@ -6,10 +6,12 @@
 use super::triples::Matches;
 use super::{ActiveGraph, Flow, Halt, Next, Runner, UNBOUND};
 use crate::algebra::{Expression, Slot};
+use crate::equals::{self, ValueIndex};
 use crate::plan::{Join, Operation, Part};
 use shapefrag_graph::terms::kind::KindId;
 use shapefrag_graph::terms::{TermId, Terms};
 use shapefrag_graph::threads::with_stack;
+use shapefrag_graph::xsd::Value;
 
 /// So many rows are taken without asking what the inverse index, or a walk, would give.
 const FEW: usize = 4;
@@ -61,6 +63,13 @@ impl<'a> Runner<'a> {
                 .with_terms([to], [self.get(from)], &mut |this| this.join_rest(join, left, next));
         }
         let (part, matches) = self.choose(join, left)?;
+        if !join.aliases.is_empty()
+            && let Some((slot, terms)) = self.equal_terms(join, part)?
+        {
+            return terms.into_iter().try_for_each(|term| {
+                self.with_terms([slot], [term], &mut |this| this.join_rest(join, left, next))
+            });
+        }
         let before = std::mem::replace(&mut self.frame.progress[part.id], Progress::Done);
         let mut is_reached = false;
         let mut rest = |this: &mut Self| {
@@ -88,6 +97,39 @@ impl<'a> Runner<'a> {
         term != UNBOUND
             && (matches!(self.terms.kind_id(term), KindId::IRI | KindId::BLANK | KindId::STRING)
                 || self.terms.kind(term).language().is_some())
+    }
+
+    /// An object that must equal a known number or date, and the terms that it can then be, if
+    /// those are far fewer than the rows of `rival`.
+    fn equal_terms(
+        &mut self,
+        join: &'a Join,
+        rival: &'a Part,
+    ) -> Flow<Option<(Slot, Vec<TermId>)>> {
+        for &(from, to) in &join.aliases {
+            let is_object =
+                |part: &Part| matches!(part.operation, Operation::Triple([.., own]) if own == to);
+            let is_open = self.get(from) != UNBOUND && self.get(to) == UNBOUND;
+            if !(is_open
+                && self.graph != ActiveGraph::Annex
+                && rival.finds_rows()
+                && join.parts.iter().any(is_object))
+            {
+                continue;
+            }
+            let Some(value) = self.terms.value(self.get(from)) else { continue };
+            let (place, is_float) = (equals::place(&value), matches!(value, Value::Float(_)));
+            let mut best = Best { size: SOME, part: None, matches: None };
+            self.consider(rival, &mut best)?;
+            if let Some(place) = place.filter(|_| best.size > SOME) {
+                let make = || ValueIndex::of(self.dataset.data.store(), self.monitor);
+                let terms = self.dataset.values.get_or_make(make)?.near(place, is_float);
+                if terms.clone().nth(best.size / FEW).is_none() {
+                    return Ok(Some((to, terms.collect())));
+                }
+            }
+        }
+        Ok(None)
     }
 
     #[inline]

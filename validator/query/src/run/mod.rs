@@ -85,6 +85,7 @@ pub struct Runner<'a> {
     terms: Vocabulary<'a>,
     frame: Box<Frame>,
     /// For each query, frames that are not in use.
+    #[expect(clippy::vec_box, reason = "a frame is swapped in and out for each run")]
     idle: Vec<Vec<Box<Frame>>>,
     /// Kept for its memory.
     given: Vec<TermId>,

@@ -20,7 +20,8 @@ const RDF: &str = "http://www.w3.org/1999/02/22-rdf-syntax-ns#";
 #[test_with::env(SHAPEFRAG_DATA)]
 #[test]
 fn the_query_evaluation_tests_pass() {
-    let root = option_env!("SHAPEFRAG_DATA").expect("the test is ignored without it");
+    // Read as it is compiled, so that Cargo compiles it again when it is no longer to be ignored.
+    let root = option_env!("SHAPEFRAG_DATA").unwrap_or_default();
     let (mut count, mut failures) = (0, Vec::new());
     for version in ["sparql10", "sparql11"] {
         for folder in fs::read_dir(format!("{root}/suites/sparql/{version}")).unwrap() {

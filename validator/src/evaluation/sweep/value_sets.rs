@@ -86,7 +86,8 @@ impl ValueSets {
         }
         // Parts whose spans lie apart have no value in common, so their sizes add up.
         parts.sort_unstable_by_key(|&part| self.set(part).span.end);
-        let (mut span, mut apart, mut passed, mut most) = (u32::MAX..0, 0, 0, 0_u32);
+        let (mut span, mut apart, mut passed, mut most) =
+            (self.set(parts[0]).span.clone(), 0, 0, 0_u32);
         for part in parts.iter().map(|&part| self.set(part)) {
             if part.span.start >= passed {
                 (apart, passed) = (apart + part.least, part.span.end);
