@@ -1,5 +1,6 @@
 //! Running the validator with a sink that keeps the evidence.
 
+use crate::explain::Explanation;
 use crate::fragment::{Fragment, TripleSet};
 use crate::neighborhood::Provenance;
 use crate::page;
@@ -92,6 +93,14 @@ impl Extractor {
         Ok(fragment)
     }
 
+    /// Explains each focus node against each shape that applies to it.
+    ///
+    /// The tree is finite, also for recursive shapes: a pair of node and shape is opened once,
+    /// and a [note](crate::Step::note) says where a large tree is cut.
+    pub fn explain(&self, graph: &Graph) -> Result<Explanation> {
+        Explanation::of(&Plan::new(self.validator.options(), graph)?)
+    }
+
     /// The targets that satisfy at least one of their shapes: for requests, the nodes whose
     /// neighborhoods make up the fragment. They come in the order in which the data names them.
     pub fn conforming_nodes(&self, graph: &Graph) -> Result<Vec<Term>> {
@@ -125,7 +134,13 @@ impl Extractor {
             Wanted::NEITHER => (plan.validate()?, Vec::new()),
             _ => plan.run(goal, || Gatherer { wanted, shares: Sides::new(share) })?,
         };
-        let (failing, holding) = gatherers.into_iter().map(|own| own.shares.into_pair()).unzip();
+        let (failing, mut holding): (_, Vec<_>) =
+            gatherers.into_iter().map(|own| own.shares.into_pair()).unzip();
+        let exclusions = if wanted[true] { plan.exclusions()? } else { Vec::new() };
+        if let Some(share) = holding.first_mut() {
+            exclusions.iter().for_each(|&triple| share.triples.insert(triple));
+        }
+        let doubts = insufficiency(plan, self.has_provenance && !exclusions.is_empty());
         let fragment = |mut shares: Vec<Share<'_>>| {
             let found = shares.iter_mut().flat_map(|share| share.neighborhoods.drain(..)).collect();
             Ok::<_, crate::Error>(Fragment {
@@ -136,16 +151,18 @@ impl Extractor {
                     shares.into_iter().map(|share| share.triples),
                     program.monitor,
                 )?,
-                warnings: insufficiency(plan).into_iter().collect(),
+                warnings: doubts.clone(),
             })
         };
         Ok((tally, (fragment(failing)?, fragment(holding)?)))
     }
 }
 
-fn insufficiency(plan: &Plan<'_>) -> Option<Warning> {
-    let message = "a query asks for named graphs, which a fragment does not have, so it may not suffice to show the verdicts";
-    plan.options.shapes.uses_named_graphs().then(|| Warning::new(message))
+fn insufficiency(plan: &Plan<'_>, has_unowned_triples: bool) -> Vec<Warning> {
+    let named = "a query asks for named graphs, which a fragment does not have, so it may not suffice to show the verdicts";
+    let unowned = "the triples that keep a SPARQL target from selecting other nodes are in the graph of no focus node";
+    let named = plan.options.shapes.uses_named_graphs().then_some(named);
+    named.into_iter().chain(has_unowned_triples.then_some(unowned)).map(Warning::new).collect()
 }
 
 /// One thread's part of the why-graph and of the fragment.

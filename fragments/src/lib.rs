@@ -22,15 +22,21 @@
 //! # Ok::<(), shapefrag_fragments::Error>(())
 //! ```
 
-mod endpoint;
-mod explain;
-mod extractor;
-mod fragment;
+// No module uses one of a later group.
 mod neighborhood;
-mod page;
 mod request;
-mod sparql;
 mod trail;
+
+mod explain;
+mod fragment;
+
+mod page;
+
+mod extractor;
+
+mod sparql;
+
+mod endpoint;
 
 pub use endpoint::Endpoint;
 pub use explain::{Explanation, Step};

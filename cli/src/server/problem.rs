@@ -9,8 +9,8 @@ use shapefrag_fragments::{Error, ErrorKind, Location};
 pub struct Problem {
     status: StatusCode,
     detail: String,
-    location: Option<Location>,
-    excerpt: Option<String>,
+    location: Option<Box<Location>>,
+    excerpt: Option<Box<str>>,
 }
 
 pub type Outcome<T = Response> = Result<T, Problem>;
@@ -40,7 +40,8 @@ impl From<Error> for Problem {
             ErrorKind::Cancelled => StatusCode::SERVICE_UNAVAILABLE,
             _ => StatusCode::UNPROCESSABLE_ENTITY,
         };
-        let (location, excerpt) = (error.location().cloned(), error.excerpt().map(str::to_owned));
+        let (location, excerpt) =
+            (error.location().cloned().map(Box::new), error.excerpt().map(Box::from));
         Self { location, excerpt, ..Self::new(status, error.message()) }
     }
 }
@@ -60,12 +61,12 @@ impl IntoResponse for Problem {
         });
         for (name, place) in [("line", Location::line as fn(_) -> _), ("column", Location::column)]
         {
-            if let Some(number) = self.location.as_ref().and_then(place) {
+            if let Some(number) = self.location.as_deref().and_then(place) {
                 body[name] = number.into();
             }
         }
         if let Some(excerpt) = self.excerpt {
-            body["excerpt"] = excerpt.into();
+            body["excerpt"] = (*excerpt).into();
         }
         let kind = [(header::CONTENT_TYPE, "application/problem+json")];
         let mut response = (self.status, kind, format!("{body}\n")).into_response();

@@ -136,3 +136,32 @@ fn a_query_borrows_the_prefixes_of_its_own_file() {
         folder.run(&format!("validate data.ttl {files}")).has_results(3);
     }
 }
+
+#[test]
+fn abort_gives_no_warning_that_depends_on_the_order() {
+    let shapes = ":S sh:targetNode :a ; sh:class :Z . :T sh:targetNode :b ; sh:class :Z ; sh:node :L . :L sh:not :L .";
+    for data in [":a :p 1 . :b :p 1 .", ":b :p 1 . :a :p 1 ."] {
+        Folder::with(shapes, data).validate("--strict --abort").exits(1);
+    }
+}
+
+#[test]
+fn results_that_are_not_shown_do_not_pass_the_limit() {
+    let data: String = (0..3_600).map(|i| format!(":n{} :p :n{} .\n", i / 60, i % 60)).collect();
+    let nested =
+        format!("{} sh:class :Z {}", "sh:property [ sh:path :p ;".repeat(4), "]".repeat(4));
+    let folder = Folder::with(&format!(":S sh:targetNode :n0 ; sh:node [ {nested} ] ."), &data);
+    let report = folder.validate("--details -f json").exits(1).json();
+    assert_eq!(report["results"][0]["details"].as_array().unwrap().len(), 1_000);
+    folder
+        .turtle("shapes.ttl", &format!(":S sh:targetNode :n0 ; {nested} ."))
+        .validate("--abort")
+        .exits(1);
+}
+
+#[test]
+fn a_shape_that_nothing_uses_changes_no_verdict() {
+    let shapes =
+        ":S sh:targetNode :a ; sh:not :N . :N sh:not :S . :Unused a sh:NodeShape ; sh:node :N .";
+    Folder::with(shapes, ":a :p 1 .").validate("").has_results(0);
+}

@@ -293,3 +293,52 @@ fn a_call_without_an_answer_is_no_pass() {
         Folder::with(&shapes, ":a a :C .").validate("").fails_with(cause);
     }
 }
+
+#[test]
+fn a_malformed_pattern_is_false_only_if_it_comes_from_the_data() {
+    let data = ":a a :C ; :code 'x' ; :format '[0-9' .";
+    let component = ":Format a sh:ConstraintComponent ; sh:parameter [ sh:path :format ] ;
+        sh:validator [ sh:ask 'ASK { FILTER (!REGEX(STR($value), CONCAT(\"^\", $format))) }' ] .
+        :S sh:targetNode :a ; :format '[0-9' .";
+    Folder::with(component, data).validate("").fails_with("^[0-9");
+    let query = |source| {
+        format!(
+            "SELECT $this ?value {{ $this :code ?value . {source} FILTER (!REGEX(?value, ?r)) }}"
+        )
+    };
+    Folder::with(&constraint(&query("BIND (\"[0-9\" AS ?r)")), data)
+        .validate("")
+        .fails_with("[0-9");
+    assert_eq!(values(&query("$this :format ?r"), data), [""; 0]);
+}
+
+#[test]
+fn a_mistake_is_named_at_its_place() {
+    for (query, cause, culprit) in [
+        (
+            "SELECT $this { $this :p ?x FILTER (COUNT(?x) > 1) } GROUP BY $this",
+            "only in SELECT, HAVING",
+            "COUNT",
+        ),
+        ("SELECT $this ?x ?y { $this ?x ?y } GROUP BY ?x", "does not GROUP BY", "?y {"),
+        ("SELECT $this { $this :p ?x BIND (1 AS ?x) BIND (2 AS ?y) }", "in use", "?x) BIND"),
+        (r#"SELECT $this { FILTER REGEX($this, "\\d") }"#, r"cannot have `\d`", r#""\d""#),
+        ("SELECT $this { FILTER (COALESCE(1) && strlenn($this)) }", "is no function", "strlenn"),
+    ] {
+        let run = Folder::with(&constraint(query), ":a a :C .").validate("").fails_with(cause);
+        let lines: Vec<_> = run.stderr.lines().collect();
+        assert!(lines[1][lines[2].find('^').unwrap()..].starts_with(culprit), "{}", run.stderr);
+    }
+}
+
+#[test]
+fn valid_queries_that_the_parser_alone_refuses() {
+    for select in [
+        "(SUM(?x) AS ?sum) (COUNT(?x) AS ?n) (xsd:integer(?sum / ?n) AS ?value)",
+        "(COALESCE (?none, STRLEN(CONCAT (\"a\", \"b\"))) AS ?value)",
+        "$this (MIN(?x) + 1 AS ?value)",
+    ] {
+        let query = format!("SELECT $this {select} {{ $this :p ?x }} GROUP BY $this");
+        assert_eq!(values(&query, ":a a :C ; :p 1, 3 ."), ["\"2\"^^<integer>"], "{select}");
+    }
+}

@@ -4,11 +4,12 @@ mod answer;
 mod http;
 mod rows;
 
+use crate::extractor::{Extraction, Extractor};
+use crate::fragment::Fragment;
 use crate::sparql::build::*;
 use crate::sparql::node_tests::regex;
 use crate::sparql::results::Results;
 use crate::sparql::{Translator, print};
-use crate::{Extraction, Extractor, Fragment};
 use answer::{Answer, Finished, LAX, part};
 use oxrdf::{NamedNode, Term};
 use rows::Row;

@@ -6,12 +6,10 @@ mod write;
 
 pub(crate) use explainer::{Bounds, Explainer};
 
-use crate::Extractor;
 use oxrdf::{Term, Triple};
 use shapefrag_graph::terms::Prefixes;
-use shapefrag_validator::engine::HasOptions;
 use shapefrag_validator::engine::{Plan, Verdict};
-use shapefrag_validator::{Graph, Result, Warning};
+use shapefrag_validator::{Result, Warning};
 
 /// What held and what failed for some focus nodes, down to the triples. It displays as a tree.
 #[derive(Debug, Clone)]
@@ -33,14 +31,9 @@ pub struct Step {
     children: Vec<Step>,
 }
 
-impl Extractor {
-    /// Explains each focus node against each shape that applies to it.
-    ///
-    /// The tree is finite, also for recursive shapes: a pair of node and shape is opened once,
-    /// and a [note](Step::note) says where a large tree is cut.
-    pub fn explain(&self, graph: &Graph) -> Result<Explanation> {
-        let plan = Plan::new(self.validator.options(), graph)?;
-        let mut explainer = Explainer::new(&plan, Bounds::FULL);
+impl Explanation {
+    pub(crate) fn of(plan: &Plan<'_>) -> Result<Self> {
+        let mut explainer = Explainer::new(plan, Bounds::FULL);
         let mut steps = Vec::new();
         for node in plan.candidates() {
             for shape in plan.shapes_of(node) {
@@ -51,15 +44,13 @@ impl Extractor {
         let nothing = steps
             .is_empty()
             .then(|| Warning::new("no shape targets the node; name a shape to check it against"));
-        Ok(Explanation {
+        Ok(Self {
             steps,
             prefixes: plan.program.prefixes().clone(),
             warnings: nothing.into_iter().collect(),
         })
     }
-}
 
-impl Explanation {
     /// Whether every shape holds.
     pub fn conforms(&self) -> bool {
         self.steps.iter().all(Step::holds)

@@ -9,7 +9,7 @@ pub(crate) mod print;
 pub(crate) mod results;
 mod targets;
 
-use crate::Extractor;
+use crate::extractor::Extractor;
 use build::*;
 use oxrdf::Variable;
 use results::Results;

@@ -249,3 +249,28 @@ fn a_join_on_equal_values_finds_them_in_any_form() {
     let data = |n| repeated(n, |i| format!(":i{i} :id {} .", i + 1)) + &twins + close;
     assert_linear(&shapes, data, |_| 2 * pairs.len());
 }
+
+#[test]
+fn focus_nodes_share_what_a_query_finds_beyond_them() {
+    let data = |n| repeated(n, |i| format!(":i{i} :size {i} ; :in :hub ."));
+    for pattern in [
+        "$this :in ?g . ?other :in ?g ; :size ?m FILTER (?m < 1)",
+        "{ SELECT $this (MIN(?m) AS ?least) { ?other :size ?m } GROUP BY $this } FILTER (?least = 0)",
+    ] {
+        assert_linear(&query("sh:targetSubjectsOf :size", pattern), data, |n| n);
+    }
+}
+
+#[test]
+fn a_property_shape_inside_itself_reports_the_end_of_a_chain() {
+    let shapes = ":S sh:targetSubjectsOf :next ; sh:property :P . :P sh:path :next ; sh:nodeKind sh:IRI ; sh:property :P .";
+    assert_linear(shapes, |n| chain(n) + &format!(":n{n} :next 1 ."), |n| n + 1);
+    assert_linear(shapes, |n| chain(n) + &format!(":n{n} :next 1, :n0 ."), |n| n + 1);
+}
+
+#[test]
+fn one_value_fails_among_many_that_are_undecided() {
+    let shapes = ":S sh:targetSubjectsOf :next ; sh:path [ sh:zeroOrMorePath :next ] ; sh:node :U .
+        :U sh:nodeKind sh:IRI ; sh:node :L . :L sh:not :L .";
+    assert_linear(shapes, |n| chain(n) + &format!(":n{n} :next 1 ."), |n| n + 1);
+}

@@ -74,6 +74,26 @@ fn a_target_cites_the_solutions_for_its_node() {
 }
 
 #[test]
+fn the_fragment_keeps_what_excludes_a_node_from_a_target() {
+    let shapes = ":S sh:target [ sh:select 'SELECT ?this { ?this a :C FILTER NOT EXISTS { ?this :exempt true } }' ] ; sh:class :D .
+        :T sh:targetClass :C ; sh:nodeKind sh:IRI .";
+    assert_evidence(shapes, ":b a :C ; :exempt true .", ":b a :C ; :exempt true .", "");
+}
+
+#[test]
+fn focus_nodes_that_share_a_hub_each_cite_their_own_way_to_it() {
+    let shapes = select("{ $this :in ?g . ?g :has ?v . ?v :size ?n FILTER (?n < 1) }");
+    let values: String = (0..200).map(|i| format!(":hub :has :v{i} . :v{i} :size {i} .")).collect();
+    let ways = ":a :in :hub . :b :in :hub .";
+    assert_evidence(
+        &shapes,
+        &format!("{ways} {values}"),
+        "",
+        &format!("{ways} :hub :has :v0 . :v0 :size 0 ."),
+    );
+}
+
+#[test]
 fn a_query_under_negation_cites_the_other_side() {
     let shapes = ":S sh:targetNode :a, :b ; sh:not [ sh:sparql [ sh:select 'SELECT $this { $this :flag ?x }' ] ] .";
     assert_evidence(shapes, ":a :flag 1 .", ":a :flag 1 .", "");

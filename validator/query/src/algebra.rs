@@ -212,6 +212,13 @@ pub enum Expression {
     Matches(Box<Self>, Box<Regex>, usize),
     /// `REPLACE` with a constant pattern: the text and the replacement.
     Replaces(Box<[Self; 2]>, Box<Replacer>),
+    /// Either of them with any other pattern. A malformed one is a type error if it comes from the
+    /// data, as the standard says, and a fault if it `is_fixed` by the shapes.
+    WithPattern {
+        function: Function,
+        arguments: Vec<Self>,
+        is_fixed: bool,
+    },
     /// The datatype, and the slot of its IRI.
     Cast(Datatype, Slot, Box<Self>),
     /// An index into the dataset's functions.
@@ -238,6 +245,7 @@ impl Expression {
             Self::Any(_, list)
             | Self::Coalesce(list)
             | Self::BuiltIn(_, list)
+            | Self::WithPattern { arguments: list, .. }
             | Self::Call(_, list) => list.iter().for_each(visit),
             Self::In(first, list) => [&**first].into_iter().chain(list).for_each(visit),
             Self::Arithmetic(first, rest) => [&**first]

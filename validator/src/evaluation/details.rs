@@ -1,24 +1,29 @@
 //! `sh:detail`: the results of the shapes that a result rests on.
 
 use super::evidence::Sink;
-use super::findings::{Finding, Findings, Visit};
+use super::findings::{Finding, Findings, Nested, Quota, Visit};
 use super::verdict::{Verdict, Wanted};
 use super::{Evaluator, Outcome};
 use crate::shapes::algebra::*;
 use crate::shapes::schema::Extent;
 use foldhash::HashSet;
-use shapefrag_graph::terms::TermId;
 
-/// The causes under one result go this deep, and no more than this many shapes are opened.
+/// The causes under one result go this deep, and there are no more than this many.
 const DETAIL_DEPTH: usize = 32;
-const DETAIL_SHAPES: usize = 1_000;
+const DETAILS: usize = 1_000;
+
+/// The search for the causes of one result.
+struct Search {
+    opened: HashSet<Nested>,
+    room: usize,
+}
 
 impl<S: Sink> Evaluator<'_, S> {
     pub(super) fn add_details(&mut self, finding: &mut Finding) -> Outcome<()> {
         let own = (self.program.schema[finding.constraint].shape, finding.focus);
-        let mut opened = [own].into_iter().collect();
+        let mut search = Search { opened: [own].into_iter().collect(), room: DETAILS };
         self.wanting(Wanted::NEITHER, |this| {
-            this.add_nested_details(finding, DETAIL_DEPTH, &mut opened)
+            this.add_nested_details(finding, DETAIL_DEPTH, &mut search)
         })
     }
 
@@ -26,12 +31,12 @@ impl<S: Sink> Evaluator<'_, S> {
         &mut self,
         finding: &mut Finding,
         depth: usize,
-        opened: &mut HashSet<(ShapeId, TermId)>,
+        search: &mut Search,
     ) -> Outcome<()> {
         let (program, schema) = (self.program, self.program.schema);
         let constraint = &schema[finding.constraint];
         let (test, values) = match (constraint.extent, &schema[constraint.formula]) {
-            _ if depth == 0 || opened.len() >= DETAIL_SHAPES => return Ok(()),
+            _ if depth == 0 || search.room == 0 => return Ok(()),
             (Extent::EachValue(test), _) => (test, vec![finding.offence.value]),
             (Extent::Focus, &Formula::Quantified(_, _, body))
                 if !schema[body].members().is_empty() =>
@@ -45,16 +50,23 @@ impl<S: Sink> Evaluator<'_, S> {
         for value in values {
             for &formula in [test].iter().chain(schema[test].members()) {
                 if let Formula::Shape(shape) = schema[formula]
-                    && opened.len() < DETAIL_SHAPES
+                    && details.list.len() < search.room
                     && self.remembered(program.op(formula), value)? == Verdict::False
-                    && opened.insert((shape, value))
+                    && search.opened.insert((shape, value))
                 {
-                    self.report(shape, value, Visit::Shared, &mut details)?;
+                    self.report(
+                        (shape, value),
+                        Visit::Shared,
+                        Quota::Count(search.room),
+                        &mut details,
+                    )?;
                 }
             }
         }
+        details.list.truncate(search.room);
+        search.room -= details.list.len();
         for detail in &mut details.list {
-            self.add_nested_details(detail, depth - 1, opened)?;
+            self.add_nested_details(detail, depth - 1, search)?;
         }
         finding.details = details.list.into();
         Ok(())

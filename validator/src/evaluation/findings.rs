@@ -2,6 +2,8 @@
 //! asked which values are to blame.
 
 use super::evidence::Sink;
+use super::memory::STEPS_WORTH_KEEPING;
+use super::options::Options;
 use super::program::{Op, OpId, Program, Route};
 use super::verdict::{Verdict, Verdicts, Wanted};
 use super::{Evaluator, Outcome};
@@ -12,6 +14,9 @@ use crate::{Error, ErrorKind};
 use foldhash::HashSet;
 use oxrdf::{Literal, NamedNode, Term};
 use shapefrag_graph::terms::TermId;
+
+/// So many values that do not conform are listed before those that fail are told from the rest.
+const FEW_VALUES: usize = 16;
 
 /// A validation result, in ids.
 #[derive(Debug, Clone)]
@@ -75,14 +80,29 @@ pub(super) struct Findings {
     /// The first part of the shape that has no verdict, and so no results.
     pub undecided: Option<(OpId, TermId)>,
     /// Nested property shapes that failed at a value, and whose results are still to be found.
-    pending: Vec<(ShapeId, TermId)>,
+    pending: Vec<Nested>,
+}
+
+/// A nested property shape, and a node that fails it.
+pub(super) type Nested = (ShapeId, TermId);
+
+/// Which results of nested shapes are sought.
+#[derive(Default, Clone, Copy)]
+pub(super) enum Quota<'a> {
+    /// All. Too many for one target are an error.
+    #[default]
+    All,
+    /// Those up to the first that these options do not let pass.
+    FirstFailure(&'a Options),
+    /// So many in all, or a few more.
+    Count(usize),
 }
 
 /// What is at fault where an operation fails.
 #[derive(Clone, Default)]
 pub(super) struct Blame {
     pub offences: Vec<Offence>,
-    /// The first value that has no verdict, with the condition on it.
+    /// The quantifier and its node, if a value has no verdict.
     undecided: Option<(OpId, TermId)>,
 }
 
@@ -99,37 +119,74 @@ impl<S: Sink> Evaluator<'_, S> {
     /// Like [`Self::holds`] for a whole shape, and adds its results to `findings`.
     pub(super) fn report(
         &mut self,
-        shape: ShapeId,
-        focus: TermId,
+        (shape, focus): Nested,
         visit: Visit,
+        quota: Quota<'_>,
         findings: &mut Findings,
     ) -> Outcome {
         let first = findings.list.len();
         let verdict = self.report_shape(shape, focus, visit, findings)?;
-        if findings.pending.is_empty() {
-            return Ok(verdict);
-        }
-        // `sh:property` may lead round a cycle in the data; a shape inside itself reports once.
-        let mut reported: HashSet<_> = [(shape, focus)].into_iter().collect();
-        let mut rounds = 0;
-        findings.pending.reverse();
-        while let Some((shape, node)) = findings.pending.pop() {
-            rounds += 1;
-            if rounds.max(findings.list.len() - first) > RESULTS_PER_TARGET {
-                return Err(too_many_results(self.program, focus));
-            }
-            self.monitor.check()?;
-            if !self.program.schema.analysis.is_inside_itself[shape.index()]
-                || reported.insert((shape, node))
-            {
-                let waiting = findings.pending.len();
-                self.wanting(Wanted::NEITHER, |this| {
-                    this.report_shape(shape, node, Visit::Shared, findings)
-                })?;
-                findings.pending[waiting..].reverse();
-            }
+        if !findings.pending.is_empty() {
+            self.wanting(Wanted::NEITHER, |this| {
+                this.report_nested((shape, focus), first, quota, findings)
+            })?;
         }
         Ok(verdict)
+    }
+
+    /// Adds the results of the pending shapes to those of `root`, which start at `first`.
+    fn report_nested(
+        &mut self,
+        root: Nested,
+        first: usize,
+        quota: Quota<'_>,
+        findings: &mut Findings,
+    ) -> Outcome<()> {
+        let recurs = &self.program.schema.analysis.is_inside_itself;
+        // `sh:property` may lead round a cycle in the data; a shape inside itself reports once.
+        let mut reported: HashSet<_> = [root].into_iter().collect();
+        // The last ones, which had no results and led on to just one other.
+        let mut passed = Vec::new();
+        let (mut rounds, mut checked) = (0, first);
+        findings.pending.reverse();
+        while let Some(next @ (shape, node)) = findings.pending.pop() {
+            rounds += 1;
+            let (found, waiting) = (findings.list.len(), findings.pending.len());
+            let is_too_much = rounds.max(found - first) > RESULTS_PER_TARGET;
+            match quota {
+                Quota::FirstFailure(options)
+                    if findings.list[checked..].iter().any(|own| options.fails_on(own)) =>
+                {
+                    break;
+                }
+                Quota::Count(most) if found >= most || is_too_much => break,
+                _ if is_too_much => return Err(too_many_results(self.program, root.1)),
+                _ => checked = found,
+            }
+            self.monitor.check()?;
+            if !recurs[shape.index()] || reported.insert(next) {
+                match self.short_cuts.get(&next) {
+                    Some(&end) => findings.pending.push(end),
+                    None => _ = self.report_shape(shape, node, Visit::Shared, findings)?,
+                }
+                findings.pending[waiting..].reverse();
+            }
+            let leads_on =
+                matches!(findings.pending[waiting..], [(only, _)] if recurs[only.index()]);
+            if leads_on
+                && recurs[shape.index()]
+                && findings.list.len() == found
+                && findings.undecided.is_none()
+            {
+                passed.push(next);
+            } else if self.strategy.caches.takes(passed.len() > STEPS_WORTH_KEEPING) {
+                self.short_cuts.extend(passed.drain(..).map(|own| (own, next)));
+            } else {
+                passed.clear();
+            }
+        }
+        findings.pending.clear();
+        Ok(())
     }
 
     fn report_shape(
@@ -242,12 +299,22 @@ impl<S: Sink> Evaluator<'_, S> {
             Op::Closed(ref allowed) => _ = self.is_closed(allowed, node, offences),
             Op::Query(ref call) => _ = self.satisfies_query(call, node, offences)?,
             Op::Quantified(ref quantified) => {
-                for (value, verdict) in
-                    self.values_judged(op, node, Verdicts::other_than(true), usize::MAX)?
-                {
+                let most = if quantified.sweep.is_some() { FEW_VALUES } else { usize::MAX };
+                let mut values = self.values_judged(op, node, Verdicts::other_than(true), most)?;
+                // The undecided ones give no results, so listing them all could be quadratic.
+                if values.len() > most {
+                    values = self.values_judged(op, node, Verdicts::only(false), usize::MAX)?;
+                    values.extend(self.values_judged(
+                        op,
+                        node,
+                        Verdicts::only(Verdict::Undecided),
+                        0,
+                    )?);
+                }
+                for (value, verdict) in values {
                     match verdict {
                         Verdict::False => blame.offences.push(Offence::of(value)),
-                        _ => _ = blame.undecided.get_or_insert((quantified.body, value)),
+                        _ => blame.undecided = Some((op, node)),
                     }
                 }
             }

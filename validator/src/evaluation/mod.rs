@@ -74,6 +74,8 @@ pub struct Evaluator<'a, S> {
     searches: Vec<Search<Place>>,
     /// The few offences that took long to find, as those of a node with many triples do.
     blames: HashMap<(OpId, TermId), Blame>,
+    /// For a failing node on a chain of nested shapes, the next that has results or branches.
+    short_cuts: HashMap<findings::Nested, findings::Nested>,
     patterns: Vec<pattern::Cache>,
     /// Made when the first query is run.
     runner: Option<Box<Runner<'a>>>,
@@ -95,6 +97,7 @@ impl<'a, S: Sink> Evaluator<'a, S> {
             last_walk: None,
             searches: Vec::new(),
             blames: HashMap::default(),
+            short_cuts: HashMap::default(),
             patterns: program.pattern_slots.iter().map(|_| Default::default()).collect(),
             runner: None,
             pieces: HashMap::default(),

@@ -1,7 +1,7 @@
 //! Sharing the focus nodes among threads, and putting their results in order.
 
 use super::evidence::{NoEvidence, Sink};
-use super::findings::{Finding, Findings, Visit};
+use super::findings::{Finding, Findings, Quota, Visit};
 use super::options::Options;
 use super::program::{OpId, Program};
 use super::targets::Targets;
@@ -12,6 +12,7 @@ use crate::shapes::algebra::ShapeId;
 use crate::{Error, ErrorKind, Graph, Result};
 use shapefrag_graph::Progress;
 use shapefrag_graph::collections::sort_by_key;
+use shapefrag_graph::store::TripleId;
 use shapefrag_graph::terms::TermId;
 use shapefrag_graph::threads::lock;
 use std::ops::Range;
@@ -175,6 +176,14 @@ impl<'a> Plan<'a> {
         is_targeted.then(|| self.program.op(self.program.schema[shape].target))
     }
 
+    /// The triples that keep other nodes from being targets. Only a query can need any.
+    pub fn exclusions(&self) -> Result<Vec<TripleId>> {
+        match self.options.focus_nodes {
+            None => self.targets.exclusions(&self.program),
+            Some(_) => Ok(Vec::new()),
+        }
+    }
+
     /// Evaluates every target, or those up to the first result if the options say so.
     pub fn run<C: Collector>(
         &self,
@@ -311,8 +320,10 @@ impl<'a> Plan<'a> {
         findings: &mut Findings,
     ) -> Result<bool> {
         let (body, first) = (self.program.op(self.program.schema[shape].body), findings.list.len());
+        let quota =
+            if self.options.stops_early { Quota::FirstFailure(self.options) } else { Quota::All };
         let verdict = match goal {
-            Goal::Report => evaluator.report(shape, node, Visit::Target, findings)?,
+            Goal::Report => evaluator.report((shape, node), Visit::Target, quota, findings)?,
             Goal::Verdicts => evaluator.holds(body, node)?,
         };
         // Results of an allowed severity must not let pass what could not be checked.

@@ -5,9 +5,11 @@ use super::queries::BoundCall;
 use crate::Result;
 use crate::shapes::algebra::ShapeId;
 use crate::shapes::schema::Target;
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 use shapefrag_graph::collections::bitset::BitSet;
+use shapefrag_graph::store::TripleId;
 use shapefrag_graph::terms::TermId;
+use std::sync::Arc;
 
 #[derive(Default)]
 pub struct Targets<'a> {
@@ -15,7 +17,6 @@ pub struct Targets<'a> {
     by_type: HashMap<TermId, Vec<ShapeId>>,
     by_outgoing: HashMap<TermId, Vec<ShapeId>>,
     by_incoming: HashMap<TermId, Vec<ShapeId>>,
-    /// Those that are still to be run.
     queries: Vec<(ShapeId, BoundCall<'a>)>,
     everywhere: Option<(&'a BitSet, Vec<ShapeId>)>,
 }
@@ -54,12 +55,26 @@ impl<'a> Targets<'a> {
 
     /// Runs the target queries. They have all been bound, so they share their indexes.
     pub fn run_queries(&mut self, program: &mut Program<'a>) -> Result<()> {
-        for (shape, call) in std::mem::take(&mut self.queries) {
+        for index in 0..self.queries.len() {
+            let (shape, ref call) = self.queries[index];
             let (stored, computed) = call.targets(program)?;
             stored.into_iter().for_each(|node| self.add_node(node, shape));
             computed.iter().for_each(|node| self.add_node(program.universe.intern(node), shape));
         }
         Ok(())
+    }
+
+    /// The triples without which the target queries could select more nodes.
+    pub fn exclusions(&self, program: &Program<'_>) -> Result<Vec<TripleId>> {
+        let own = self.queries.iter().map(|(_, call)| call.exclusions(program).map(Arc::new));
+        let mut pending = own.collect::<Result<Vec<_>>>()?;
+        let (mut triples, mut seen) = (Vec::new(), HashSet::default());
+        while let Some(evidence) = pending.pop() {
+            triples.extend(&evidence.triples);
+            let pieces = evidence.shared.iter().filter(|(number, _)| seen.insert(*number));
+            pending.extend(pieces.map(|(_, piece)| piece.clone()));
+        }
+        Ok(triples)
     }
 
     /// The only nodes that can be targets, unless it takes a pass over the graph to tell.

@@ -34,7 +34,10 @@ impl<S: Sink> Evaluator<'_, S> {
         let mut patience = PATIENCE * (program.store.size() + program.ops().len());
         let mut innermost: Option<(ShapeId, TermId)> = None;
         while let Some((op, node)) = pending.pop().filter(|_| patience > 0 || innermost.is_none()) {
-            if !seen.insert((op, node)) || self.remembered(op, node)? != Verdict::Undecided {
+            // The first may be a quantifier that fails, and has undecided values as well.
+            if !seen.insert((op, node))
+                || seen.len() > 1 && self.remembered(op, node)? != Verdict::Undecided
+            {
                 continue;
             }
             let at_node = |&member: &OpId| (member, node);

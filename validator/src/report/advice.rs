@@ -11,6 +11,10 @@ use shapefrag_graph::terms::kind::KindId;
 use shapefrag_graph::terms::{TermId, Terms};
 
 pub fn warnings(plan: &Plan<'_>, tally: &Tally) -> Vec<Warning> {
+    // What was seen before the first result depends on the order, and `--strict` fails on a warning.
+    if tally.is_cut_short {
+        return Vec::new();
+    }
     let warnings = [nothing_checked(plan, tally), incomplete(tally), missing_ontology(plan, tally)];
     warnings.into_iter().flatten().collect()
 }
@@ -77,13 +81,19 @@ fn missing_ontology(plan: &Plan<'_>, tally: &Tally) -> Option<Warning> {
     {
         return None;
     }
-    let mut seen = HashSet::default();
+    let (mut seen, mut searched) = (HashSet::default(), HashMap::default());
     tally.findings.iter().find_map(|finding| {
         let Extent::EachValue(test) = schema[finding.constraint].extent else { return None };
         let Formula::Class(Term::NamedNode(class)) = &schema[test] else { return None };
         let mut types = data.values(finding.offence.value, program.rdf_type).objects();
         let found = types.find(|&own| {
-            seen.insert((own, class)) && is_below(plan, data.terms.term(own), class.as_ref())
+            seen.insert((own, class))
+                && is_below(
+                    plan,
+                    data.terms.term(own),
+                    class.as_ref(),
+                    searched.entry(class).or_default(),
+                )
         })?;
         Some(Warning::new(format!(
             "{} is a subclass of {} only by triples in the shapes, which SHACL does not look at; \
@@ -94,9 +104,15 @@ fn missing_ontology(plan: &Plan<'_>, tally: &Tally) -> Option<Warning> {
     })
 }
 
-/// Whether `start` is a subclass of `class` in the data and the shapes together.
-fn is_below(plan: &Plan<'_>, start: Term, class: NamedNodeRef<'_>) -> bool {
-    let (mut pending, mut seen) = (vec![start], HashSet::default());
+/// Whether `start` is a subclass of `class` in the data and the shapes together. Those that
+/// earlier searches have `seen` are not.
+fn is_below(
+    plan: &Plan<'_>,
+    start: Term,
+    class: NamedNodeRef<'_>,
+    seen: &mut HashSet<Term>,
+) -> bool {
+    let mut pending = vec![start];
     while let Some(next) = pending.pop() {
         if next.as_ref() == class.into() {
             return true;

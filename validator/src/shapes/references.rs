@@ -69,11 +69,21 @@ impl<'a> References<'a> {
         let shapes = &self.schema.shapes;
         let groups = groups(&self.components, |shape| self.from(shape));
         let mut is_head: Vec<_> = shapes.iter().map(|shape| !shape.targets.is_empty()).collect();
+        // A shape that no target leads to must not change the verdicts of those that one does.
+        let mut is_used = is_head.clone();
+        for members in self.components.iter().rev() {
+            if members.iter().any(|&shape| is_used[shape]) {
+                members
+                    .iter()
+                    .flat_map(|&shape| self.from(shape))
+                    .for_each(|to| is_used[to] = true);
+            }
+        }
         let (mut users, mut stepping) = (vec![Vec::new(); shapes.len()], Vec::new());
         for (shape, references) in self.direct.iter().enumerate() {
             for reference in references {
                 match groups[shape].is_some() && groups[shape] == groups[reference.to] {
-                    false => is_head[reference.to] = true,
+                    false => is_head[reference.to] |= is_used[shape] || !is_used[reference.to],
                     true if reference.takes_step => stepping.push(shape),
                     true => users[reference.to].push(shape),
                 }

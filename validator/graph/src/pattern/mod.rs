@@ -36,9 +36,6 @@ pub enum PatternError {
     /// Matching one text does.
     #[error("matching passes the limit of {BACKTRACKING_STEPS} backtracking steps")]
     TooSlow,
-    /// It is to be replaced, and would be found everywhere.
-    #[error("it matches the empty text, which XPath does not allow in a replacement")]
-    MatchesNothing,
     /// The text that is to replace it is malformed.
     #[error("a `$` needs a digit after it, and a `\\` another or a `$`")]
     Replacement,
@@ -53,10 +50,7 @@ pub enum PatternError {
 impl PatternError {
     /// Whether XPath has an error here too. Otherwise the limit is ours.
     pub fn is_malformed(&self) -> bool {
-        matches!(
-            self,
-            Self::Syntax { .. } | Self::Flag(_) | Self::MatchesNothing | Self::Replacement
-        )
+        matches!(self, Self::Syntax { .. } | Self::Flag(_) | Self::Replacement)
     }
 }
 

@@ -17,15 +17,12 @@ enum Segment<'a> {
 }
 
 impl Replacer {
-    /// Reads a pattern, which must not match the empty text.
+    /// Reads a pattern. Unlike XPath it takes one that matches the empty text, such as `^0*`.
     pub fn new(source: &str, flags: &str) -> Result<Self, PatternError> {
         if source.len() > PATTERN_BYTES {
             return Err(PatternError::TooLong);
         }
         let tree = parser::parse(source, flags)?;
-        if tree.matches_nothing() {
-            return Err(PatternError::MatchesNothing);
-        }
         let groups = tree.groups();
         Ok(Self {
             pattern: Pattern {
@@ -41,6 +38,11 @@ impl Replacer {
     /// The pattern.
     pub fn pattern(&self) -> &Pattern {
         &self.pattern
+    }
+
+    /// Fails if `replacement` is malformed.
+    pub fn check(&self, replacement: &str) -> Result<(), PatternError> {
+        self.segments(replacement).map(drop)
     }
 
     /// `text` with each match replaced, or `None` if there is none. `$1` stands for a group.
@@ -59,23 +61,17 @@ impl Replacer {
                 if out.len() > TERM_BYTES { Err(PatternError::TooMuchText) } else { Ok(()) }
             })
         };
-        // Checking a replacement on the empty text compiles nothing.
-        match (!text.is_empty()).then(|| self.pattern.engine(text.is_ascii())).transpose()? {
-            None => {}
-            Some(Engine::Linear(regex))
-                if segments.iter().all(|own| matches!(own, Segment::Text(_))) =>
-            {
+        match self.pattern.engine(text.is_ascii())? {
+            Engine::Linear(regex) if segments.iter().all(|own| matches!(own, Segment::Text(_))) => {
                 regex.find_iter(text).try_for_each(|found| take(&|_| Some(found.range())))?
             }
-            Some(Engine::Linear(regex)) => regex
+            Engine::Linear(regex) => regex
                 .captures_iter(text)
                 .try_for_each(|found| take(&|number| Some(found.get_group(number)?.range())))?,
-            Some(Engine::Backtracking(regex)) => {
-                regex.captures_iter(text).try_for_each(|found| {
-                    let found = found.map_err(|_| PatternError::TooSlow)?;
-                    take(&|number| Some(found.get(number)?.range()))
-                })?
-            }
+            Engine::Backtracking(regex) => regex.captures_iter(text).try_for_each(|found| {
+                let found = found.map_err(|_| PatternError::TooSlow)?;
+                take(&|number| Some(found.get(number)?.range()))
+            })?,
         }
         Ok(replaced.map(|start| start + &text[passed..]))
     }

@@ -82,21 +82,6 @@ impl Piece {
         }
     }
 
-    /// Whether it matches the empty text.
-    pub fn matches_nothing(&self) -> bool {
-        match self {
-            Self::Class(_) => false,
-            Self::Anchor(anchor) => !anchor.contains("\\b"),
-            Self::Sequence(pieces) => pieces.iter().all(Self::matches_nothing),
-            Self::Choice(pieces) => pieces.iter().any(Self::matches_nothing),
-            Self::Repeat { min: 0, .. } | Self::BackReference { .. } => true,
-            Self::Repeat { inner, .. } | Self::Capture(inner) | Self::Atomic(inner) => {
-                inner.matches_nothing()
-            }
-            Self::Look { inner, is_negated, .. } => inner.matches_nothing() != *is_negated,
-        }
-    }
-
     pub fn needs_backtracking(&self) -> bool {
         self.any(&|node| {
             matches!(node, Self::Atomic(_) | Self::Look { .. } | Self::BackReference { .. })

@@ -62,7 +62,7 @@ impl<'a> Runner<'a> {
             return self
                 .with_terms([to], [self.get(from)], &mut |this| this.join_rest(join, left, next));
         }
-        let (part, matches) = self.choose(join, left)?;
+        let (part, mut matches) = self.choose(join, left)?;
         if !join.aliases.is_empty()
             && let Some((slot, terms)) = self.equal_terms(join, part)?
         {
@@ -70,6 +70,28 @@ impl<'a> Runner<'a> {
                 self.with_terms([slot], [term], &mut |this| this.join_rest(join, left, next))
             });
         }
+        if let (&Operation::Triple(slots), 2..) = (&part.operation, left) {
+            let own = matches.map_or_else(|| self.matches(slots.map(|slot| self.get(slot))), Ok)?;
+            matches = Some(own);
+            if own.size() > SOME {
+                let rest = |this: &mut Self, next: Next<'_, 'a>| {
+                    this.join_from(part, matches, join, left, next)
+                };
+                return self.sifting(join, own.size(), rest, next);
+            }
+        }
+        self.join_from(part, matches, join, left, next)
+    }
+
+    #[inline]
+    fn join_from(
+        &mut self,
+        part: &'a Part,
+        matches: Option<Matches<'a>>,
+        join: &'a Join,
+        left: usize,
+        next: Next<'_, 'a>,
+    ) -> Flow {
         let before = std::mem::replace(&mut self.frame.progress[part.id], Progress::Done);
         let mut is_reached = false;
         let mut rest = |this: &mut Self| {
@@ -287,7 +309,7 @@ impl<'a> Runner<'a> {
             }
             Operation::Graph(name, inner) => self.graph(*name, inner, next),
             Operation::Table(table) => {
-                self.rows(table).and_then(|rows| self.join_rows(table, &rows, next))
+                self.rows(table).and_then(|rows| self.join_rows(&table.columns, &rows, next))
             }
             Operation::Filter(test) => self.filter(test, next),
             Operation::Bind(slot, expression) => self.bind(*slot, expression, next),
@@ -295,7 +317,7 @@ impl<'a> Runner<'a> {
             Operation::Minus(table) => self.minus(table, next),
             Operation::Lateral(table) => {
                 let rows = self.pinning(&table.memo.inputs, |this| this.rows(table));
-                rows.and_then(|rows| self.join_rows(table, &rows, next))
+                rows.and_then(|rows| self.join_rows(&table.columns, &rows, next))
             }
         };
         self.trail.truncate(height);

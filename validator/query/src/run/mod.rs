@@ -9,6 +9,7 @@ mod groups;
 mod joins;
 mod memos;
 mod paths;
+mod sifting;
 mod tables;
 mod terms;
 mod triples;

@@ -30,7 +30,7 @@ pub struct Rows {
 }
 
 impl Rows {
-    fn new(width: usize) -> Self {
+    pub fn new(width: usize) -> Self {
         Self { width, indexes: vec![OnceCell::new(); width], ..Self::default() }
     }
 
@@ -271,29 +271,23 @@ impl<'a> Runner<'a> {
             .all(|(&slot, &term)| term == UNBOUND || [UNBOUND, term].contains(&self.get(slot)))
     }
 
-    pub(super) fn join_rows(&mut self, table: &Table, rows: &Rows, next: Next<'_, 'a>) -> Flow {
+    pub(super) fn join_rows(&mut self, columns: &[Slot], rows: &Rows, next: Next<'_, 'a>) -> Flow {
         self.bars.extend(rows.bar.clone());
-        let before: Vec<_> = table.columns.iter().map(|&slot| self.get(slot)).collect();
+        let before: Vec<_> = columns.iter().map(|&slot| self.get(slot)).collect();
         for index in rows.candidates(before.iter().copied()) {
             self.tick()?;
             let row = rows.row(index as usize);
-            if !self.agrees(&table.columns, row) {
+            if !self.agrees(columns, row) {
                 continue;
             }
-            for (&slot, &term) in
-                table.columns.iter().zip(row).filter(|&(_, &term)| term != UNBOUND)
-            {
+            for (&slot, &term) in columns.iter().zip(row).filter(|&(_, &term)| term != UNBOUND) {
                 self.frame.row[slot] = term;
             }
             let flow = match rows.keep(index as usize) {
                 Some(keep) => self.citing_found(keep, &mut *next),
                 None => next(self),
             };
-            table
-                .columns
-                .iter()
-                .zip(&before)
-                .for_each(|(&slot, &term)| self.frame.row[slot] = term);
+            columns.iter().zip(&before).for_each(|(&slot, &term)| self.frame.row[slot] = term);
             flow?;
         }
         Ok(())

@@ -1,5 +1,6 @@
 //! From text to `spargebra`'s tree, or to a message that points at the mistake.
 
+mod culprits;
 pub mod repairs;
 mod tokens;
 
@@ -47,7 +48,7 @@ const CAUSES: [(&str, &str); 9] = [
     ("SELECT overrides", "it selects an expression AS a variable that is in use"),
     ("Duplicated variable name", "it selects a variable twice"),
     ("SELECT * is not authorized", "it cannot select * from groups"),
-    ("BIND is overriding", "a BIND before this sets a variable that is in use"),
+    ("BIND is overriding", "a BIND sets a variable that is in use"),
     ("Already used blank node", "a blank node label may be used in one group of triples only"),
     ("IRI parsing failed", "an IRI before this is malformed, or is relative and has no BASE"),
     ("language tag parsing failed", "a language tag before this is malformed"),
@@ -66,8 +67,15 @@ pub fn parse(
     let mut all = tokens(query);
     check_nesting(&all)?;
     let parser = with_prefixes(query, &all, prefixes)?;
+    if let Some(index) = culprits::misplaced_aggregate(&all) {
+        let cause = "an aggregate can stand only in SELECT, HAVING and ORDER BY";
+        return Err(Invalid::at(query, all[index].span.clone(), cause));
+    }
     repairs::repair(&mut all, given, macro_name);
-    parser.clone().parse_query(&render(&all, 0).0).map_err(|_| diagnose(query, &all, &parser))
+    parser
+        .clone()
+        .parse_query(&render(&all, 0).0)
+        .map_err(|_| diagnose(query, &all, given, &parser))
 }
 
 fn check_nesting(all: &[Token<'_>]) -> Result<(), Invalid> {
@@ -120,10 +128,12 @@ fn render(all: &[Token<'_>], gap: usize) -> (String, Vec<usize>) {
         let is_joined = all[..index].last().is_none_or(|last| {
             let is_one_term = token.class == Class::LanguageTag
                 || token.class == Class::Number && (last.is("+") || last.is("-"));
-            last.span.end == token.span.start
+            let touches = last.span.end == token.span.start
                 && !last.span.is_empty()
-                && !token.span.is_empty()
-                && (gap == 0 || is_one_term)
+                && !token.span.is_empty();
+            // The parser takes no space after these.
+            let opens_list = token.is("(") && (last.is("COALESCE") || last.is("CONCAT"));
+            touches && (gap == 0 || is_one_term) || opens_list
         });
         let spaces = if is_joined { 0 } else { gap.max(1) };
         text.extend(std::iter::repeat_n(' ', spaces));
@@ -135,7 +145,7 @@ fn render(all: &[Token<'_>], gap: usize) -> (String, Vec<usize>) {
     (text, starts)
 }
 
-fn diagnose(query: &str, all: &[Token<'_>], parser: &SparqlParser) -> Invalid {
+fn diagnose(query: &str, all: &[Token<'_>], given: &[Variable], parser: &SparqlParser) -> Invalid {
     let complaint = |text: &str| {
         parser.clone().parse_query(text).err().map(|error| error.to_string()).unwrap_or_default()
     };
@@ -156,16 +166,18 @@ fn diagnose(query: &str, all: &[Token<'_>], parser: &SparqlParser) -> Invalid {
     // With the text cut there, no keyword reaches past what else went wrong at that place.
     let before = if is_at_end { String::new() } else { complaint(&render(&all[..index], 1).0) };
     let known = CAUSES.iter().find(|(words, _)| first.contains(words) || before.contains(words));
+    let culprit = match known.map(|(words, _)| *words) {
+        Some("variable that is unbound") => culprits::ungrouped(all, given),
+        Some("BIND is overriding") => culprits::set_again(all, index),
+        _ => None,
+    };
     let span = all
-        .get(index)
+        .get(culprit.unwrap_or(index))
         .map_or(query.trim_end().len()..query.trim_end().len(), |token| token.span.clone());
     let cause = match known {
         Some((_, cause)) => (*cause).to_owned(),
         None if span.is_empty() => "the query ends too soon".to_owned(),
-        None => format!(
-            "`{:.40}` cannot stand here",
-            query[span.clone()].lines().next().unwrap_or_default()
-        ),
+        None => culprits::fault_of(all, index, &query[span.clone()]),
     };
     Invalid::at(query, span, &cause)
 }

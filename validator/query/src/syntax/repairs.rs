@@ -1,6 +1,7 @@
 //! What published queries write and `spargebra` does not take, put as it does.
 
 use super::tokens::{Class, Token, tokens};
+use foldhash::HashSet;
 use oxrdf::Variable;
 use std::ops::Range;
 
@@ -11,18 +12,19 @@ pub const GIVEN: &str = "__shapefrag_given";
 /// The parser reads the arguments of these twice, which is exponential where they nest.
 pub const VARIADIC: [&str; 3] = ["REGEX", "REPLACE", "SUBSTR"];
 
-const AGGREGATES: [&str; 7] = ["COUNT", "SUM", "MIN", "MAX", "AVG", "SAMPLE", "GROUP_CONCAT"];
+pub fn is_aggregate(token: &Token<'_>) -> bool {
+    ["COUNT", "SUM", "MIN", "MAX", "AVG", "SAMPLE", "GROUP_CONCAT"]
+        .iter()
+        .any(|name| token.is(name))
+}
 
 /// `macro_name` is a variable that stands for a path, and may be part of a longer one.
 pub fn repair(all: &mut Vec<Token<'_>>, given: &[Variable], macro_name: Option<&str>) {
-    let selects: Vec<_> = (0..all.len()).filter_map(|start| Select::at(all, start)).collect();
+    let selects = Select::all(all);
     for index in 0..all.len() {
         let is_variable = || {
             let is_bound = index >= 2 && all[index - 2].is("BOUND");
-            is_bound
-                || selects
-                    .iter()
-                    .any(|own| own.clause.contains(&index) || own.modifiers.contains(&index))
+            is_bound || selects.iter().any(|own| own.has(index))
         };
         let token = &all[index];
         let text = match token.class {
@@ -64,9 +66,9 @@ fn with_escaped_dots(name: &str) -> String {
 }
 
 /// The tokens of a `SELECT` before and after its pattern.
-struct Select {
-    clause: Range<usize>,
-    modifiers: Range<usize>,
+pub struct Select {
+    pub clause: Range<usize>,
+    pub modifiers: Range<usize>,
 }
 
 /// `(expression AS ?variable)` in a `SELECT`.
@@ -77,7 +79,7 @@ struct Alias<'a> {
 }
 
 /// The tokens of `range` outside any brackets, with each bracketed part as one range.
-fn items(all: &[Token<'_>], range: Range<usize>) -> impl Iterator<Item = Range<usize>> {
+pub fn items(all: &[Token<'_>], range: Range<usize>) -> impl Iterator<Item = Range<usize>> {
     let mut next = range.start;
     std::iter::from_fn(move || {
         let (start, mut depth) = (next, 0);
@@ -91,6 +93,19 @@ fn items(all: &[Token<'_>], range: Range<usize>) -> impl Iterator<Item = Range<u
 }
 
 impl Select {
+    pub fn all(all: &[Token<'_>]) -> Vec<Self> {
+        (0..all.len()).filter_map(|start| Self::at(all, start)).collect()
+    }
+
+    pub fn has(&self, index: usize) -> bool {
+        self.clause.contains(&index) || self.modifiers.contains(&index)
+    }
+
+    pub fn is_grouped(&self, all: &[Token<'_>]) -> bool {
+        let mut own = all[self.clause.clone()].iter().chain(&all[self.modifiers.clone()]);
+        own.any(|token| is_aggregate(token) || token.is("GROUP"))
+    }
+
     fn at(all: &[Token<'_>], start: usize) -> Option<Self> {
         all[start].is("SELECT").then_some(())?;
         let mut items = items(all, start + 1..all.len());
@@ -110,9 +125,7 @@ impl Select {
 
     /// Each is the tokens to replace, and the text for them.
     fn edits(&self, all: &[Token<'_>], given: &[Variable]) -> Vec<(Range<usize>, String)> {
-        let aggregates = |range: Range<usize>| {
-            all[range].iter().any(|token| AGGREGATES.iter().any(|name| token.is(name)))
-        };
+        let aggregates = |range: Range<usize>| all[range].iter().any(is_aggregate);
         let names = |range: Range<usize>, name: &str| {
             all[range].iter().any(|token| token.variable() == Some(name))
         };
@@ -122,10 +135,13 @@ impl Select {
                 .map(|item| item.start)
         };
         let (mut edits, group, aliases) = (Vec::new(), keyword("GROUP"), self.aliases(all));
-        if group.is_none()
-            && !aggregates(self.clause.clone())
-            && !aggregates(self.modifiers.clone())
-        {
+        let mut seen = HashSet::default();
+        let is_repeated =
+            |item: &Range<usize>| all[item.start].variable().is_some_and(|name| !seen.insert(name));
+        edits.extend(
+            items(all, self.clause.clone()).filter(is_repeated).map(|item| (item, String::new())),
+        );
+        if !self.is_grouped(all) {
             return edits;
         }
 

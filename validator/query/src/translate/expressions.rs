@@ -200,13 +200,36 @@ impl Translator<'_> {
         }
     }
 
+    /// Whether no data goes into its value.
+    pub(super) fn is_fixed(&self, expression: &Expression) -> bool {
+        let mut is_fixed = match *expression {
+            Expression::Slot(slot) => {
+                self.symbols.slots[slot].is_some() || self.fixed.contains(slot)
+            }
+            Expression::Exists(_) | Expression::Call(..) => false,
+            _ => true,
+        };
+        expression.each_operand(&mut |operand| is_fixed &= self.is_fixed(operand));
+        is_fixed
+    }
+
+    fn with_computed_pattern(
+        &self,
+        function: Function,
+        arguments: Vec<Expression>,
+        reads: &mut Reads,
+    ) -> Expression {
+        reads.may_fail = true;
+        let is_fixed = arguments[1..].iter().all(|argument| self.is_fixed(argument));
+        Expression::WithPattern { function, arguments, is_fixed }
+    }
+
     fn regex(&mut self, mut arguments: Vec<Expression>, reads: &mut Reads) -> Result<Expression> {
         reads.is_costly = true;
         let Some((source, flags)) =
             self.constant_text(arguments.get(1)).zip(self.constant_text(arguments.get(2)))
         else {
-            reads.may_fail = true;
-            return Ok(Expression::BuiltIn(Function::Regex, arguments));
+            return Ok(self.with_computed_pattern(Function::Regex, arguments, reads));
         };
         let regex = Regex::new(source, flags)
             .map_err(|cause| format!("{source:?} is not a valid pattern: {cause}"))?;
@@ -224,15 +247,18 @@ impl Translator<'_> {
         let Some((source, flags)) =
             self.constant_text(arguments.get(1)).zip(self.constant_text(arguments.get(3)))
         else {
-            reads.may_fail = true;
-            return Ok(Expression::BuiltIn(Function::Replace, arguments));
+            return Ok(self.with_computed_pattern(Function::Replace, arguments, reads));
         };
         let replacer = Replacer::new(source, flags)
             .map_err(|cause| format!("{source:?} is not a valid pattern: {cause}"))?;
-        if let Some(text) = self.constant_text(arguments.get(2)) {
-            replacer
-                .replace("", text)
-                .map_err(|cause| format!("{text:?} is not a valid replacement: {cause}"))?;
+        match self.constant_text(arguments.get(2)) {
+            Some(text) => replacer
+                .check(text)
+                .map_err(|cause| format!("{text:?} is not a valid replacement: {cause}"))?,
+            None if self.is_fixed(&arguments[2]) => {
+                return Ok(self.with_computed_pattern(Function::Replace, arguments, reads));
+            }
+            None => {}
         }
         reads.may_fail |= replacer.pattern().may_fail();
         let replacement = arguments.swap_remove(2);

@@ -106,13 +106,16 @@ pub struct Translator<'a> {
     /// The variables of the current `SELECT`. A blank node is one whose name starts with `_:`.
     names: HashMap<String, Slot>,
     constants: HashMap<Term, Slot>,
+    /// The variables whose values come from parameters and constants alone.
+    fixed: Slots,
 }
 
 impl<'a> Translator<'a> {
     pub fn new(setting: &'a Setting<'a>, library: Library<'a>) -> Self {
         let symbols = Symbols { slots: vec![None; setting.given.len()], ..Symbols::default() };
         let (exists, names, constants) = Default::default();
-        Self { setting, library, symbols, exists, names, constants }
+        let fixed = (setting.varying..setting.given.len()).collect();
+        Self { setting, library, symbols, exists, names, constants, fixed }
     }
 
     pub fn variable(&mut self, name: &str) -> Slot {

@@ -3,7 +3,7 @@
 use super::{Result, Translator};
 use crate::algebra::*;
 use crate::syntax::repairs::GIVEN;
-use oxrdf::{Term, Variable};
+use oxrdf::{Literal, Term, Variable};
 use shapefrag_graph::path::PropertyPath;
 use spargebra::algebra::{
     self as tree, AggregateExpression, AggregateFunction, GraphPattern, OrderExpression,
@@ -240,6 +240,9 @@ impl Translator<'_> {
             self.symbols.outline.assigned.push(variable.clone());
             let (slot, condition) = (self.variable(variable.as_str()), self.condition(expression)?);
             let (own, mut reads) = (self.variables([slot]), condition.reads.clone());
+            if self.is_fixed(&condition.expression) {
+                self.fixed.insert(slot);
+            }
             reads.variables = &reads.variables | &own;
             pattern = pattern.wrapped(&reads, |inner| Algebra::Extend(inner, slot, condition));
             pattern.possible = &pattern.possible | &own;
@@ -275,7 +278,13 @@ impl Translator<'_> {
         keys: &[Variable],
         all: &[(Variable, AggregateExpression)],
     ) -> Result<Pattern> {
-        let (inner, keys) = (self.pattern(inner)?, self.slots_of(keys));
+        let (inner, mut keys) = (self.pattern(inner)?, self.slots_of(keys));
+        // SHACL has every subquery select `$this`. Groups that do not read it serve all its values.
+        for key in &mut keys {
+            if *key < self.setting.mandatory && !inner.reads.variables.contains(*key) {
+                *key = self.constant(Literal::from(true));
+            }
+        }
         let (mut reads, mut aggregates) = (fragile(&Reads::default()), Vec::new());
         for (variable, aggregate) in all {
             let (function, argument, is_distinct) = match aggregate {

@@ -69,6 +69,8 @@ fn patterns_have_the_meaning_of_xpath() {
         (r"REPLACE('ab'@en, 'a', '\\$\\\\')", r"'$\\b'@en"),
         (r"REPLACE('aXa', '(a)|X', '[$1]')", "'[a][][a]'"),
         ("REPLACE('a.b', '.', '$1', 'q')", "'a$1b'"),
+        ("REPLACE('http://e/a#b', '[^#/]*$', '')", "'http://e/a#'"),
+        ("REPLACE('', '^0*', 'x')", "'x'"),
         ("REGEX(1, 'a')", ""),
     ]);
 }

@@ -41,6 +41,15 @@ impl Generator {
         (0..self.rng.usize(5..35)).map(|_| triple(self)).collect()
     }
 
+    /// So many triples that the short cuts for large look-ups are taken.
+    pub fn hub(&mut self) -> String {
+        let triple = |index| {
+            let (node, predicate) = (self.pick(&NODES[..2]), self.pick(&PREDICATES));
+            format!(":n{index} :p {node} ; {predicate} {} .\n", self.rng.u8(1..150))
+        };
+        (0..140).map(triple).collect()
+    }
+
     pub fn query(&mut self) -> String {
         format!("SELECT * {{ {} }}", self.group(3))
     }

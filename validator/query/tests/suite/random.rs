@@ -18,6 +18,29 @@ fn expected(text: &str, data: &oxrdf::Dataset) -> Vec<Row> {
 }
 
 #[test]
+fn joins_through_a_hub_agree_with_spareval() {
+    for seed in 0..6 {
+        let mut generator = Generator::new(seed);
+        let quads = parse(&(generator.graph() + &generator.hub()));
+        for pattern in [
+            "?a :p ?hub . ?b :p ?hub ; ?k ?n FILTER (?n < 9)",
+            "?a :q ?m OPTIONAL { ?a :p ?hub . ?b :p ?hub ; :r ?n FILTER (?n < ?m / 9) }",
+            "?a :q ?m ; :p ?hub FILTER NOT EXISTS { ?b :p ?hub ; :r ?n FILTER (?n < 3) }",
+            "?a :q ?m . ?b ?k ?n FILTER (?m = ?n)",
+        ] {
+            let text = format!("{PREFIXES} SELECT * {{ {pattern} }}");
+            let query = compile(&text, &Setting::default()).unwrap();
+            let found = answer(&query, &graph_of(quads.clone())).unwrap().rows;
+            assert_eq!(
+                sorted(&found),
+                sorted(&expected(&text, &quads.iter().collect())),
+                "seed {seed}: {text}"
+            );
+        }
+    }
+}
+
+#[test]
 fn random_queries_agree_with_spareval() {
     let mut with_rows = 0;
     for seed in 0..4_000 {

@@ -92,6 +92,18 @@ impl<'a> BoundCall<'a> {
         outcome.map(|()| (stored, computed)).map_err(|halt| self.error(program, halt, None))
     }
 
+    /// The triples that keep a target's query from selecting more nodes in a part of the graph.
+    pub(super) fn exclusions(&self, program: &Program<'_>) -> Outcome<Evidence> {
+        if !self.call.query.is_fragile() {
+            return Ok(Evidence::default());
+        }
+        let mut runner = program.runner();
+        let outcome = self.run(&mut runner, &[], Want::Evidence, &mut |_| Ok(()));
+        outcome
+            .and_then(|()| runner.evidence_of_no_others())
+            .map_err(|halt| self.error(program, halt, None))
+    }
+
     #[cold]
     fn error(&self, program: &Program<'_>, halt: Halt, focus: Option<TermId>) -> Error {
         let (schema, shape) = (program.schema, self.call.shape);

@@ -30,14 +30,11 @@ impl<'a> Runner<'a> {
             }
             (_, [first, second, rest @ ..]) => {
                 let pair = [some!(self.evaluate(first)?), some!(self.evaluate(second)?)];
-                let mut more = [None, None];
-                for (value, argument) in more.iter_mut().zip(rest) {
-                    *value = Some(some!(self.evaluate(argument)?));
-                }
-                match function {
-                    Regex | Replace => self.with_computed_pattern(function, pair, more),
-                    _ => Ok(self.of_several(function, pair, more[0].take())),
-                }
+                let third = match rest.first() {
+                    Some(third) => Some(some!(self.evaluate(third)?)),
+                    None => None,
+                };
+                Ok(self.of_several(function, pair, third))
             }
         }
     }

@@ -14,7 +14,7 @@ use crate::algebra::{Comparison, Expression};
 use crate::dataset::QueryId;
 use foldhash::HashMap;
 use shapefrag_graph::limits::{NUMBER_DIGITS, TERM_BYTES};
-use shapefrag_graph::pattern::{Cache, Pattern, Replacer};
+use shapefrag_graph::pattern::{Cache, Pattern, PatternError, Replacer};
 use shapefrag_graph::terms::kind::KindId;
 use shapefrag_graph::terms::{TermId, Terms};
 use shapefrag_graph::xsd::{Datatype, Number, Operator, Value};
@@ -36,9 +36,9 @@ type Evaluated<'a> = Flow<Option<Datum<'a>>>;
 /// What the built-in functions keep between calls.
 #[derive(Default)]
 pub struct State {
-    /// By pattern and flags. `None` for a malformed one.
-    regexes: HashMap<(String, String), Option<(Pattern, Cache)>>,
-    replacers: HashMap<(String, String), Option<Rc<Replacer>>>,
+    /// By pattern and flags.
+    regexes: HashMap<(String, String), Result<(Pattern, Cache), PatternError>>,
+    replacers: HashMap<(String, String), Result<Rc<Replacer>, PatternError>>,
     /// The run, and the blank nodes that it has made. Their labels do not depend on the thread.
     run: [u32; 3],
     blank_nodes: usize,
@@ -165,7 +165,10 @@ impl<'a> Runner<'a> {
             Expression::Replaces(arguments, replacer) => {
                 let (text, replacement) =
                     (some!(self.evaluate(&arguments[0])?), some!(self.evaluate(&arguments[1])?));
-                self.replace(replacer, text, replacement)
+                self.replace(replacer, [text, replacement], false)
+            }
+            Expression::WithPattern { function, arguments, is_fixed } => {
+                self.with_computed_pattern(function, arguments, *is_fixed)
             }
             &Expression::Cast(datatype, iri, ref operand) => Ok(self
                 .evaluate(operand)?

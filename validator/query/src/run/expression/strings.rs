@@ -3,7 +3,7 @@
 use super::functions::plain;
 use super::{Datum, Evaluated, some};
 use crate::algebra::Expression;
-use crate::run::{Halt, Runner};
+use crate::run::{Flow, Halt, Runner};
 use sha2::Digest;
 use shapefrag_graph::chars::is_in_language_range;
 use shapefrag_graph::pattern::{Pattern, PatternError, Replacer};
@@ -34,13 +34,13 @@ fn hexadecimal<D: Digest>(text: &str) -> String {
     D::digest(text).iter().map(|byte| format!("{byte:02x}")).collect()
 }
 
-/// A malformed pattern is a type error, as the standard says. One that passes a limit is not.
-fn well_formed<T>(compiled: Result<T, PatternError>) -> Result<Option<T>, Halt> {
-    match compiled {
-        Err(cause) if !cause.is_malformed() => {
-            Err(Halt::Fault(format!("a pattern has no verdict: {cause}").into()))
+/// Only a malformed pattern from the data is a type error.
+fn refusal<T>(source: &str, cause: &PatternError, is_fixed: bool) -> Flow<Option<T>> {
+    match cause.is_malformed() && !is_fixed {
+        true => Ok(None),
+        false => {
+            Err(Halt::Fault(format!("the pattern {source:.200?} has no verdict: {cause}").into()))
         }
-        outcome => Ok(outcome.ok()),
     }
 }
 
@@ -148,53 +148,59 @@ impl<'a> Runner<'a> {
     pub(super) fn replace(
         &mut self,
         replacer: &Replacer,
-        text: Datum<'a>,
-        replacement: Datum<'a>,
+        [text, replacement]: [Datum<'a>; 2],
+        is_fixed: bool,
     ) -> Evaluated<'a> {
         let ((kind, text), replacement) =
             (some!(self.string(text)), some!(self.simple(replacement)));
         self.tick()?;
-        Ok(match replacer.replace(&text, &replacement) {
-            Ok(replaced) => Some(Datum::Text(kind, replaced.map_or(text, Cow::Owned))),
-            Err(cause) if cause.is_malformed() => None,
-            Err(cause) => return Err(fault(replacer.pattern(), &cause)),
-        })
+        match replacer.replace(&text, &replacement) {
+            Ok(replaced) => Ok(Some(Datum::Text(kind, replaced.map_or(text, Cow::Owned)))),
+            Err(cause) => refusal(&replacer.pattern().source, &cause, is_fixed),
+        }
     }
 
     pub(super) fn with_computed_pattern(
         &mut self,
         function: &Function,
-        [text, source]: [Datum<'a>; 2],
-        more: [Option<Datum<'a>>; 2],
+        arguments: &'a [Expression],
+        is_fixed: bool,
     ) -> Evaluated<'a> {
-        let (replacement, flags) = match more {
-            [flags, _] if *function == Regex => (None, flags),
-            [replacement, flags] => (replacement, flags),
+        let mut values = [None, None, None, None];
+        for (value, argument) in values.iter_mut().zip(arguments) {
+            *value = Some(some!(self.evaluate(argument)?));
+        }
+        let (text, source, replacement, flags) = match values {
+            [text, source, flags, _] if *function == Regex => (text, source, None, flags),
+            all => all.into(),
         };
         let flags = some!(flags.map_or(Some("".into()), |flags| self.simple(flags)));
-        let key = (some!(self.simple(source)).into_owned(), flags.into_owned());
+        let (text, source) = (some!(text), some!(self.simple(some!(source))));
+        let key = (source.clone().into_owned(), flags.into_owned());
         let state = &mut self.functions;
         if state.regexes.len() + state.replacers.len() > KEPT_PATTERNS {
             (state.regexes, state.replacers) = Default::default();
         }
         if let Some(replacement) = replacement {
-            let replacer = match state.replacers.get(&key) {
-                Some(known) => known.clone(),
-                None => {
-                    let replacer = well_formed(Replacer::new(&key.0, &key.1))?.map(Rc::new);
-                    state.replacers.entry(key).or_insert(replacer).clone()
+            let compile = |key: &(String, String)| Replacer::new(&key.0, &key.1).map(Rc::new);
+            return match state.replacers.entry(key).or_insert_with_key(compile) {
+                Ok(replacer) => {
+                    let replacer = replacer.clone();
+                    self.replace(&replacer, [text, replacement], is_fixed)
                 }
+                Err(cause) => refusal(&source, cause, is_fixed),
             };
-            return self.replace(&*some!(replacer), text, replacement);
-        }
-        if !state.regexes.contains_key(&key) {
-            let pattern = well_formed(Pattern::new(&key.0, &key.1))?;
-            state.regexes.insert(key.clone(), pattern.map(|pattern| (pattern, Default::default())));
         }
         let (_, text) = some!(self.string(text));
-        let (pattern, cache) = some!(self.functions.regexes.get_mut(&key).and_then(Option::as_mut));
-        Ok(Some(Datum::Boolean(
-            pattern.is_match(&text, cache).map_err(|cause| fault(pattern, &cause))?,
-        )))
+        let compile =
+            |key: &(String, String)| Ok((Pattern::new(&key.0, &key.1)?, Default::default()));
+        match self.functions.regexes.entry(key).or_insert_with_key(compile) {
+            Ok((pattern, cache)) => {
+                let found =
+                    pattern.is_match(&text, cache).map_err(|cause| fault(pattern, &cause))?;
+                Ok(Some(Datum::Boolean(found)))
+            }
+            Err(cause) => refusal(&source, cause, is_fixed),
+        }
     }
 }
