@@ -21,7 +21,9 @@ fn pages() -> Vec<(PathBuf, String)> {
 
 fn with_examples() -> Folder {
     let folder = Folder::with("", "");
-    for name in ["examples/workshop/data.ttl", "examples/workshop/shapes.ttl"] {
+    for name in
+        ["examples/workshop/data.ttl", "examples/workshop/shapes.ttl", "examples/functions.ttl"]
+    {
         folder.write(name, fs::read(repository().join(name)).unwrap());
     }
     folder

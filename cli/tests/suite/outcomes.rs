@@ -40,10 +40,9 @@ fn a_target_that_fails_anyway_is_reported_with_a_warning() {
     );
     let folder = Folder::with(&shapes, ":a :p :a .");
     for outputs in OUTPUTS {
-        folder
-            .validate(outputs)
-            .has_results(1)
-            .says("may have more results: whether :a conforms to :Liar");
+        let run = folder.validate(outputs).has_results(1);
+        let warns = run.stderr.contains("may have more results: whether :a conforms to :Liar");
+        assert_eq!(warns, outputs != "--abort");
         folder.validate(&format!("{outputs} --allow-warnings")).fails_with("own negation");
     }
 }

@@ -1,7 +1,7 @@
 //! Building the tree. The evaluator gives every verdict; this only follows the formulas.
 
 use super::Step;
-use super::grounds::{Few, Grounds};
+use super::grounds::{Few, Grounds, Pieces};
 use crate::trail::{self, Trail};
 use foldhash::{HashMap, HashSet};
 use shapefrag_graph::store::TripleId;
@@ -37,6 +37,7 @@ pub struct Explainer<'a> {
     bounds: Bounds,
     /// Those that took long to find.
     grounds: HashMap<(FormulaId, TermId), Grounds>,
+    pieces: HashMap<FormulaId, Pieces>,
     opened: HashSet<(ShapeId, TermId)>,
     steps: usize,
     depth: usize,
@@ -70,6 +71,7 @@ impl<'a> Explainer<'a> {
             ),
             bounds,
             grounds: HashMap::default(),
+            pieces: HashMap::default(),
             opened: HashSet::default(),
             steps: 0,
             depth: 0,
@@ -271,8 +273,12 @@ impl<'a> Explainer<'a> {
         if let Some(grounds) = self.grounds.get(&(formula, node)) {
             return Ok(grounds.clone());
         }
-        let find = |evaluator: &mut _| {
-            Grounds::find(evaluator, self.program, (formula, node), self.bounds)
+        let find = |evaluator: &mut _| match self.program.schema[formula] {
+            Formula::Query(_) => {
+                let last = self.pieces.entry(formula).or_default();
+                Grounds::of_query(evaluator, self.program, (formula, node), last, self.bounds.width)
+            }
+            _ => Grounds::find(evaluator, self.program, (formula, node), self.bounds),
         };
         let (grounds, is_kept) = self.evaluator.is_worth_keeping(find, |_| self.bounds.width)?;
         if is_kept {

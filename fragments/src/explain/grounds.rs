@@ -2,12 +2,14 @@
 
 use super::Bounds;
 use crate::trail::{self, Trail};
+use foldhash::HashSet;
 use shapefrag_graph::path::Values;
 use shapefrag_graph::store::TripleId;
 use shapefrag_graph::terms::TermId;
 use shapefrag_validator::Result;
 use shapefrag_validator::engine::algebra::{Formula, FormulaId, PathId};
-use shapefrag_validator::engine::{Evaluator, Program, Verdicts, Wanted};
+use shapefrag_validator::engine::{Deferred, Evaluator, Program, Verdicts, Wanted};
+use std::cell::Cell;
 
 /// The first few of some things, and the number of the rest.
 #[derive(Clone)]
@@ -41,6 +43,13 @@ pub struct Grounds {
     pub is_too_far: bool,
 }
 
+/// The large parts of a query's evidence, and their triples in ascending order.
+#[derive(Default)]
+pub struct Pieces {
+    pieces: Vec<Deferred>,
+    triples: Vec<TripleId>,
+}
+
 impl Grounds {
     pub fn find(
         evaluator: &mut Evaluator<'_, Trail>,
@@ -59,6 +68,47 @@ impl Grounds {
             None => Vec::new(),
         };
         Ok(Self { triples: Few::of(triples, bounds.width), ..Self::default() })
+    }
+
+    /// Every node may rest on the same aggregate over the whole graph, so the `last` is kept.
+    pub fn of_query(
+        evaluator: &mut Evaluator<'_, Trail>,
+        program: &Program<'_>,
+        (formula, node): (FormulaId, TermId),
+        last: &mut Pieces,
+        width: usize,
+    ) -> Result<Self> {
+        let op = program.op(formula);
+        let Some(holds) = evaluator.holds(op, node)?.decided() else { return Ok(Self::default()) };
+        let (mut own, mut pieces) = (Vec::new(), Vec::new());
+        let is_opened = |deferred: Deferred| {
+            pieces.extend(deferred.is_piece().then_some(deferred));
+            !deferred.is_piece()
+        };
+        trail::drain(evaluator, holds, is_opened, |triple| own.push(triple))?;
+        if pieces != last.pieces {
+            evaluator.holds(op, node)?;
+            // The node's own triples come before the first piece is opened.
+            let (mut opened, is_in_piece, mut triples) =
+                (HashSet::default(), Cell::new(false), Vec::new());
+            let is_new = |deferred: Deferred| {
+                is_in_piece.set(deferred.is_piece());
+                opened.insert(deferred)
+            };
+            trail::drain(evaluator, holds, is_new, |triple| {
+                triples.extend(is_in_piece.get().then_some(triple))
+            })?;
+            triples.sort_unstable();
+            triples.dedup();
+            *last = Pieces { pieces, triples };
+        }
+        own.retain(|triple| last.triples.binary_search(triple).is_err());
+        own.extend(last.triples.iter().take(width));
+        own.sort_unstable();
+        own.dedup();
+        let mut triples = Few::of(own, width);
+        triples.hidden += last.triples.len().saturating_sub(width);
+        Ok(Self { triples, ..Self::default() })
     }
 
     fn of_quantifier(

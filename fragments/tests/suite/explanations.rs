@@ -120,3 +120,15 @@ fn a_tree_has_the_verdicts_of_the_report_and_all_the_evidence() {
         );
     }
 }
+
+#[test]
+fn an_aggregate_that_all_nodes_share_is_counted_for_each() {
+    let query = "SELECT $this { $this :in ?g { SELECT $this (SUM(?n) AS ?sum) { ?x :size ?n } GROUP BY $this } }";
+    let shapes =
+        shapes(&format!(":S sh:targetSubjectsOf :in ; sh:sparql [ sh:select '{query}' ] ."));
+    let sizes: String = (0..100).map(|i| format!(":n{i} :size {i} .")).collect();
+    let data = graph(&format!(":a :in :g . :b :in :g . {sizes}"));
+    let text = Extractor::new(&shapes).explain(&data).unwrap().to_string();
+    assert_eq!(text.matches("51 more triples not shown").count(), 2, "{text}");
+    assert_eq!(text.matches(":b :in :g").count(), 2, "{text}");
+}

@@ -103,6 +103,13 @@ impl Ledger {
     }
 }
 
+impl Deferred {
+    /// Whether it is a large part of a query's evidence, which other nodes may share.
+    pub fn is_piece(self) -> bool {
+        matches!(self.part, Part::Piece(_))
+    }
+}
+
 impl<S: Sink> Evaluator<'_, S> {
     #[inline]
     pub(super) fn defer(&mut self, verdict: Verdict, op: OpId, node: TermId, part: Part) {

@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 fn files(path: PathBuf) -> Vec<PathBuf> {
     match fs::read_dir(&path) {
         Ok(entries) => entries.flat_map(|entry| files(entry.unwrap().path())).collect(),
+        Err(_) if path.extension().is_some() => vec![path],
         Err(_) => vec![path.with_extension("rs")],
     }
 }

@@ -82,10 +82,12 @@ fn heads(definitions: &[Phi], targeted: &[usize]) -> BTreeSet<usize> {
     let all: Vec<_> = definitions.iter().enumerate().flat_map(of_shape).collect();
     let reaches = closure(all.iter().map(|&(from, to, _)| (from, to)).collect());
     let mut heads: BTreeSet<_> = targeted.iter().copied().collect();
+    let is_used =
+        |shape| targeted.iter().any(|&own| own == shape || reaches.contains(&(own, shape)));
     for &(from, to, steps) in &all {
         match reaches.contains(&(to, from)) {
             true => heads.extend(steps.then_some(from)),
-            false => heads.extend([to]),
+            false => heads.extend((is_used(from) || !is_used(to)).then_some(to)),
         }
     }
     let unbroken = closure(

@@ -132,7 +132,8 @@ fn render(all: &[Token<'_>], gap: usize) -> (String, Vec<usize>) {
                 && !last.span.is_empty()
                 && !token.span.is_empty();
             // The parser takes no space after these.
-            let opens_list = token.is("(") && (last.is("COALESCE") || last.is("CONCAT"));
+            let opens_list =
+                token.is("(") && ["BNODE", "COALESCE", "CONCAT"].iter().any(|name| last.is(name));
             touches && (gap == 0 || is_one_term) || opens_list
         });
         let spaces = if is_joined { 0 } else { gap.max(1) };
