@@ -30,6 +30,8 @@ def python(*scripts, cwd=None):
 def test_other_threads_run_and_ctrl_c_interrupts():
     script = """
         import os, signal, threading
+        # A shell starts its background jobs with the signal ignored.
+        signal.signal(signal.SIGINT, signal.default_int_handler)
         def meanwhile():
             print(quick.validate(graph).conforms)
             os.kill(os.getpid(), signal.SIGINT)
