@@ -103,13 +103,24 @@ impl<S: Sink> Evaluator<'_, S> {
         let &Quantified { route, body, ref sweep, .. } = self.program.quantified(op);
         let selection = Selection { verdicts: wanted, enough: None };
         let values = match sweep {
-            None => self.values(route, node)?.iter().collect(),
+            None => self.values(route, node)?,
             Some(sweep) => match self.values_unless_swept(route, sweep, node)? {
-                Some(values) => values.iter().collect(),
-                None if let Some(values) = self.list_swept(sweep, selection, node, most)? => values,
-                None => self.values(route, node)?.iter().collect(),
+                Some(values) => values,
+                None if let Some(values) = self.list_swept(sweep, selection, node, most)? => {
+                    return self.judged(body, values.into_iter(), wanted);
+                }
+                None => self.values(route, node)?,
             },
         };
+        self.judged(body, values.iter(), wanted)
+    }
+
+    fn judged(
+        &mut self,
+        body: OpId,
+        values: impl Iterator<Item = TermId>,
+        wanted: Verdicts,
+    ) -> Outcome<Vec<(TermId, Verdict)>> {
         let mut judged = Vec::new();
         for value in values {
             let verdict = self.verdict(body, value)?;

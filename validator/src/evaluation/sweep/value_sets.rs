@@ -14,6 +14,7 @@ use shapefrag_graph::collections::sort_by_key;
 use shapefrag_graph::path::Place;
 use shapefrag_graph::terms::TermId;
 use shapefrag_graph::threads::lock;
+use std::collections::VecDeque;
 use std::ops::Range;
 
 /// A union of no more values than this lists them itself, which shows when two are the same.
@@ -122,21 +123,22 @@ impl ValueSets {
         Some(values)
     }
 
-    /// The values of a set: all, or one more than `most`.
-    fn list(&self, set: SetId, most: usize) -> Vec<TermId> {
+    /// The values of a set: all, or one more than `most`; and how many sets it took to find them.
+    /// It goes breadth first, as the sets of a chain nest to its end.
+    fn list(&self, set: SetId, most: usize) -> (Vec<TermId>, usize) {
         let (mut values, mut seen) = (Vec::new(), HashSet::default());
-        let mut pending = vec![std::slice::from_ref(&set).iter()];
-        while let Some(parts) = pending.last_mut().filter(|_| values.len() <= most) {
+        let mut pending = VecDeque::from([std::slice::from_ref(&set).iter()]);
+        while let Some(parts) = pending.front_mut().filter(|_| values.len() <= most) {
             match parts.next().copied() {
-                None => drop(pending.pop()),
+                None => drop(pending.pop_front()),
                 Some(part) if part == EMPTY || !seen.insert(part) => {}
                 Some(part) if self.parts(part).is_empty() => {
                     values.push(self.values[self.set(part).span.start as usize]);
                 }
-                Some(part) => pending.push(self.parts(part).iter()),
+                Some(part) => pending.push_back(self.parts(part).iter()),
             }
         }
-        values
+        (values, seen.len())
     }
 }
 
@@ -193,12 +195,11 @@ impl<S: Sink> Evaluator<'_, S> {
         node: TermId,
         most: usize,
     ) -> Outcome<Option<Vec<TermId>>> {
-        let mut values = self.read_set(sweep, selection, node, |sets, set| sets.list(set, most))?;
-        if let Some(values) = &mut values {
-            self.steps += values.len();
-            sort_by_key(values, |&value| value, self.monitor)?;
-        }
-        Ok(values)
+        let listed = self.read_set(sweep, selection, node, |sets, set| sets.list(set, most))?;
+        let Some((mut values, steps)) = listed else { return Ok(None) };
+        self.steps += steps;
+        sort_by_key(&mut values, |&value| value, self.monitor)?;
+        Ok(Some(values))
     }
 
     fn read_set<T>(
