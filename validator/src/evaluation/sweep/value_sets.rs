@@ -182,7 +182,7 @@ impl<S: Sink> Evaluator<'_, S> {
         self.read_set(sweep, selection, node, |sets, set| {
             set == ENOUGH
                 || sets.set(set).most as usize >= enough
-                    && sets.list(set, enough - 1).len() >= enough
+                    && sets.list(set, enough - 1).0.len() >= enough
         })
     }
 
