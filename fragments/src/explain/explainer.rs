@@ -10,6 +10,7 @@ use shapefrag_graph::wording::counted;
 use shapefrag_validator::Result;
 use shapefrag_validator::engine::algebra::*;
 use shapefrag_validator::engine::{Evaluator, Extent, Plan, Program, Verdict, Wanted};
+use std::collections::VecDeque;
 
 /// How large one tree may grow.
 #[derive(Clone, Copy)]
@@ -37,7 +38,7 @@ pub struct Explainer<'a> {
     bounds: Bounds,
     /// Those that took long to find.
     grounds: HashMap<(FormulaId, TermId), Grounds>,
-    pieces: HashMap<FormulaId, Pieces>,
+    pieces: HashMap<FormulaId, VecDeque<Pieces>>,
     opened: HashSet<(ShapeId, TermId)>,
     steps: usize,
     depth: usize,
@@ -275,8 +276,14 @@ impl<'a> Explainer<'a> {
         }
         let find = |evaluator: &mut _| match self.program.schema[formula] {
             Formula::Query(_) => {
-                let last = self.pieces.entry(formula).or_default();
-                Grounds::of_query(evaluator, self.program, (formula, node), last, self.bounds.width)
+                let recent = self.pieces.entry(formula).or_default();
+                Grounds::of_query(
+                    evaluator,
+                    self.program,
+                    (formula, node),
+                    recent,
+                    self.bounds.width,
+                )
             }
             _ => Grounds::find(evaluator, self.program, (formula, node), self.bounds),
         };

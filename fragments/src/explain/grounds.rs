@@ -10,6 +10,7 @@ use shapefrag_validator::Result;
 use shapefrag_validator::engine::algebra::{Formula, FormulaId, PathId};
 use shapefrag_validator::engine::{Deferred, Evaluator, Program, Verdicts, Wanted};
 use std::cell::Cell;
+use std::collections::VecDeque;
 
 /// The first few of some things, and the number of the rest.
 #[derive(Clone)]
@@ -44,7 +45,6 @@ pub struct Grounds {
 }
 
 /// The large parts of a query's evidence, and their triples in ascending order.
-#[derive(Default)]
 pub struct Pieces {
     pieces: Vec<Deferred>,
     triples: Vec<TripleId>,
@@ -70,12 +70,13 @@ impl Grounds {
         Ok(Self { triples: Few::of(triples, bounds.width), ..Self::default() })
     }
 
-    /// Every node may rest on the same aggregate over the whole graph, so the `last` is kept.
+    /// Every node may rest on the same aggregate over the whole graph, so the `recent` are kept.
+    /// Each thread of the validation has found its own copy of that.
     pub fn of_query(
         evaluator: &mut Evaluator<'_, Trail>,
         program: &Program<'_>,
         (formula, node): (FormulaId, TermId),
-        last: &mut Pieces,
+        recent: &mut VecDeque<Pieces>,
         width: usize,
     ) -> Result<Self> {
         let op = program.op(formula);
@@ -86,7 +87,8 @@ impl Grounds {
             !deferred.is_piece()
         };
         trail::drain(evaluator, holds, is_opened, |triple| own.push(triple))?;
-        if pieces != last.pieces {
+        let known = recent.iter().position(|own| own.pieces == pieces);
+        if known.is_none() {
             evaluator.holds(op, node)?;
             // The node's own triples come before the first piece is opened.
             let (mut opened, is_in_piece, mut triples) =
@@ -100,14 +102,16 @@ impl Grounds {
             })?;
             triples.sort_unstable();
             triples.dedup();
-            *last = Pieces { pieces, triples };
+            recent.truncate(rayon::current_num_threads());
+            recent.push_front(Pieces { pieces, triples });
         }
-        own.retain(|triple| last.triples.binary_search(triple).is_err());
-        own.extend(last.triples.iter().take(width));
+        let shared = &recent[known.unwrap_or(0)].triples;
+        own.retain(|triple| shared.binary_search(triple).is_err());
+        own.extend(shared.iter().take(width));
         own.sort_unstable();
         own.dedup();
         let mut triples = Few::of(own, width);
-        triples.hidden += last.triples.len().saturating_sub(width);
+        triples.hidden += shared.len().saturating_sub(width);
         Ok(Self { triples, ..Self::default() })
     }
 

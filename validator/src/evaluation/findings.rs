@@ -87,10 +87,9 @@ pub(super) struct Findings {
 pub(super) type Nested = (ShapeId, TermId);
 
 /// Which results of nested shapes are sought.
-#[derive(Default, Clone, Copy)]
+#[derive(Clone, Copy)]
 pub(super) enum Quota<'a> {
     /// All. Too many for one target are an error.
-    #[default]
     All,
     /// Those up to the first that these options do not let pass.
     FirstFailure(&'a Options),
