@@ -33,8 +33,7 @@ fn assert_linear(
         assert_eq!(found, results(size));
         steps
     });
-    // Only the larger page is shared between the threads, and each keeps its own tables.
-    assert!(large < 25 * small, "{small} steps became {large} for ten times the data");
+    assert!(large < 20 * small, "{small} steps became {large} for ten times the data");
 }
 
 #[test]
