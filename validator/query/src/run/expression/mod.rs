@@ -97,7 +97,7 @@ impl<'a> Runner<'a> {
                 Some(
                     regex
                         .is_match(&text, &mut self.frame.regexes[*cache])
-                        .map_err(|cause| strings::fault(regex, &cause))?,
+                        .map_err(|cause| strings::fault(&regex.source, &cause))?,
                 )
             }
             _ => self.evaluate(expression)?.and_then(|datum| self.truth(&datum)),

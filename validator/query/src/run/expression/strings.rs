@@ -19,8 +19,8 @@ use std::rc::Rc;
 const KEPT_PATTERNS: usize = 1_000;
 
 #[cold]
-pub fn fault(pattern: &Pattern, cause: &PatternError) -> Halt {
-    Halt::Fault(format!("the pattern {:?} has no verdict: {cause}", pattern.source).into())
+pub fn fault(source: &str, cause: &PatternError) -> Halt {
+    Halt::Fault(format!("the pattern {source:?} has no verdict: {cause}").into())
 }
 
 fn part(text: Cow<'_, str>, range: Range<usize>) -> Cow<'_, str> {
@@ -36,12 +36,7 @@ fn hexadecimal<D: Digest>(text: &str) -> String {
 
 /// Only a malformed pattern from the data is a type error.
 fn refusal<T>(source: &str, cause: &PatternError, is_fixed: bool) -> Flow<Option<T>> {
-    match cause.is_malformed() && !is_fixed {
-        true => Ok(None),
-        false => {
-            Err(Halt::Fault(format!("the pattern {source:.200?} has no verdict: {cause}").into()))
-        }
-    }
+    if cause.is_malformed() && !is_fixed { Ok(None) } else { Err(fault(source, cause)) }
 }
 
 impl<'a> Runner<'a> {
@@ -197,7 +192,7 @@ impl<'a> Runner<'a> {
         match self.functions.regexes.entry(key).or_insert_with_key(compile) {
             Ok((pattern, cache)) => {
                 let found =
-                    pattern.is_match(&text, cache).map_err(|cause| fault(pattern, &cause))?;
+                    pattern.is_match(&text, cache).map_err(|cause| fault(&source, &cause))?;
                 Ok(Some(Datum::Boolean(found)))
             }
             Err(cause) => refusal(&source, cause, is_fixed),
