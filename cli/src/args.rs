@@ -3,7 +3,7 @@
 use crate::formats::Format;
 use crate::iri::is_absolute;
 use clap::{ArgGroup, Args, Parser, Subcommand, ValueEnum};
-use shapefrag_fragments::{Prefixes, Syntax};
+use shapefrag_fragments::{Partition, Prefixes, Syntax};
 use std::path::PathBuf;
 use std::time::Duration;
 
@@ -109,6 +109,8 @@ pub struct ValidateArgs {
     #[command(flatten)]
     pub data: DataArgs,
     #[command(flatten)]
+    pub each: EachArgs,
+    #[command(flatten)]
     pub store: StoreArgs,
     #[command(flatten)]
     pub shapes: ShapesArgs,
@@ -144,6 +146,8 @@ pub struct ValidateArgs {
 pub struct FragmentArgs {
     #[command(flatten)]
     pub data: DataArgs,
+    #[command(flatten)]
+    pub each: EachArgs,
     #[command(flatten)]
     pub store: StoreArgs,
     #[command(flatten)]
@@ -237,7 +241,7 @@ pub enum Query {
 pub struct StoreArgs {
     /// A SPARQL endpoint, in place of DATA. SHAPEFRAG_TOKEN, or SHAPEFRAG_USER and
     /// SHAPEFRAG_PASSWORD, authenticate
-    #[arg(long, value_name = "URL", conflicts_with_all = ["data", "input_format", "lenient", "ontologies", "inference"])]
+    #[arg(long, value_name = "URL", conflicts_with_all = ["data", "input_format", "lenient", "ontologies", "inference", "data_imports", "data_targets", "type_literals", "each_file", "each_graph"])]
     pub endpoint: Option<String>,
     /// The time that one request may take [default: 600]
     #[arg(long, value_name = "SECONDS", value_parser = seconds, requires = "endpoint", conflicts_with = "data")]
@@ -270,7 +274,7 @@ impl RequestArgs {
 #[derive(Args)]
 #[command(next_help_heading = "Data")]
 pub struct DataArgs {
-    /// Files, folders, or - for standard input
+    /// Files, folders, archives, or - for standard input
     #[arg(value_name = "DATA", required = true)]
     pub data: Vec<PathBuf>,
     /// Use only this named graph [default: the union of all graphs]
@@ -282,12 +286,38 @@ pub struct DataArgs {
     /// Add the triples of this file or folder to the data
     #[arg(short = 'e', long = "ontology", alias = "ont-graph", value_name = "FILE")]
     pub ontologies: Vec<PathBuf>,
+    /// Also add what the data and the ontologies import
+    #[arg(long)]
+    pub data_imports: bool,
+    /// Keep the nodes that only the ontologies describe out of the targets
+    #[arg(long)]
+    pub data_targets: bool,
+    /// Give a plain literal the datatype that the shapes require of its predicate
+    #[arg(long)]
+    pub type_literals: bool,
     /// Add the triples that subclasses, subproperties, domains and ranges entail
     #[arg(short, long)]
     pub inference: Option<Inference>,
-    /// Skip bad lines of N-Triples and N-Quads, and count them
+    /// Skip bad lines of N-Triples and N-Quads, and count them; take any rdf:ID in RDF/XML
     #[arg(long)]
     pub lenient: bool,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Data")]
+pub struct EachArgs {
+    /// Check every file alone, each with the ontologies
+    #[arg(long, conflicts_with = "each_graph")]
+    pub each_file: bool,
+    /// Check every named graph alone, and the default graph, each with the ontologies
+    #[arg(long)]
+    pub each_graph: bool,
+}
+
+impl EachArgs {
+    pub fn partition(&self) -> Option<Partition> {
+        self.each_file.then_some(Partition::Files).or(self.each_graph.then_some(Partition::Graphs))
+    }
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
@@ -299,9 +329,12 @@ pub enum Inference {
 #[derive(Args)]
 #[command(next_help_heading = "Shapes")]
 pub struct ShapesArgs {
-    /// Files, folders, or - for standard input [default: the data holds the shapes]
+    /// Files, folders, archives, or - for standard input [default: the data holds the shapes]
     #[arg(short, long, alias = "shacl", value_name = "SHAPES")]
     pub shapes: Vec<PathBuf>,
+    /// Take the shapes from this named graph: of SHAPES, or else of the data, which then lacks it
+    #[arg(long = "shapes-graph", value_name = "IRI")]
+    pub shapes_graphs: Vec<String>,
     /// Keep all values of every property shape in a fragment, also those that are only counted
     #[arg(long)]
     pub all_values: bool,

@@ -1,7 +1,7 @@
 //! The data of a job: a graph in memory, or a store that does the work itself.
 
 use crate::args::{DataArgs, ShapesArgs, StoreArgs};
-use crate::inputs::{self, Inputs, Keep};
+use crate::inputs::{self, Inputs, Needs};
 use crate::terminal::Terminal;
 use anyhow::{Context, Result};
 use oxrdf::Term;
@@ -21,11 +21,11 @@ impl Data {
         data: &DataArgs,
         store: &StoreArgs,
         shapes: &ShapesArgs,
-        keep: Keep,
+        needs: Needs<'_>,
         terminal: &Terminal,
     ) -> Result<(Self, Shapes)> {
         let Some(url) = &store.endpoint else {
-            let Inputs { graph, shapes } = Inputs::load(data, shapes, keep, terminal)?;
+            let Inputs { graph, shapes } = Inputs::load(data, shapes, needs, terminal)?;
             return Ok((Self::Graph(graph), shapes));
         };
         let shapes = inputs::load_shapes(shapes, terminal)?;

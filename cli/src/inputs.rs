@@ -5,7 +5,8 @@ use crate::terminal::Terminal;
 use anyhow::{Context, Result, bail};
 use oxrdf::{NamedNode, Term};
 use shapefrag_fragments::Prefixes;
-use shapefrag_fragments::{Compiler, Graph, Loader, Resolver, Shapes, Source};
+use shapefrag_fragments::wording::counted;
+use shapefrag_fragments::{Compiler, Graph, Loader, Partition, Resolver, Shapes, Source};
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
@@ -40,50 +41,87 @@ pub fn shape_paths(shapes: &ShapesArgs) -> impl Iterator<Item = &Path> {
     shapes.shapes.iter().chain(shapes.mappings.iter().map(|(_, path)| path)).map(PathBuf::as_path)
 }
 
+/// What a job asks of loading, besides the arguments that all jobs have.
+#[derive(Clone, Copy)]
+pub struct Needs<'a> {
+    pub keep: Keep,
+    pub partition: Option<Partition>,
+    /// Those of `--prefix`.
+    pub prefixes: &'a [(String, String)],
+}
+
 impl Inputs {
     pub fn load(
         data: &DataArgs,
         options: &ShapesArgs,
-        keep: Keep,
+        needs: Needs<'_>,
         terminal: &Terminal,
     ) -> Result<Self> {
         let is_changed = !(data.graphs.is_empty()
             && data.ontologies.is_empty()
-            && data.inference != Some(Inference::Rdfs));
+            && options.shapes_graphs.is_empty())
+            || data.inference == Some(Inference::Rdfs)
+            || data.data_imports
+            || data.type_literals;
         let is_one_graph = options.shapes.is_empty() || options.shapes == data.data && !is_changed;
         let names_stdin = |paths: &[PathBuf]| paths.iter().any(|path| path == "-");
+        let is_read_twice =
+            if is_one_graph { data.type_literals } else { names_stdin(&options.shapes) };
         let stdin =
-            stdin(!is_one_graph && names_stdin(&data.data) && names_stdin(&options.shapes))?;
+            stdin(is_read_twice && (names_stdin(&data.data) || names_stdin(&data.ontologies)))?;
         let resolver = data.ontologies.iter().fold(resolver(options), Resolver::with_file);
-        // Shapes come first, so that a slip in them shows before a long load.
-        let shapes = (!is_one_graph)
-            .then(|| load_shapes_from(options, &stdin, &resolver, terminal))
-            .transpose()?;
 
-        let mut loader = loader(options, &resolver, terminal)
-            .with_lenient_lines(data.lenient)
-            .with_rdfs_inference(data.inference == Some(Inference::Rdfs))
-            .with_named_graphs(
-                keep == Keep::GraphNames || shapes.as_ref().is_none_or(Shapes::uses_named_graphs),
-            )
-            .with_locations(keep == Keep::Lines || is_one_graph);
-        loader = sources(&data.ontologies, &stdin).fold(loader, Loader::with_ontology);
-        for name in &data.graphs {
-            loader = loader.with_graph(iri(name, &Prefixes::default()).context("--graph")?);
+        let mut loader = data_loader(data, loader(options, &resolver, terminal), needs, &stdin);
+        if is_one_graph {
+            loader = options.shapes_graphs.iter().fold(loader, Loader::without_graph_name);
         }
-        let with_syntax = |source: Source| match data.input_format {
-            Some(syntax) => source.with_syntax(syntax),
-            None => source,
+        let load = |loader: Loader| {
+            let with_syntax =
+                |source| data.input_format.into_iter().fold(source, Source::with_syntax);
+            terminal.phase("load", || loader.load(sources(&data.data, &stdin).map(with_syntax)))
         };
-        let graph =
-            terminal.phase("load", || loader.load(sources(&data.data, &stdin).map(with_syntax)))?;
-        terminal.warn(graph.warnings())?;
-        let shapes = match shapes {
-            Some(shapes) => shapes,
-            None => terminal.timed("shapes", || compile(&graph, options, &resolver, terminal))?,
+        // Shapes come first, so that a slip in them shows before a long load.
+        let shapes = if is_one_graph {
+            let graph = load(loader.clone().with_locations(true))?;
+            terminal.warn(graph.warnings())?;
+            let shapes =
+                terminal.timed("shapes", || compile(&graph, options, &resolver, terminal))?;
+            if !data.type_literals {
+                return Ok(Self { graph, shapes });
+            }
+            shapes
+        } else {
+            load_shapes_from(options, &stdin, &resolver, terminal)?
         };
+        if data.type_literals {
+            loader = loader.with_literal_types(shapes.literal_types());
+        }
+        let graph = load(
+            loader
+                .with_fallback_prefixes(shapes.prefixes())
+                .with_named_graphs(needs.keep == Keep::GraphNames || shapes.uses_named_graphs())
+                .with_locations(needs.keep == Keep::Lines),
+        )?;
+        terminal.warn(if is_one_graph { &[] } else { graph.warnings() })?;
+        if data.type_literals {
+            terminal.summary(&format!("Typed {}", counted(graph.typed_literal_count(), "literal")));
+        }
         Ok(Self { graph, shapes })
     }
+}
+
+fn data_loader(data: &DataArgs, loader: Loader, needs: Needs<'_>, stdin: &Source) -> Loader {
+    let loader = loader
+        .with_lenient_lines(data.lenient)
+        .with_imports(data.data_imports)
+        .with_data_targets(data.data_targets)
+        .with_partition(needs.partition)
+        .with_rdfs_inference(data.inference == Some(Inference::Rdfs));
+    let loader = sources(&data.ontologies, stdin).fold(loader, Loader::with_ontology);
+    let loader = data.graphs.iter().fold(loader, Loader::with_graph_name);
+    // Without a graph to name they stay out, as they would change how the data is shown.
+    let prefixes = needs.prefixes.iter().filter(|_| !data.graphs.is_empty());
+    prefixes.fold(loader, |loader, (name, namespace)| loader.with_prefix(name, namespace))
 }
 
 pub fn iri(text: &str, prefixes: &Prefixes) -> Result<NamedNode> {
@@ -121,6 +159,7 @@ fn compile(
 ) -> Result<Shapes> {
     let compiler =
         Compiler::new().with_all_values(options.all_values).with_skip_invalid(options.skip_invalid);
+    let compiler = options.shapes_graphs.iter().fold(compiler, Compiler::with_graph_name);
     let shapes =
         compiler.with_resolver(resolver.clone()).with_monitor(&terminal.monitor).compile(graph)?;
     terminal.warn(shapes.warnings())?;
@@ -128,7 +167,7 @@ fn compile(
 }
 
 fn resolver(options: &ShapesArgs) -> Resolver {
-    let resolver = Resolver::new().with_network(options.allow_network);
+    let resolver = Resolver::new().with_local_files(true).with_network(options.allow_network);
     options.mappings.iter().fold(resolver, |resolver, (iri, path)| resolver.with_mapping(iri, path))
 }
 

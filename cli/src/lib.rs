@@ -14,6 +14,7 @@ mod terminal;
 use args::{Cli, Command};
 use clap::Parser;
 use std::ffi::OsString;
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use terminal::Terminal;
 
 /// The exit status when there is no answer.
@@ -30,7 +31,12 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>) -> u8 {
         }
     };
     let terminal = Terminal::new(&cli.common);
-    match dispatch(cli, &terminal) {
+    // The standard hook would speak of threads and backtraces, and end with a status of its own.
+    std::panic::set_hook(Box::new(|panic| {
+        terminal::say(&format!("error: a bug in shapefrag: {panic}").replace('\n', " "))
+    }));
+    let outcome = catch_unwind(AssertUnwindSafe(|| dispatch(cli, &terminal)));
+    match outcome.unwrap_or_else(|_| Err(anyhow::anyhow!("the job was given up"))) {
         Ok(conforms) => u8::from(!conforms),
         Err(error) => {
             terminal.error(&error);

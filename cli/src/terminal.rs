@@ -121,6 +121,6 @@ impl Terminal {
 }
 
 /// Unlike `eprintln!`, this survives a closed pipe.
-fn say(line: &str) {
+pub fn say(line: &str) {
     let _ = io::stderr().write_all(format!("{line}\n").as_bytes());
 }

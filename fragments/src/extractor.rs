@@ -7,13 +7,13 @@ use crate::page;
 use crate::trail::{self, Trail};
 use oxrdf::Term;
 use shapefrag_graph::collections::bitset::BitSet;
-use shapefrag_graph::store::TripleId;
+use shapefrag_graph::store::{HasStore, TripleId};
 use shapefrag_graph::terms::Terms;
 use shapefrag_validator::engine::{
     Collector, Evaluator, Goal, HasOptions, Judged, Ledger, Plan, Sides, Tally, Wanted,
-    nothing_checked, report_of_plan,
+    nothing_checked, report_of_parts, report_of_plan,
 };
-use shapefrag_validator::{Graph, Report, Result, Shapes, Validator, Warning};
+use shapefrag_validator::{Error, ErrorKind, Graph, Report, Result, Shapes, Validator, Warning};
 
 /// Extracts shape fragments, alone or in the traversal that also gives the report.
 ///
@@ -77,8 +77,11 @@ impl Extractor {
 
     /// The report and the fragment, from one traversal.
     pub fn extract(&self, graph: &Graph) -> Result<Extraction> {
-        let plan = Plan::new(self.validator.options(), graph)?;
         let wanted = Wanted::new(|verdict| if verdict { self.has_fragment } else { self.has_why });
+        if graph.store().parts.is_some() {
+            return self.extract_parts(graph, Goal::Report, wanted);
+        }
+        let plan = Plan::new(self.validator.options(), graph)?;
         let (tally, (why, fragment)) = self.run(&plan, Goal::Report, wanted)?;
         let report = report_of_plan(&plan, tally);
         let html = plan.options.is_explained.then(|| page::write(&report, &plan)).transpose()?;
@@ -87,6 +90,12 @@ impl Extractor {
 
     /// The fragment alone. A target that fails is left at its first fault.
     pub fn fragment(&self, graph: &Graph) -> Result<Fragment> {
+        if graph.store().parts.is_some() {
+            let Extraction { report, mut fragment, .. } =
+                self.extract_parts(graph, Goal::Verdicts, Wanted::IF_TRUE)?;
+            fragment.warnings.extend_from_slice(report.warnings());
+            return Ok(fragment);
+        }
         let plan = Plan::new(self.validator.options(), graph)?;
         let (tally, (_, mut fragment)) = self.run(&plan, Goal::Verdicts, Wanted::IF_TRUE)?;
         fragment.warnings.extend(nothing_checked(&plan, &tally));
@@ -107,6 +116,41 @@ impl Extractor {
         let plan = Plan::new(self.validator.options(), graph)?;
         let nodes = plan.conforming_nodes()?;
         Ok(nodes.into_iter().map(|node| plan.program.universe.term(node)).collect())
+    }
+
+    /// The fragment of a graph in parts is the union of theirs, and so is the why-graph.
+    fn extract_parts(&self, graph: &Graph, goal: Goal, wanted: Wanted) -> Result<Extraction> {
+        let options = self.validator.options();
+        if self.has_provenance {
+            let message =
+                "the neighborhoods of N-Quads need one graph, not each file or graph alone";
+            return Err(Error::new(ErrorKind::Unsupported, message));
+        }
+        let has_page = options.is_explained && goal == Goal::Report;
+        let (report, found) = report_of_parts(options, graph, |plan, part| {
+            let (tally, (why, fragment)) = self.run(plan, goal, wanted)?;
+            let nodes =
+                if has_page { page::explain_part(plan, &tally)? } else { Default::default() };
+            let triples = [&why, &fragment].map(|own| part.in_whole(own.triples.iter()));
+            Ok((tally, (triples, nodes)))
+        })?;
+        let (triples, nodes): (Vec<_>, Vec<_>) = found.into_iter().unzip();
+        let [why, fragment] = [0, 1].map(|side| {
+            let mut all = BitSet::new(graph.len());
+            triples
+                .iter()
+                .flat_map(|own| &own[side])
+                .for_each(|&triple| _ = all.insert(triple as usize));
+            Fragment {
+                graph: graph.clone(),
+                prefixes: graph.prefixes().clone().and(options.shapes.prefixes()),
+                triples: TripleSet::Dense(all),
+                provenance: None,
+                warnings: insufficiency(&options.shapes, false),
+            }
+        });
+        let html = has_page.then(|| page::write_parts(&report, nodes));
+        Ok(Extraction { report, fragment, why: self.has_why.then_some(why), html })
     }
 
     /// Gives the why-graph, then the fragment.
@@ -140,10 +184,11 @@ impl Extractor {
         if let Some(share) = holding.first_mut() {
             exclusions.iter().for_each(|&triple| share.triples.insert(triple));
         }
-        let doubts = insufficiency(plan, self.has_provenance && !exclusions.is_empty());
+        let doubts =
+            insufficiency(&plan.options.shapes, self.has_provenance && !exclusions.is_empty());
         let fragment = |mut shares: Vec<Share<'_>>| {
             let found = shares.iter_mut().flat_map(|share| share.neighborhoods.drain(..)).collect();
-            Ok::<_, crate::Error>(Fragment {
+            Ok::<_, Error>(Fragment {
                 graph: program.universe.graph.clone(),
                 prefixes: program.prefixes().clone(),
                 provenance: self.has_provenance.then(|| Provenance::new(program, found)),
@@ -158,10 +203,10 @@ impl Extractor {
     }
 }
 
-fn insufficiency(plan: &Plan<'_>, has_unowned_triples: bool) -> Vec<Warning> {
+fn insufficiency(shapes: &Shapes, has_unowned_triples: bool) -> Vec<Warning> {
     let named = "a query asks for named graphs, which a fragment does not have, so it may not suffice to show the verdicts";
     let unowned = "the triples that keep a SPARQL target from selecting other nodes are in the graph of no focus node";
-    let named = plan.options.shapes.uses_named_graphs().then_some(named);
+    let named = shapes.uses_named_graphs().then_some(named);
     named.into_iter().chain(has_unowned_triples.then_some(unowned)).map(Warning::new).collect()
 }
 

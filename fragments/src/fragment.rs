@@ -123,7 +123,7 @@ impl TripleSet {
         Ok(all)
     }
 
-    fn iter(&self) -> impl Iterator<Item = TripleId> + '_ {
+    pub fn iter(&self) -> impl Iterator<Item = TripleId> + '_ {
         let (dense, sparse) = match self {
             Self::Dense(bits) => (Some(bits.iter()), &[][..]),
             Self::Sparse(ids) => (None, &ids[..]),

@@ -48,9 +48,10 @@ pub use sparql::QueryKind;
 
 #[doc(no_inline)]
 pub use shapefrag_validator::{
-    Compiler, Error, ErrorKind, Graph, Loader, Location, Monitor, Prefixes, PropertyPath, Report,
-    ReportFormat, Resolver, Result, Shapes, Source, Syntax, TermPattern, TextStyle,
-    ValidationResult, Validator, Warning, oxrdf, vocab, wording, write_compressed, write_triples,
+    Compiler, Error, ErrorKind, Graph, Loader, Location, Monitor, Part, PartOutcome, Partition,
+    Prefixes, PropertyPath, Report, ReportFormat, Resolver, Result, Shapes, Source, Syntax,
+    TermPattern, TextStyle, ValidationResult, Validator, Warning, oxrdf, vocab, wording,
+    write_compressed, write_triples,
 };
 
 #[cfg(doctest)]

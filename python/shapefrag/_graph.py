@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable, Iterator, Mapping
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TYPE_CHECKING, Literal, TypeAlias
 
 from . import _native
 from ._errors import unsupported, warn
@@ -15,6 +15,8 @@ from ._terms import Triple
 if TYPE_CHECKING:
     import rdflib
 
+    from ._shapes import Shapes
+
 Mappings: TypeAlias = "Mapping[str, str | os.PathLike[str]] | None"
 
 
@@ -24,7 +26,11 @@ class Graph:
     Each source is a path, a URL, text, bytes, a file object or an rdflib graph. The graph is the
     union of all their graphs, or of the named `graphs`. `locations` keeps the line of each triple,
     for text reports. `named_graphs` keeps the graphs of each triple, for `GRAPH` in a query.
-    `mappings` gives files for the IRIs of JSON-LD contexts.
+    `mappings` gives files for the IRIs of JSON-LD contexts and imports.
+
+    With `each`, every file or every graph is validated alone. `imports` follows the `owl:imports`
+    of the data and the ontology. `data_targets` keeps the nodes that only those describe out of the
+    targets. `type_literals` gives plain literals the datatypes that these shapes require.
     """
 
     def __init__(
@@ -33,8 +39,13 @@ class Graph:
         format: str | None = None,
         base: str | None = None,
         graphs: Iterable[str] = (),
+        without_graphs: Iterable[str] = (),
+        each: Literal["file", "graph"] | None = None,
         ontology: Input | None = None,
         ontology_format: str | None = None,
+        imports: bool = False,
+        data_targets: bool = False,
+        type_literals: Shapes | None = None,
         inference: str | None = None,
         lenient: bool = False,
         locations: bool = False,
@@ -46,13 +57,18 @@ class Graph:
             raise unsupported(f'inference={inference!r} is not supported; there is only "rdfs"')
         self._naming = naming = Naming()
         documents = sources(data, format, naming)
-        names = [graphs] if isinstance(graphs, str) else [str(name) for name in graphs]
+        names = graph_names(graphs)
         if names and naming.has_rdflib_input:
             raise unsupported("graphs= picks from documents; pass the rdflib graph that you want")
         options = {
             "ontologies": [] if ontology is None else sources(ontology, ontology_format, naming),
             "prefixes": naming.prefixes,
             "graphs": names,
+            "without_graphs": graph_names(without_graphs),
+            "each": each,
+            "imports": imports,
+            "data_targets": data_targets,
+            "literal_types": type_literals._native.literal_types() if type_literals else [],
             "base": base,
             "infers_rdfs": inference == "rdfs",
             "lenient": lenient,
@@ -67,6 +83,11 @@ class Graph:
     def warnings(self) -> list[str]:
         return self._native.warnings()
 
+    @property
+    def typed_literals(self) -> int:
+        """The number of triples whose literal `type_literals` changed."""
+        return self._native.typed_literals()
+
     def __len__(self) -> int:
         return len(self._native)
 
@@ -78,6 +99,10 @@ class Graph:
 
     def to_rdflib(self) -> rdflib.Graph:
         return self._naming.to_rdflib(self._native.triples())
+
+
+def graph_names(names: Iterable[str]) -> list[str]:
+    return [names] if isinstance(names, str) else [str(name) for name in names]
 
 
 def access(mappings: Mappings, allow_network: bool) -> _native.Access:

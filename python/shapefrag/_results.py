@@ -42,6 +42,19 @@ class ValidationResult:
     """One of the messages: in English or without a language, if there is one."""
     messages: tuple[Literal, ...]
     details: tuple[ValidationResult, ...]
+    part: str | None = None
+    """The file or graph that it was found in, if each was validated alone."""
+
+
+@dataclass(frozen=True, slots=True)
+class PartOutcome:
+    """How one file or graph fared. The default graph is called `@default`."""
+
+    part: str
+    conforms: bool
+    focus_nodes: int
+    results: range
+    """The indexes of its results in the report."""
 
 
 class _Document:
@@ -99,6 +112,11 @@ class Report(_Document):
     def results(self) -> Sequence[ValidationResult]:
         return _Results(self._native, self._naming)
 
+    @property
+    def parts(self) -> list[PartOutcome]:
+        """How each file or graph fared, if each was validated alone."""
+        return [PartOutcome(*fields, range(*span)) for fields, span in self._native.parts()]
+
     def __bool__(self) -> bool:
         return self.conforms
 
@@ -153,7 +171,8 @@ class _Results(Sequence[ValidationResult]):
         return self._typed(self._native.result(chosen))
 
     def _typed(self, fields: tuple[Any, ...]) -> ValidationResult:
-        focus, value, path, severity, component, shape, source, message, messages, details = fields
+        focus, value, path, severity, component, shape, source, message, *rest = fields
+        messages, details, part = rest
         typed = self._naming.typed
         is_predicate, path_text = path or (False, None)
         return ValidationResult(
@@ -167,6 +186,7 @@ class _Results(Sequence[ValidationResult]):
             message=message,
             messages=tuple(map(typed, messages)),
             details=tuple(map(self._typed, details)),
+            part=part,
         )
 
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 from . import _native
 from ._errors import warn
-from ._graph import Graph, Mappings, access
+from ._graph import Graph, Mappings, access, graph_names
 from ._naming import Naming, is_rdflib
 from ._results import Explanation, Extraction, Fragment, Report
 from ._sources import Input
@@ -32,7 +32,7 @@ class Shapes:
     """SHACL shapes, compiled once for any number of graphs and threads.
 
     The sources are those that `Graph` takes, or one `Graph`. `mappings` gives files for the IRIs
-    of imports and JSON-LD contexts.
+    of imports and JSON-LD contexts. `graphs` takes the shapes from only these named graphs.
 
     In the methods, `focus_nodes` and `use_shapes` each narrow the targets. Given both, those nodes
     are checked against those shapes, and targets play no part.
@@ -43,6 +43,7 @@ class Shapes:
         *shapes: Data,
         format: str | None = None,
         base: str | None = None,
+        graphs: Iterable[str] = (),
         all_values: bool = False,
         skip_invalid: bool = False,
         mappings: Mappings = None,
@@ -62,7 +63,7 @@ class Shapes:
             )
         self._naming = graph._naming
         self._native = _native.Shapes(
-            graph._native, access(mappings, allow_network), all_values, skip_invalid
+            graph._native, access(mappings, allow_network), all_values, skip_invalid, graph_names(graphs)
         )
         warn(self.warnings)
 

@@ -23,6 +23,7 @@ Input: TypeAlias = "Document | Sequence[Document]"
 FETCH_SECONDS = 30
 ACCEPT = "text/turtle, application/n-triples, application/rdf+xml;q=0.9, application/ld+json;q=0.9"
 _URL = re.compile(r"(https?|file)://\S+")
+_CONTEXT_LINK = re.compile(r"<([^>]*)>[^<]*http://www\.w3\.org/ns/json-ld#context")
 _NO_PATH = re.compile(r"""[\n<>"{}]|^\s*(\[|@prefix|#|$)|\s\.\s*$""")
 
 
@@ -64,14 +65,18 @@ def _from_content(name: str, content: Any, syntax: str | None) -> Source:
 
 
 def _from_url(url: str, syntax: str | None) -> Source:
-    from urllib.parse import urlsplit
+    from urllib.parse import urljoin, urlsplit
     from urllib.request import Request, url2pathname, urlopen
 
     if url.startswith("file:"):
         return Source.path(url2pathname(urlsplit(url).path), syntax)
     try:
         with urlopen(Request(url, headers={"Accept": ACCEPT}), timeout=FETCH_SECONDS) as response:
-            return Source.content(url, response.read(), response.url, syntax)
+            source = Source.content(url, response.read(), response.url, syntax)
+            link = _CONTEXT_LINK.search(", ".join(response.headers.get_all("Link", [])))
+            if link and response.headers.get_content_type() != "application/ld+json":
+                return source.with_context(urljoin(response.url, link[1]))
+            return source
     except OSError as cause:
         message = f"cannot fetch it: {cause}"
         raise from_native("Io", f"{url}: {message}", message, (url, None, None)) from cause

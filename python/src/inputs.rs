@@ -5,7 +5,9 @@ use crate::work::{with_excerpt, work};
 use oxrdf::NamedNode;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
-use shapefrag_fragments::{self as core, Compiler, Loader, Requests, Resolver, Syntax, Warning};
+use shapefrag_fragments::{
+    self as core, Compiler, Loader, Partition, Requests, Resolver, Syntax, Warning,
+};
 use std::path::PathBuf;
 
 #[pyclass(frozen, from_py_object, module = "shapefrag._native")]
@@ -22,6 +24,10 @@ impl Source {
     #[staticmethod]
     fn content(name: String, content: &[u8], base: String, syntax: Option<&str>) -> PyResult<Self> {
         Self::new(core::Source::bytes(name, content).with_base_iri(base), syntax)
+    }
+
+    fn with_context(&self, url: String) -> Self {
+        Self(self.0.clone().with_context(url))
     }
 
     #[staticmethod]
@@ -65,7 +71,7 @@ struct Access(Vec<(String, PathBuf)>, bool);
 
 impl From<Access> for Resolver {
     fn from(Access(mappings, allows_network): Access) -> Self {
-        let resolver = Self::new().with_network(allows_network);
+        let resolver = Self::new().with_local_files(true).with_network(allows_network);
         mappings
             .into_iter()
             .fold(resolver, |resolver, (iri, path)| resolver.with_mapping(iri, path))
@@ -78,6 +84,11 @@ struct LoadOptions {
     ontologies: Vec<Source>,
     prefixes: Vec<(String, String)>,
     graphs: Vec<String>,
+    without_graphs: Vec<String>,
+    each: Option<String>,
+    imports: bool,
+    data_targets: bool,
+    literal_types: Vec<(String, String)>,
     base: Option<String>,
     infers_rdfs: bool,
     lenient: bool,
@@ -97,18 +108,28 @@ impl Graph {
         access: Access,
         options: LoadOptions,
     ) -> PyResult<Self> {
+        let partition = match options.each.as_deref() {
+            None => None,
+            Some("file") => Some(Partition::Files),
+            Some("graph") => Some(Partition::Graphs),
+            Some(_) => return Err(PyValueError::new_err("each is \"file\" or \"graph\"")),
+        };
+        let iris = |(predicate, datatype)| {
+            (NamedNode::new_unchecked(predicate), NamedNode::new_unchecked(datatype))
+        };
         let mut loader = Loader::new()
+            .with_partition(partition)
+            .with_imports(options.imports)
+            .with_data_targets(options.data_targets)
+            .with_literal_types(options.literal_types.into_iter().map(iris))
             .with_resolver(access.into())
             .with_rdfs_inference(options.infers_rdfs)
             .with_lenient_lines(options.lenient)
             .with_named_graphs(options.named_graphs)
             .with_locations(options.locations);
         loader = options.base.into_iter().fold(loader, Loader::with_base_iri);
-        loader = options
-            .graphs
-            .into_iter()
-            .map(NamedNode::new_unchecked)
-            .fold(loader, Loader::with_graph);
+        loader = options.graphs.into_iter().fold(loader, Loader::with_graph_name);
+        loader = options.without_graphs.into_iter().fold(loader, Loader::without_graph_name);
         loader = options
             .ontologies
             .into_iter()
@@ -125,6 +146,10 @@ impl Graph {
 
     fn __len__(&self) -> usize {
         self.0.len()
+    }
+
+    fn typed_literals(&self) -> usize {
+        self.0.typed_literal_count()
     }
 
     fn warnings(&self) -> Vec<String> {
@@ -152,12 +177,14 @@ impl Shapes {
         access: Access,
         all_values: bool,
         skip_invalid: bool,
+        graphs: Vec<String>,
     ) -> PyResult<Self> {
         let compiler = Compiler::new()
             .with_resolver(access.into())
             .with_all_values(all_values)
             .with_skip_invalid(skip_invalid);
-        let graph = graph.0.clone();
+        let (compiler, graph) =
+            (graphs.into_iter().fold(compiler, Compiler::with_graph_name), graph.0.clone());
         work(py, move |monitor| compiler.with_monitor(monitor).compile(&graph)).map(Self)
     }
 
@@ -184,6 +211,13 @@ impl Shapes {
                 .compile()
         };
         work(py, compile).map(Self)
+    }
+
+    fn literal_types(&self) -> Vec<(String, String)> {
+        let types = self.0.literal_types().into_iter();
+        types
+            .map(|(predicate, datatype)| (predicate.into_string(), datatype.into_string()))
+            .collect()
     }
 
     fn uses_named_graphs(&self) -> bool {

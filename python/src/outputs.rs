@@ -10,7 +10,8 @@ use pyo3::types::PyTuple;
 use shapefrag_fragments::Prefixes;
 use shapefrag_fragments::write_compressed;
 use shapefrag_fragments::{
-    self as core, Monitor, PropertyPath, ReportFormat, Step, TextStyle, ValidationResult,
+    self as core, Monitor, Part, PartOutcome, PropertyPath, ReportFormat, Step, TextStyle,
+    ValidationResult,
 };
 use std::io::{self, Write};
 use std::path::PathBuf;
@@ -47,6 +48,14 @@ impl Report {
                 .get(index)
                 .ok_or_else(|| PyIndexError::new_err("there is no such result"))?,
         )
+    }
+
+    /// The fields of `shapefrag.PartOutcome`, in order.
+    fn parts(&self) -> Vec<((String, bool, usize), [usize; 2])> {
+        let fields = |own: &PartOutcome| {
+            ((own.part.name(), own.conforms, own.focus_nodes), [own.results.start, own.results.end])
+        };
+        self.report.parts().iter().map(fields).collect()
     }
 
     /// The cells of the first results, for people.
@@ -100,6 +109,7 @@ fn result<'py>(py: Python<'py>, result: ValidationResult<'_>) -> PyResult<Bound<
         result.message(),
         messages.collect::<PyResult<Vec<_>>>()?,
         result.details().map(|detail| self::result(py, detail)).collect::<PyResult<Vec<_>>>()?,
+        result.part().map(Part::name),
     )
         .into_pyobject(py)
 }

@@ -42,9 +42,10 @@ pub use oxrdf;
 
 #[doc(inline)]
 pub use {
-    report::{Report, ReportFormat, TextStyle, ValidationResult},
+    report::{PartOutcome, Report, ReportFormat, TextStyle, ValidationResult},
     shapefrag_graph::path::PropertyPath,
     shapefrag_graph::read::{Loader, Resolver, Source},
+    shapefrag_graph::store::parts::{Part, Partition},
     shapefrag_graph::store::{Graph, TermPattern},
     shapefrag_graph::terms::Prefixes,
     shapefrag_graph::write::{write_compressed, write_triples},

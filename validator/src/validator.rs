@@ -7,6 +7,7 @@ use crate::shapes::algebra::ShapeId;
 use crate::shapes::{HasSchema, Shapes};
 use crate::{Graph, Monitor, Result};
 use oxrdf::{NamedNode, Term};
+use shapefrag_graph::store::HasStore;
 
 /// Validates graphs against [`Shapes`], with options.
 ///
@@ -77,6 +78,12 @@ impl Validator {
 
     /// The validation report for `graph`.
     pub fn validate(&self, graph: &Graph) -> Result<Report> {
+        if graph.store().parts.is_some() {
+            return Ok(report::parts::of_parts(&self.0, graph, |plan, _| {
+                Ok((plan.validate()?, ()))
+            })?
+            .0);
+        }
         let plan = Plan::new(&self.0, graph)?;
         let tally = plan.validate()?;
         Ok(report::of_plan(&plan, tally))
@@ -85,6 +92,9 @@ impl Validator {
     /// Whether `graph` conforms. This stops at the first result that says no.
     pub fn conforms(&self, graph: &Graph) -> Result<bool> {
         let options = Options { stops_early: true, has_details: false, ..self.0.clone() };
+        if graph.store().parts.is_some() {
+            return Ok(Self(options).validate(graph)?.conforms());
+        }
         Ok(!Plan::new(&options, graph)?.validate()?.is_cut_short)
     }
 

@@ -22,7 +22,7 @@ pub mod sh {
         NAMESPACE_OF_PREFIX "namespace"  NODE_VALIDATOR "nodeValidator"  OPTIONAL "optional"
         ORDER "order"  PARAMETER "parameter"  PREFIX "prefix"  PREFIXES "prefixes"
         PROPERTY_VALIDATOR "propertyValidator"  SELECT "select"  SPARQL "sparql"
-        VALIDATOR "validator"
+        VALIDATOR "validator"  SHAPES_GRAPH "shapesGraph"
 
         VALIDATION_REPORT "ValidationReport"  VALIDATION_RESULT "ValidationResult"
         CONFORMS "conforms"  DETAIL "detail"  FOCUS_NODE "focusNode"  RESULT "result"

@@ -3,6 +3,7 @@
 use crate::args::ExplainArgs;
 use crate::formats::Format;
 use crate::inputs::Keep;
+use crate::inputs::Needs;
 use crate::inputs::{self, Inputs};
 use crate::output::{Output, Outputs};
 use crate::selection;
@@ -18,7 +19,12 @@ pub fn run(args: &ExplainArgs, terminal: &Terminal) -> Result<bool> {
         "an explanation is written as text or json"
     );
     let mut output = Outputs::new(inputs::paths(&args.data, &args.shapes)).open(path)?;
-    let inputs = Inputs::load(&args.data, &args.shapes, Keep::Nothing, terminal)?;
+    let inputs = Inputs::load(
+        &args.data,
+        &args.shapes,
+        Needs { keep: Keep::Nothing, partition: None, prefixes: &args.selection.prefixes },
+        terminal,
+    )?;
     let extractor = Extractor::from(selection::validator(
         &inputs.shapes,
         &inputs.graph,

@@ -3,7 +3,7 @@
 use crate::args::FragmentArgs;
 use crate::data::Data;
 use crate::formats::{self, Format};
-use crate::inputs::{self, Keep};
+use crate::inputs::{self, Keep, Needs};
 use crate::output::{Output, Outputs};
 use crate::selection;
 use crate::terminal::Terminal;
@@ -22,8 +22,12 @@ pub fn run(args: &FragmentArgs, terminal: &Terminal) -> Result<()> {
         args.store.endpoint.is_none() || has_shapes,
         "--endpoint needs shapes; pass -s, --request or --pattern"
     );
-    let (data, shapes) =
-        Data::open(&args.data, &args.store, &args.shapes, Keep::Nothing, terminal)?;
+    let needs = Needs {
+        keep: Keep::Nothing,
+        partition: args.each.partition(),
+        prefixes: &args.selection.prefixes,
+    };
+    let (data, shapes) = Data::open(&args.data, &args.store, &args.shapes, needs, terminal)?;
     let shapes = selection::requested(&shapes, &data.local(), &args.requests, &args.selection)?;
     let extractor = Extractor::from(selection::validator(
         &shapes,

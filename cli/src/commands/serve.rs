@@ -1,7 +1,7 @@
 //! `shapefrag serve`.
 
 use crate::args::ServeArgs;
-use crate::inputs::{Inputs, Keep};
+use crate::inputs::{Inputs, Keep, Needs};
 use crate::server::{self, Served};
 use crate::terminal::Terminal;
 use anyhow::{Context, Result};
@@ -18,7 +18,12 @@ pub fn run(args: &ServeArgs, terminal: &Terminal) -> Result<()> {
     listener.set_nonblocking(true)?;
     let address = listener.local_addr()?;
     let keep = if args.allow_sparql { Keep::GraphNames } else { Keep::Nothing };
-    let inputs = Inputs::load(&args.data, &args.shapes, keep, terminal)?;
+    let inputs = Inputs::load(
+        &args.data,
+        &args.shapes,
+        Needs { keep: keep, partition: None, prefixes: &[] },
+        terminal,
+    )?;
     let triples = counted(inputs.graph.len(), "triple");
     let served =
         terminal.timed("index", || Served::new(inputs, args, address, terminal.is_strict))?;

@@ -3,7 +3,7 @@
 use crate::args::ValidateArgs;
 use crate::data::Data;
 use crate::formats::{self, Format};
-use crate::inputs::Keep;
+use crate::inputs::{Keep, Needs};
 use crate::output::{Output, Outputs};
 use crate::terminal::Terminal;
 use crate::{inputs, selection};
@@ -37,7 +37,9 @@ pub fn run(args: &ValidateArgs, terminal: &Terminal) -> Result<bool> {
         args.store.endpoint.is_none() || format != Format::Html,
         "the page needs the data in memory, not in an endpoint"
     );
-    let (data, shapes) = Data::open(&args.data, &args.store, &args.shapes, keep, terminal)?;
+    let needs =
+        Needs { keep, partition: args.each.partition(), prefixes: &args.selection.prefixes };
+    let (data, shapes) = Data::open(&args.data, &args.store, &args.shapes, needs, terminal)?;
     let validator = configure(
         selection::validator(&shapes, &data.local(), &args.selection, &terminal.monitor)?,
         args,

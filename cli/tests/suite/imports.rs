@@ -73,7 +73,7 @@ fn a_context_resolves_from_the_files_given() {
         .write("context.json", CONTEXT);
     let validate =
         |options: &str| folder.run(&format!("validate data.jsonld -s shapes.ttl {options}"));
-    validate("").fails_with("data.jsonld: the JSON-LD context <https://example.org/people.jsonld?v=1> is not at hand; pass --map");
+    validate("").fails_with("data.jsonld:1:15: the JSON-LD context <https://example.org/people.jsonld?v=1> is not at hand; pass --map");
     validate("--map 'https://example.org/people.jsonld?v=1=context.json'").has_results(1);
     folder.write("data.jsonld", r#"{ "@context": "context.json", "@type": "Person" }"#);
     validate("context.json").has_results(1).has_no_warning();

@@ -7,7 +7,7 @@ use foldhash::HashMap;
 use oxrdf::Term;
 use shapefrag_graph::store::HasStore;
 use shapefrag_graph::store::builder::Builder;
-use shapefrag_graph::store::documents::Origin;
+use shapefrag_graph::store::documents::{Document, Origin};
 use shapefrag_graph::terms::{TermId, Terms};
 use shapefrag_validator::engine::HasOptions;
 use shapefrag_validator::engine::Tally;
@@ -58,7 +58,7 @@ impl Answer {
         }
         match row.number("part")? {
             side @ (part::WHY | part::FRAGMENT) => {
-                self.builder.insert(row.triple()?.as_ref(), &|_| true);
+                self.builder.insert(row.triple()?.as_ref());
                 self.is_in_fragment.push(side == part::FRAGMENT);
             }
             part::NODE => self.id(row, "node").map(|node| self.nodes.push(node))?,
@@ -66,11 +66,11 @@ impl Answer {
             part::END => (self.has_ended, self.is_lax) = (true, row.number("end") == Some(LAX)),
             _ => return None,
         }
-        self.builder.check_size().ok()
+        self.builder.check_size(0).ok()
     }
 
     fn id(&mut self, row: &Row, variable: &str) -> Option<TermId> {
-        Some(self.builder.intern(row.get(variable)?.as_ref(), &|_| true))
+        Some(self.builder.intern(row.get(variable)?.as_ref()))
     }
 
     fn take_result(&mut self, row: &Row, number: usize, branch: &Branch) -> Option<()> {
@@ -123,7 +123,7 @@ impl Answer {
     pub fn finish(mut self, validator: &Validator) -> Result<Finished> {
         let options = validator.options();
         let triples = self.builder.triples.clone();
-        self.builder.end_document("the endpoint", Origin::Stream(u64::MAX));
+        self.builder.end_document(Document::new("the endpoint", Origin::Stream(u64::MAX)));
         let graph = self.builder.finish(&options.monitor)?;
         let store = graph.store();
         let nothing = "no focus nodes were checked: no target matches the store's default graph, or the graphs that were named";

@@ -6,27 +6,53 @@
 mod nodes;
 mod sample;
 
+pub use nodes::explain_part;
+
+use oxrdf::Term;
 use serde_json::{Value, json};
-use shapefrag_graph::terms::TermId;
-use shapefrag_validator::engine::{Plan, Table};
+use shapefrag_validator::engine::algebra::ShapeId;
+use shapefrag_validator::engine::{Plan, Row, Table};
 use shapefrag_validator::{Report, Result};
 use std::collections::HashMap;
+use std::convert::Infallible;
 use std::hash::Hash;
 
 const PAGE: &str = include_str!("page.html");
 
 /// `report` is what running `plan` gave.
 pub fn write(report: &Report, plan: &Plan<'_>) -> Result<String> {
+    compose(report, |failing| {
+        let failing: Vec<_> = failing.iter().map(|&(row, shape)| (row.focus_id(), shape)).collect();
+        nodes::explain(plan, &failing)
+    })
+}
+
+/// The page of a report with parts. `explained` has what [`explain_part`] gave for each.
+pub fn write_parts(report: &Report, explained: Vec<HashMap<Term, Value>>) -> String {
+    let Ok(page) = compose::<Infallible>(report, |failing| {
+        let found = |(row, _): &(&Row<'_>, _)| {
+            explained[row.part_index()].get(&row.result.focus_node()).cloned()
+        };
+        Ok(nodes::Nodes::of_failing(&failing.iter().map(found).collect::<Vec<_>>()))
+    });
+    page
+}
+
+/// `explain` gets the first row of each node with results, and the shape of that.
+fn compose<E>(
+    report: &Report,
+    explain: impl FnOnce(&[(&Row<'_>, ShapeId)]) -> Result<nodes::Nodes, E>,
+) -> Result<String, E> {
     let table = Table::new(report);
     let (mut texts, mut failing, mut names) =
         (Numbering::default(), Numbering::default(), Vec::new());
-    let mut shapes = HashMap::<TermId, _>::new();
-    let mut results = Vec::new();
-    for row in table.rows() {
-        let node = failing.number(row.focus_id());
+    let (rows, mut firsts, mut results) =
+        (table.rows().collect::<Vec<_>>(), Vec::new(), Vec::new());
+    for row in &rows {
+        let node = failing.number((row.part_index(), row.focus_id()));
         if node == names.len() {
-            names.push(table.focus_name(&row));
-            shapes.insert(row.focus_id(), table.groups[row.group].shape_id());
+            names.push(table.focus_name(row));
+            firsts.push((row, table.groups[row.group].shape_id()));
         }
         let file = row.location.map(|location| location.file().to_owned());
         let cells = [row.path(), row.value(), Some(row.result.message()), file]
@@ -34,7 +60,7 @@ pub fn write(report: &Report, plan: &Plan<'_>) -> Result<String> {
         let line = row.location.and_then(|location| location.line()).unwrap_or(0) as usize;
         results.push([row.group, node, cells[0], cells[1], cells[2], cells[3], line]);
     }
-    let nodes = nodes::explain(plan, &failing.items, &shapes)?;
+    let nodes = explain(&firsts)?;
     let groups = table.groups.iter().map(|group| {
         json!({
             "severity": group.severity(), "level": group.level() as u8, "component": group.component(),

@@ -3,12 +3,14 @@
 use super::sample::Sampler;
 use crate::explain::{Bounds, Explainer, Step};
 use base64::Engine;
+use oxrdf::Term;
 use rayon::prelude::*;
 use serde_json::{Value, json};
-use shapefrag_graph::terms::TermId;
+use shapefrag_graph::store::HasStore;
+use shapefrag_graph::terms::{TermId, Terms};
 use shapefrag_validator::Result;
-use shapefrag_validator::engine::Plan;
 use shapefrag_validator::engine::algebra::ShapeId;
+use shapefrag_validator::engine::{Plan, Tally};
 use std::collections::{HashMap, HashSet};
 
 pub const BLOCK: usize = 200;
@@ -25,16 +27,36 @@ pub struct Nodes {
     pub blocks: [Vec<String>; 2],
 }
 
-/// `shapes` has, for each node in `failing`, the shape of one of its results.
-pub fn explain(
-    plan: &Plan<'_>,
-    failing: &[TermId],
-    shapes: &HashMap<TermId, ShapeId>,
-) -> Result<Nodes> {
-    let has_results: HashSet<_> = failing.iter().collect();
+impl Nodes {
+    /// `None` stands for a node that was not explained.
+    pub fn of_failing(nodes: &[Option<Value>]) -> Self {
+        let blocks = nodes[..nodes.len().min(FAILING)].par_chunks(BLOCK).map(packed).collect();
+        Self { conforming: Vec::new(), blocks: [blocks, Vec::new()] }
+    }
+}
+
+/// The explanations of the nodes with results in one part, as many as are its share.
+pub fn explain_part(plan: &Plan<'_>, tally: &Tally) -> Result<HashMap<Term, Value>> {
+    let whole = plan.program.store.whole.as_ref().and_then(|whole| whole.store().parts.as_ref());
+    let share = FAILING.div_ceil(whole.map_or(1, |parts| parts.list.len()));
+    let (mut explainer, mut sampler) =
+        (Explainer::new(plan, BOUNDS), Sampler::new(plan, DRAWN_TRIPLES));
+    let (mut seen, mut explained) = (HashSet::new(), HashMap::new());
+    for finding in tally.findings.iter().filter(|own| seen.insert(own.focus)).take(share) {
+        let shape = Some(plan.program.schema[finding.constraint].shape);
+        let node = describe(plan, &mut explainer, &mut sampler, finding.focus, shape)?;
+        explained.insert(plan.program.universe.term(finding.focus), node);
+    }
+    Ok(explained)
+}
+
+/// `failing` has the nodes with results, each with the shape of one.
+pub fn explain(plan: &Plan<'_>, failing: &[(TermId, ShapeId)]) -> Result<Nodes> {
+    let shapes: HashMap<TermId, ShapeId> = failing.iter().copied().collect();
+    let failing: Vec<TermId> = failing.iter().map(|own| own.0).collect();
     let others = plan
         .candidates()
-        .filter(|node| !has_results.contains(node) && !plan.shapes_of(*node).is_empty());
+        .filter(|node| !shapes.contains_key(node) && !plan.shapes_of(*node).is_empty());
     let conforming: Vec<TermId> = others.take(CONFORMING).collect();
     let blocks = |nodes: &[TermId]| -> Result<Vec<String>> {
         // An explainer remembers the nodes that many share, so each thread keeps to one.
@@ -100,7 +122,7 @@ fn tree(plan: &Plan<'_>, step: &Step) -> Value {
     json!([step.holds(), step.description(), step.note(), triples.collect::<Vec<_>>(), children])
 }
 
-fn packed(nodes: &[Value]) -> String {
+fn packed(nodes: &[impl serde::Serialize]) -> String {
     let mut encoder = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::new(3));
     let json = serde_json::to_vec(nodes).expect("its keys are text");
     let bytes = std::io::Write::write_all(&mut encoder, &json).and_then(|()| encoder.finish());

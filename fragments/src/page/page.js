@@ -48,10 +48,10 @@ function turnTo(number) {
 
 async function openNode(blocks, index) {
   const block = blocks[Math.floor(index / report.blockSize)];
-  if (!block) return $("node").replaceChildren(dim("This page has no room for this node. Run shapefrag explain on it."));
-  const bytes = Uint8Array.from(atob(block), (character) => character.charCodeAt(0));
-  const unpacked = new Blob([bytes]).stream().pipeThrough(new DecompressionStream("gzip"));
-  const node = (await new Response(unpacked).json())[index % report.blockSize];
+  const bytes = Uint8Array.from(atob(block ?? ""), (character) => character.charCodeAt(0));
+  const unpacked = () => new Blob([bytes]).stream().pipeThrough(new DecompressionStream("gzip"));
+  const node = block && (await new Response(unpacked()).json())[index % report.blockSize];
+  if (!node) return $("node").replaceChildren(dim("This page has no room for this node. Run shapefrag explain on it."));
   $("node").replaceChildren(
     make("h2", {}, node.name),
     make("ul", { className: "tree" }, ...node.steps.map(branch)),

@@ -52,6 +52,12 @@ pub fn is_blank_label(text: &str) -> bool {
     is_name(text, is_label_start)
 }
 
+/// Whether XML allows `text` as a name without a colon.
+pub fn is_xml_name(text: &str) -> bool {
+    text.starts_with(|c| c == '_' || is_name_start(c))
+        && text.chars().all(|c| is_name_char(c) || c == '.')
+}
+
 /// What a backslash may stand before in a local name.
 pub fn is_local_escape(byte: u8) -> bool {
     b"_~.-!$&'()*+,;=/?#@%".contains(&byte)
@@ -91,6 +97,12 @@ pub fn find_string_end(bytes: &[u8], quote: u8) -> Option<usize> {
 #[inline]
 pub fn find_string_escape(bytes: &[u8]) -> Option<usize> {
     find(bytes, |block| at_most(block, 0x1F) | any_of(block, [b'"', b'\\', 0x7F]))
+}
+
+/// The first of these bytes.
+#[inline]
+pub fn find_any<const N: usize>(bytes: &[u8], wanted: [u8; N]) -> Option<usize> {
+    find(bytes, |block| any_of(block, wanted))
 }
 
 #[inline(always)]

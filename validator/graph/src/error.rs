@@ -50,7 +50,9 @@ impl Error {
     }
 
     pub(crate) fn io(file: &str, cause: &std::io::Error) -> Self {
-        Self::new(ErrorKind::Io, format!("cannot read it: {cause}")).at(Location::in_file(file))
+        let is_limit = cause.kind() == std::io::ErrorKind::QuotaExceeded;
+        let kind = if is_limit { ErrorKind::Limit } else { ErrorKind::Io };
+        Self::new(kind, format!("cannot read it: {cause}")).at(Location::in_file(file))
     }
 
     /// The same error, with the text at fault.
@@ -59,7 +61,7 @@ impl Error {
         self
     }
 
-    /// The line of a request or query that is at fault, and below it carets, to print after the error.
+    /// The line of a document, request or query that is at fault, and below it carets, to print after the error.
     pub fn excerpt(&self) -> Option<&str> {
         self.0.notice.excerpt()
     }

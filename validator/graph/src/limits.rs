@@ -12,6 +12,14 @@ pub const TERM_KINDS: usize = 16_000_000;
 pub const TRIPLE_TERM_DEPTH: usize = 64;
 /// Nested JSON objects and arrays.
 pub const JSON_DEPTH: usize = 1_000;
+/// Bytes in a JSON value that is read whole.
+pub const JSON_VALUE_BYTES: usize = 4_000_000_000;
+/// Remote contexts that one JSON-LD context leads to.
+pub const CONTEXTS: usize = 1_000;
+/// Bytes of the IRIs that it defines.
+pub const CONTEXT_BYTES: usize = 64_000_000;
+/// XML entities inside one another.
+pub const ENTITY_DEPTH: usize = 64;
 /// Nested XML elements.
 pub const XML_DEPTH: usize = 10_000;
 /// Bytes that XML entities may add, beyond ten times the size of the document.
@@ -38,6 +46,14 @@ pub const NUMBER_DIGITS: usize = 1_000_000;
 pub const QUERY_BYTES: usize = 100_000;
 /// How many times its size limit the terms of a posted document may take.
 pub const EXPANSION: usize = 10;
+/// Archives inside one another.
+pub const ARCHIVE_DEPTH: usize = 4;
+/// Entries of one archive.
+pub const ARCHIVE_ENTRIES: usize = 1_000_000;
+/// Bytes that an archive unpacks to: so many, and so many for each of its own.
+pub const UNPACKED_BYTES: (u64, u64) = (100_000_000, 500);
+/// Bytes in a zip archive that is not a file of its own, and so is held in memory.
+pub const HELD_ZIP_BYTES: u64 = 1_000_000_000;
 /// Documents that one graph imports.
 pub const IMPORTS: usize = 1_000;
 /// Bytes in one document from the network.

@@ -47,3 +47,34 @@ impl<T> OnDemand<T> {
         }
     }
 }
+
+/// How many threads are worth starting for so many `items`, if each should get `share` of them.
+pub fn threads_for(items: usize, share: usize) -> usize {
+    if items < 2 * share { 1 } else { rayon::current_num_threads().min(items / share) }
+}
+
+/// Runs each task on a thread of its own. Unlike the pool, these may be waited for under a lock.
+pub fn on_own_threads<T: Send, R: Send>(
+    tasks: impl Iterator<Item = T>,
+    run: impl Fn(T) -> R + Sync,
+) -> Vec<R> {
+    let tasks: Vec<_> = tasks.map(|task| Mutex::new((Some(task), None))).collect();
+    let work = || {
+        for mut slot in tasks.iter().filter_map(|slot| slot.try_lock().ok()) {
+            if let Some(task) = slot.0.take() {
+                slot.1 = Some(run(task));
+            }
+        }
+    };
+    std::thread::scope(|scope| {
+        // Where no thread can be started, this one does the work.
+        (1..tasks.len()).for_each(|_| drop(std::thread::Builder::new().spawn_scoped(scope, work)));
+        work();
+    });
+    tasks.iter().filter_map(|slot| lock(slot).1.take()).collect()
+}
+
+/// `count` copies of `item`.
+pub fn filled<T: Copy>(item: T, count: usize) -> Vec<T> {
+    vec![item; count]
+}

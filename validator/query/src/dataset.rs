@@ -106,6 +106,7 @@ impl Dataset {
         {
             self.graph_names = universe.intern_graph_names();
             self.graph_numbers = self.graph_names.iter().copied().zip(0..).collect();
+            self.graph_numbers.remove(&TermId::ABSENT);
         }
         let constant = |slot: &Option<_>| {
             slot.as_ref().map_or(TermId::ABSENT, |term: &oxrdf::Term| universe.intern(term))

@@ -4,7 +4,7 @@ use super::findings::Finding;
 use super::memory::Strategy;
 use crate::shapes::algebra::ShapeId;
 use crate::shapes::{HasSchema, Shapes};
-use crate::{Monitor, Result};
+use crate::{Error, ErrorKind, Monitor, Result};
 use oxrdf::{NamedNode, Term};
 use shapefrag_graph::collections::shared::Meter;
 
@@ -65,6 +65,13 @@ impl Options {
             Some(names) => names.iter().map(|name| schema.shape_named(name)).collect(),
             None => Ok(schema.shape_ids().collect()),
         }
+    }
+
+    pub(crate) fn too_many_results(&self) -> Error {
+        Error::new(
+            ErrorKind::Limit,
+            format!("the report passes the limit of {} results", self.result_limit),
+        )
     }
 
     /// Whether `finding` keeps the graph from conforming.

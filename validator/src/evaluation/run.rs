@@ -12,7 +12,7 @@ use crate::shapes::algebra::ShapeId;
 use crate::{Error, ErrorKind, Graph, Result};
 use shapefrag_graph::Progress;
 use shapefrag_graph::collections::sort_by_key;
-use shapefrag_graph::store::TripleId;
+use shapefrag_graph::store::{HasStore, TripleId};
 use shapefrag_graph::terms::TermId;
 use shapefrag_graph::threads::lock;
 use std::ops::Range;
@@ -113,6 +113,11 @@ pub enum Goal {
 impl<'a> Plan<'a> {
     /// Binds the chosen shapes, runs their target queries, and builds the indexes that they need.
     pub fn new(options: &'a Options, graph: &'a Graph) -> Result<Self> {
+        if graph.store().parts.is_some() {
+            let message =
+                "this needs one graph, not each file or graph alone; pick the one to look at";
+            return Err(Error::new(ErrorKind::Unsupported, message));
+        }
         let schema = options.shapes.schema();
         let mut shapes = options.chosen_shapes()?;
         let mut program = Program::new(options, graph);
@@ -121,6 +126,7 @@ impl<'a> Plan<'a> {
         let focus: Option<Vec<_>> =
             focus.map(|nodes| nodes.iter().map(|node| program.universe.intern(node)).collect());
         let uses_targets = options.uses_targets();
+        targets.excluded = graph.store().background.as_ref().filter(|_| uses_targets);
         shapes.retain(|&shape| !uses_targets || !schema[shape].targets.is_empty());
         shapes.sort_unstable();
         for &shape in &shapes {
@@ -247,7 +253,9 @@ impl<'a> Plan<'a> {
         let threads = rayon::current_num_threads();
         let task_size = (candidates / (64 * threads)).clamp(16, 4096);
         let monitor = &self.options.monitor;
-        monitor.begin(candidates as u64);
+        // The progress of many parts is counted in parts.
+        let progress = self.program.store.whole.is_none().then_some(monitor);
+        progress.inspect(|own| own.begin(candidates as u64));
 
         let (next, is_over) = (AtomicUsize::new(0), AtomicBool::new(false));
         let done = Mutex::new((Vec::new(), Vec::new()));
@@ -267,7 +275,7 @@ impl<'a> Plan<'a> {
                     is_over.store(true, Relaxed);
                 }
                 tallies.push((first, tally));
-                monitor.advance(task_size as u64);
+                progress.inspect(|own| own.advance(task_size as u64));
             }
             let mut done = lock(&done);
             done.0.extend(tallies);
@@ -301,10 +309,7 @@ impl<'a> Plan<'a> {
     fn count_results(&self, new: usize) -> Result<()> {
         let limit = self.options.result_limit;
         if limit < usize::MAX && new > 0 && self.found.fetch_add(new, Relaxed) + new > limit {
-            return Err(Error::new(
-                ErrorKind::Limit,
-                format!("the report passes the limit of {limit} results"),
-            ));
+            return Err(self.options.too_many_results());
         }
         Ok(())
     }

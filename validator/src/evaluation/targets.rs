@@ -19,6 +19,8 @@ pub struct Targets<'a> {
     by_incoming: HashMap<TermId, Vec<ShapeId>>,
     queries: Vec<(ShapeId, BoundCall<'a>)>,
     everywhere: Option<(&'a BitSet, Vec<ShapeId>)>,
+    /// The nodes that no shape targets.
+    pub excluded: Option<&'a BitSet>,
 }
 
 impl<'a> Targets<'a> {
@@ -89,6 +91,9 @@ impl<'a> Targets<'a> {
     #[inline]
     pub fn select(&self, node: TermId, program: &Program<'_>, shapes: &mut Vec<ShapeId>) {
         shapes.clear();
+        if self.excluded.is_some_and(|nodes| nodes.contains(node.index())) {
+            return;
+        }
         let mut add = |table: &HashMap<TermId, Vec<ShapeId>>, key: TermId| {
             shapes.extend(table.get(&key).into_iter().flatten());
         };

@@ -1,12 +1,11 @@
 //! Warnings about a run whose answer is probably not the one that was wanted.
 
+use super::ontology;
 use crate::Warning;
 use crate::evaluation::run::{Plan, Tally};
-use crate::shapes::algebra::Formula;
-use crate::shapes::schema::{Extent, Target};
+use crate::shapes::schema::Target;
 use foldhash::{HashMap, HashSet};
-use oxrdf::{NamedNodeRef, Term};
-use shapefrag_graph::store::HasStore;
+use oxrdf::Term;
 use shapefrag_graph::terms::kind::KindId;
 use shapefrag_graph::terms::{TermId, Terms};
 
@@ -15,8 +14,12 @@ pub fn warnings(plan: &Plan<'_>, tally: &Tally) -> Vec<Warning> {
     if tally.is_cut_short {
         return Vec::new();
     }
-    let warnings = [nothing_checked(plan, tally), incomplete(tally), missing_ontology(plan, tally)];
-    warnings.into_iter().flatten().collect()
+    [nothing_checked(plan, tally)].into_iter().chain(doubts(plan, tally)).flatten().collect()
+}
+
+/// The warnings that hold also for one part among many.
+pub fn doubts(plan: &Plan<'_>, tally: &Tally) -> [Option<Warning>; 2] {
+    [incomplete(tally), ontology::hint(plan, tally)]
 }
 
 fn incomplete(tally: &Tally) -> Option<Warning> {
@@ -70,60 +73,4 @@ fn near_miss(plan: &Plan<'_>) -> Option<String> {
             Some(format!("the shapes target <{target}>, but the data has <{found}>"))
         })
     })
-}
-
-/// A `sh:class` result that the subclass triples of the shapes graph would remove.
-fn missing_ontology(plan: &Plan<'_>, tally: &Tally) -> Option<Warning> {
-    let (program, schema) = (&plan.program, plan.program.schema);
-    let (data, shapes) = (program.store, schema.graph.store());
-    if shapes.id(oxrdf::vocab::rdfs::SUB_CLASS_OF) == TermId::ABSENT
-        || schema.graph.is_same(&program.universe.graph)
-    {
-        return None;
-    }
-    let (mut seen, mut searched) = (HashSet::default(), HashMap::default());
-    tally.findings.iter().find_map(|finding| {
-        let Extent::EachValue(test) = schema[finding.constraint].extent else { return None };
-        let Formula::Class(Term::NamedNode(class)) = &schema[test] else { return None };
-        let mut types = data.values(finding.offence.value, program.rdf_type).objects();
-        let found = types.find(|&own| {
-            seen.insert((own, class))
-                && is_below(
-                    plan,
-                    data.terms.term(own),
-                    class.as_ref(),
-                    searched.entry(class).or_default(),
-                )
-        })?;
-        Some(Warning::new(format!(
-            "{} is a subclass of {} only by triples in the shapes, which SHACL does not look at; \
-             pass their file with -e as well",
-            program.show(found),
-            schema.show(class),
-        )))
-    })
-}
-
-/// Whether `start` is a subclass of `class` in the data and the shapes together. Those that
-/// earlier searches have `seen` are not.
-fn is_below(
-    plan: &Plan<'_>,
-    start: Term,
-    class: NamedNodeRef<'_>,
-    seen: &mut HashSet<Term>,
-) -> bool {
-    let mut pending = vec![start];
-    while let Some(next) = pending.pop() {
-        if next.as_ref() == class.into() {
-            return true;
-        }
-        if next.is_named_node() && seen.insert(next.clone()) {
-            for store in [plan.program.store, plan.program.schema.graph.store()] {
-                let above =
-                    store.values(store.id(&next), store.id(oxrdf::vocab::rdfs::SUB_CLASS_OF));
-                pending.extend(above.objects().map(|id| store.terms.term(id)));
-            }
-        }
-    }
-    false
 }

@@ -3,11 +3,13 @@
 use super::Report;
 use super::json::plain_path;
 use super::table::Table;
+use crate::Part;
 use shapefrag_graph::terms::text::plain;
 use std::io::{self, Write};
 
 pub fn write(report: &Report, writer: &mut dyn Write) -> io::Result<()> {
-    writer.write_all(b"severity,focus_node,path,value,message,component,shape,file,line\r\n")?;
+    let part = report.part_noun().map_or("", |_| ",part");
+    write!(writer, "severity,focus_node,path,value,message,component,shape,file,line{part}\r\n")?;
     let table = Table::new(report);
     for row in table.rows() {
         let (result, group) = (row.result, &table.groups[row.group]);
@@ -22,7 +24,9 @@ pub fn write(report: &Report, writer: &mut dyn Write) -> io::Result<()> {
             row.location.map(|location| location.file().to_owned()),
             row.location.and_then(|location| location.line()).map(|line| line.to_string()),
         ];
-        write!(writer, "{}\r\n", cells.map(|text| cell(&text.unwrap_or_default())).join(","))?;
+        let cells =
+            cells.into_iter().map(Option::unwrap_or_default).chain(result.part().map(Part::name));
+        write!(writer, "{}\r\n", cells.map(|text| cell(&text)).collect::<Vec<_>>().join(","))?;
     }
     Ok(())
 }

@@ -1,17 +1,27 @@
 //! The report as JSON.
 
-use super::{Report, ValidationResult};
-use crate::PropertyPath;
+use super::{PartOutcome, Report, ValidationResult};
+use crate::{Part, PropertyPath};
 use serde::Serialize;
+use serde_json::Value;
 use shapefrag_graph::terms::text::plain;
 use std::io::{self, Write};
 
 pub fn write(report: &Report, writer: &mut dyn Write) -> io::Result<()> {
     let (conforms, focus_nodes) = (report.conforms(), report.focus_node_count());
-    write!(
-        writer,
-        "{{\n  \"conforms\": {conforms},\n  \"focusNodes\": {focus_nodes},\n  \"results\": ["
-    )?;
+    write!(writer, "{{\n  \"conforms\": {conforms},\n  \"focusNodes\": {focus_nodes},\n")?;
+    if let Some(noun) = report.part_noun() {
+        let outcome = |own: &PartOutcome| {
+            let (name, count) = (Value::from(own.part.name()), own.results.len());
+            let PartOutcome { conforms, focus_nodes, .. } = own;
+            format!(
+                "\n    {{\"{noun}\":{name},\"conforms\":{conforms},\"focusNodes\":{focus_nodes},\"results\":{count}}}"
+            )
+        };
+        let parts: Vec<_> = report.parts().iter().map(outcome).collect();
+        writeln!(writer, "  \"parts\": [{}\n  ],", parts.join(","))?;
+    }
+    writer.write_all(b"  \"results\": [")?;
     for (index, result) in report.results().enumerate() {
         writer.write_all(if index == 0 { b"\n    " } else { b",\n    " })?;
         serde_json::to_writer(&mut *writer, &JsonResult::of(result))?;
@@ -30,6 +40,10 @@ pub fn plain_path(path: &PropertyPath) -> String {
 #[derive(Serialize)]
 #[serde(rename_all = "camelCase")]
 struct JsonResult<'a> {
+    #[serde(skip_serializing_if = "Option::is_none")]
+    file: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    graph: Option<String>,
     focus_node: String,
     #[serde(skip_serializing_if = "Option::is_none")]
     result_path: Option<String>,
@@ -47,7 +61,13 @@ struct JsonResult<'a> {
 
 impl<'a> JsonResult<'a> {
     fn of(result: ValidationResult<'a>) -> Self {
+        let (files, graphs) = (
+            |own: &&Part| matches!(own, Part::File(_)),
+            |own: &&Part| matches!(own, Part::Graph(_)),
+        );
         Self {
+            file: result.part().filter(files).map(Part::name),
+            graph: result.part().filter(graphs).map(Part::name),
             focus_node: plain(result.focus_node().as_ref()),
             result_path: result.path_ref().map(|path| plain_path(&path)),
             value: result.value().map(|value| plain(value.as_ref())),

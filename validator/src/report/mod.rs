@@ -5,6 +5,8 @@ mod csv;
 pub mod groups;
 mod json;
 mod junit;
+mod ontology;
+pub mod parts;
 mod places;
 mod rdf;
 mod result;
@@ -13,6 +15,7 @@ pub mod table;
 mod text;
 mod turtle;
 
+pub use parts::PartOutcome;
 pub use result::ValidationResult;
 
 use crate::evaluation::findings::{Finding, Remark};
@@ -37,6 +40,7 @@ pub struct Report {
     focus_nodes: usize,
     is_cut_short: bool,
     warnings: Vec<Warning>,
+    parts: Vec<PartOutcome>,
 }
 
 /// A way to write a [`Report`].
@@ -133,6 +137,7 @@ impl Report {
             focus_nodes: tally.focus_nodes,
             is_cut_short: tally.is_cut_short,
             warnings,
+            parts: Vec::new(),
         };
         report.intern_terms();
         report
@@ -172,12 +177,16 @@ impl Report {
 
     /// The results, in the order in which the data first names their targets.
     pub fn results(&self) -> impl ExactSizeIterator<Item = ValidationResult<'_>> + Clone {
-        self.findings.iter().map(|finding| ValidationResult { report: self, finding })
+        self.findings.iter().enumerate().map(|(index, finding)| ValidationResult {
+            report: self,
+            finding,
+            index,
+        })
     }
 
     /// The result at `index`.
     pub fn get(&self, index: usize) -> Option<ValidationResult<'_>> {
-        Some(ValidationResult { report: self, finding: self.findings.get(index)? })
+        Some(ValidationResult { report: self, finding: self.findings.get(index)?, index })
     }
 
     /// The number of results.
@@ -193,6 +202,12 @@ impl Report {
     /// The number of nodes that some shape was applied to.
     pub fn focus_node_count(&self) -> usize {
         self.focus_nodes
+    }
+
+    /// How each file or graph fared, if the data has a [`Partition`](crate::Partition). The results come
+    /// part by part, and a node counts as a focus node in each.
+    pub fn parts(&self) -> &[PartOutcome] {
+        &self.parts
     }
 
     /// What this run had to say, such as that no shape found a target. The graph and the shapes

@@ -3,23 +3,45 @@
 
 use super::{Report, ValidationResult};
 use crate::Location;
-use crate::PropertyPath;
 use crate::evaluation::findings::Remark;
+use crate::{Part, PropertyPath};
 use foldhash::HashMap;
 use oxrdf::vocab::rdf;
 use shapefrag_graph::store::HasStore;
 use shapefrag_graph::store::documents::Statement;
 use shapefrag_graph::terms::kind::KindId;
 use shapefrag_graph::terms::{TermId, Terms};
+use std::collections::BTreeMap;
 
 /// A blank node is traced back over at most this many triples.
 const ROUTE_LENGTH: usize = 4;
 
 /// The place of the offending triple of each result, or else of its focus node.
 pub fn locations(report: &Report, results: &[ValidationResult<'_>]) -> Vec<Option<Location>> {
-    let candidates: Vec<[Statement; 3]> = results.iter().map(statements).collect();
-    let found = report.universe.graph.store().documents.locate(candidates.as_flattened());
-    found.chunks(3).map(|found| found.iter().flatten().next().cloned()).collect()
+    let documents = &report.universe.graph.store().documents;
+    let mut by_part: BTreeMap<usize, Vec<usize>> = BTreeMap::new();
+    results
+        .iter()
+        .enumerate()
+        .for_each(|(index, own)| by_part.entry(own.part_index()).or_default().push(index));
+    let mut locations = vec![None; results.len()];
+    for (part, indexes) in by_part {
+        // Another part may have the same triple.
+        let places = match report.division() {
+            Some(parts) => vec![parts.list[part].stated.clone(), parts.shared.stated.clone()],
+            None => vec![documents.picked()],
+        };
+        let candidates: Vec<_> = indexes.iter().map(|&index| statements(&results[index])).collect();
+        let mut found = vec![None; 3 * candidates.len()];
+        for spans in places {
+            let more = documents.locate_within(&spans, candidates.as_flattened());
+            found.iter_mut().zip(more).for_each(|(own, more)| *own = own.take().or(more));
+        }
+        for (index, found) in indexes.into_iter().zip(found.chunks_mut(3)) {
+            locations[index] = found.iter_mut().find_map(Option::take);
+        }
+    }
+    locations
 }
 
 /// From the most precise to the least.
@@ -83,6 +105,17 @@ impl<'a> Names<'a> {
         let value = result.value_id().filter(|&value| value != focus || path.is_some());
         let parts = [Some(self.of(focus)), path, value.map(|value| self.report.show(value))];
         parts.into_iter().flatten().collect::<Vec<_>>().join(" ")
+    }
+
+    /// ` (in ex:graph)`, unless there are no parts, or the `location` of `result` says as much.
+    pub fn part(&self, result: ValidationResult<'_>, location: Option<&Location>) -> String {
+        match result.part() {
+            Some(Part::File(file)) if location.is_some_and(|own| own.file() == file) => {
+                String::new()
+            }
+            Some(part) => format!(" (in {})", self.report.show_part(part)),
+            None => String::new(),
+        }
     }
 
     /// `_:b1 (ex:hotel → ex:address)`, or with its type if nothing leads to it.

@@ -1,5 +1,6 @@
 //! The report as triples.
 
+use super::parts::{SOURCE, part_term};
 use super::{Report, ValidationResult};
 use crate::PropertyPath;
 use crate::vocab::sh;
@@ -79,6 +80,7 @@ impl Writer<'_> {
             .source_constraint()
             .into_iter()
             .for_each(|source| self.add(node, sh::SOURCE_CONSTRAINT, source));
+        result.part().into_iter().for_each(|part| self.add(node, SOURCE, part_term(part)));
         details.iter().for_each(|detail| self.add(node, sh::DETAIL, detail.clone()));
         details.iter().zip(result.details()).for_each(|(node, detail)| self.result(node, detail));
     }

@@ -1,11 +1,11 @@
 //! One result of a report.
 
 use super::Report;
-use crate::PropertyPath;
 use crate::evaluation::findings::{Finding, Remark};
 use crate::shapes::HasSchema;
 use crate::shapes::algebra::PathId;
 use crate::shapes::schema::{Constraint, Shape};
+use crate::{Part, PropertyPath};
 use oxrdf::{Literal, NamedNode, NamedNodeRef, Term};
 use shapefrag_graph::terms::text::show;
 use shapefrag_graph::terms::{TermId, Terms};
@@ -17,6 +17,8 @@ use std::fmt;
 pub struct ValidationResult<'a> {
     pub(super) report: &'a Report,
     pub(super) finding: &'a Finding,
+    /// Where it stands in the report; for a detail, where its result does.
+    pub(super) index: usize,
 }
 
 impl<'a> ValidationResult<'a> {
@@ -75,8 +77,17 @@ impl<'a> ValidationResult<'a> {
 
     /// `sh:detail`: the results that caused this one, if the validator was asked for them.
     pub fn details(&self) -> impl ExactSizeIterator<Item = ValidationResult<'a>> + Clone + use<'a> {
-        let report = self.report;
-        self.finding.details.iter().map(move |finding| Self { report, finding })
+        let outer = *self;
+        self.finding.details.iter().map(move |finding| Self { finding, ..outer })
+    }
+
+    /// The file or graph that it was found in, if each was validated alone.
+    pub fn part(&self) -> Option<&'a Part> {
+        Some(&self.report.parts.get(self.part_index())?.part)
+    }
+
+    pub(super) fn part_index(&self) -> usize {
+        self.report.parts.partition_point(|own| own.results.end <= self.index)
     }
 
     pub(super) fn constraint(&self) -> &'a Constraint {

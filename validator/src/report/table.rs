@@ -14,10 +14,13 @@ pub struct Table<'a> {
     names: Names<'a>,
 }
 
+/// One result.
 pub struct Row<'a> {
     /// An index into the table's groups.
     pub group: usize,
+    /// The result itself.
     pub result: ValidationResult<'a>,
+    /// Where its data stands.
     pub location: Option<&'a Location>,
 }
 
@@ -44,24 +47,32 @@ impl<'a> Table<'a> {
 
     /// The focus node; a blank one with the triples that lead to it.
     pub fn focus_name(&self, row: &Row<'_>) -> String {
-        self.names.of(row.focus_id())
+        self.names.of(row.focus_id()) + &self.names.part(row.result, None)
     }
 
     /// The focus node, path and value.
     pub fn subject(&self, row: &Row<'_>) -> String {
-        self.names.subject(row.result)
+        self.names.subject(row.result) + &self.names.part(row.result, None)
     }
 }
 
 impl Row<'_> {
+    /// The id of the focus node.
     pub fn focus_id(&self) -> TermId {
         self.result.finding.focus
     }
 
+    /// The index of its part, or 0.
+    pub fn part_index(&self) -> usize {
+        self.result.part_index()
+    }
+
+    /// The path, for people.
     pub fn path(&self) -> Option<String> {
         self.result.shown_path()
     }
 
+    /// The value, for people.
     pub fn value(&self) -> Option<String> {
         self.result.value_id().map(|value| self.result.report.show(value))
     }

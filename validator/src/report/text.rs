@@ -2,13 +2,15 @@
 
 use super::groups::{Group, Level, groups};
 use super::places::{Names, locations};
-use super::{Report, TextStyle, ValidationResult};
+use super::{PartOutcome, Report, TextStyle, ValidationResult};
 use crate::Location;
 use shapefrag_graph::wording::counted;
 use shapefrag_graph::wording::printable;
 use std::io::{self, Write};
 
 const EXAMPLES: usize = 3;
+/// So many files or graphs with results are listed.
+const PARTS: usize = 20;
 
 pub fn summary(report: &Report) -> String {
     let mut counts = [0; 3];
@@ -21,7 +23,25 @@ pub fn summary(report: &Report) -> String {
     let stop = if report.is_cut_short { "; stopped at the first failure" } else { "" };
     let (results, nodes) =
         (counted(report.len(), "result"), counted(report.focus_node_count(), "focus node"));
-    format!("{verdict}: {results}{kinds}, {nodes} checked{stop}")
+    let parts =
+        report.part_noun().map(|noun| parts_summary(report.parts(), noun)).unwrap_or_default();
+    format!("{verdict}: {results}{kinds}, {nodes} checked{parts}{stop}")
+}
+
+/// " in 5 files, 2 failing, 1 without focus nodes".
+fn parts_summary(parts: &[PartOutcome], noun: &str) -> String {
+    let count = |test: fn(&&PartOutcome) -> bool| {
+        Some(parts.iter().filter(test).count()).filter(|&count| count > 0)
+    };
+    let failing = count(|own| !own.conforms).map(|count| format!(", {count} failing"));
+    let idle =
+        count(|own| own.focus_nodes == 0).map(|count| format!(", {count} without focus nodes"));
+    format!(
+        " in {}{}{}",
+        counted(parts.len(), noun),
+        failing.unwrap_or_default(),
+        idle.unwrap_or_default()
+    )
 }
 
 pub fn write(report: &Report, style: TextStyle, writer: &mut dyn Write) -> io::Result<()> {
@@ -36,15 +56,16 @@ pub fn write(report: &Report, style: TextStyle, writer: &mut dyn Write) -> io::R
         for (&result, location) in group.results.iter().take(limit).zip(&mut locations) {
             printer.example(result, group.first(), location)?;
         }
-        if let hidden @ 1.. = group.results.len().saturating_sub(limit) {
-            writeln!(
-                printer.writer,
-                "    {}",
-                printer.paint(DIM, &format!("… and {hidden} more (--all shows them)"))
-            )?;
-        }
+        printer.rest(group.results.len().saturating_sub(limit), "    ")?;
         writeln!(printer.writer)?;
     }
+    let failing = report.parts().iter().filter(|own| !own.results.is_empty());
+    for own in failing.clone().take(limit.max(PARTS)) {
+        let line =
+            format!("{}: {}", report.show_part(&own.part), counted(own.results.len(), "result"));
+        writeln!(printer.writer, "{}", printable(&line))?;
+    }
+    printer.rest(failing.count().saturating_sub(limit.max(PARTS)), "")?;
     let color = if report.conforms() { GREEN } else { RED };
     writeln!(printer.writer, "{}", printer.paint(color, &summary(report)))
 }
@@ -68,6 +89,11 @@ impl Printer<'_> {
         if self.style.is_colored { format!("\x1B[{code}m{text}\x1B[0m") } else { text.into_owned() }
     }
 
+    fn rest(&mut self, hidden: usize, indent: &str) -> io::Result<()> {
+        let text = self.paint(DIM, &format!("… and {hidden} more (--all shows them)"));
+        if hidden > 0 { writeln!(self.writer, "{indent}{text}") } else { Ok(()) }
+    }
+
     fn heading(&mut self, group: &Group<'_>) -> io::Result<()> {
         let first = group.first();
         let color = [RED, YELLOW, BLUE][group.level() as usize];
@@ -87,7 +113,7 @@ impl Printer<'_> {
         first: ValidationResult<'_>,
         location: Option<Location>,
     ) -> io::Result<()> {
-        let mut line = self.names.subject(result);
+        let mut line = self.names.subject(result) + &self.names.part(result, location.as_ref());
         line.extend(result.remark().map(|remark| format!(": {remark}")));
         if result.own_messages() != first.own_messages() {
             line.extend([": ", &result.message()]);

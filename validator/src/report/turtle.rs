@@ -1,5 +1,6 @@
 //! The report as nested Turtle. What the results of one constraint share is rendered once.
 
+use super::parts::{SOURCE, part_term};
 use super::rdf::path_parts;
 use super::{Report, ValidationResult};
 use crate::PropertyPath;
@@ -60,6 +61,12 @@ impl Renderer<'_> {
         out.push_str(
             self.sources[result.finding.constraint.index()].get_or_init(|| self.source(result)),
         );
+        if let Some(part) = result.part() {
+            out.push_str(" ;\n    ");
+            push_name(out, SOURCE.as_str(), self.terms.prefixes);
+            out.push(' ');
+            push_term(out, part_term(part).as_ref(), self.terms.prefixes);
+        }
         for detail in result.details() {
             start_property(out, "detail");
             let mut nested = String::new();

@@ -3,6 +3,7 @@
 pub mod algebra;
 pub mod analysis;
 pub mod calls;
+mod datatypes;
 mod describe;
 mod reader;
 mod references;
@@ -11,6 +12,7 @@ pub mod schema;
 pub use schema::Schema;
 
 use crate::{Graph, Loader, Monitor, Prefixes, Resolver, Result, Source, Warning};
+use oxrdf::NamedNode;
 use std::fmt;
 use std::path::Path;
 use std::sync::Arc;
@@ -52,6 +54,12 @@ impl Shapes {
     /// the W3C vocabularies.
     pub fn prefixes(&self) -> &Prefixes {
         &self.0.prefixes
+    }
+
+    /// Each predicate for which the shapes require one datatype, and that datatype. This is for
+    /// [`Loader::with_literal_types`]. A predicate on which the shapes disagree is left out.
+    pub fn literal_types(&self) -> Vec<(NamedNode, NamedNode)> {
+        datatypes::required(&self.0)
     }
 
     /// Whether there are no shapes.
@@ -102,6 +110,7 @@ impl fmt::Debug for Shapes {
 pub struct Compiler {
     all_values: bool,
     skips_invalid: bool,
+    graphs: Vec<String>,
     resolver: Resolver,
     monitor: Monitor,
 }
@@ -122,6 +131,15 @@ impl Compiler {
     /// the verdict of a target rests on it.
     pub fn with_skip_invalid(self, skips_invalid: bool) -> Self {
         Self { skips_invalid, ..self }
+    }
+
+    /// Takes the shapes from only the named graphs that are picked in this way, whichever the loader
+    /// picked. `name` is as a user types it, and may have a prefix of the documents.
+    ///
+    /// Otherwise they come from the whole graph, and from the named graphs that `sh:shapesGraph` names.
+    pub fn with_graph_name(mut self, name: impl Into<String>) -> Self {
+        self.graphs.push(name.into());
+        self
     }
 
     /// Follows `owl:imports` through `resolver`. Those that it does not find give one warning.

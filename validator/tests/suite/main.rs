@@ -4,3 +4,4 @@ mod differential;
 mod layers;
 mod library;
 mod oracle;
+mod syntaxes;

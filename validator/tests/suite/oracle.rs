@@ -1,43 +1,49 @@
 //! The fast parsers against the general one. The fuzz targets use this file too.
 
+use shapefrag_graph::store::parts::Divider;
+use shapefrag_validator::oxrdf::Dataset;
 use shapefrag_validator::oxrdf::graph::CanonicalizationAlgorithm;
-use shapefrag_validator::oxrdf::{self, NamedNode, Triple};
-use shapefrag_validator::{Graph, Loader, Source, Syntax};
+use shapefrag_validator::{Error, Loader, Monitor, Part, Partition, Source, Syntax};
 
 const BASE: &str = "http://example.org/base/";
 
-fn canonical(triples: impl Iterator<Item = Triple>) -> oxrdf::Graph {
-    let mut graph: oxrdf::Graph = triples.collect();
-    graph.canonicalize(CanonicalizationAlgorithm::Unstable);
-    graph
+pub fn canonical(mut dataset: Dataset) -> Dataset {
+    dataset.canonicalize(CanonicalizationAlgorithm::Unstable);
+    dataset
+}
+
+/// The quads of `source`, and whether there is a warning about more than its being empty.
+pub fn dataset(source: &Source, loader: Loader) -> Result<(Dataset, bool), Error> {
+    let graph = loader.with_partition(Partition::Graphs).load([source.clone()])?;
+    let (divider, mut quads) = (Divider::new(&graph).unwrap(), Dataset::new());
+    for (index, piece) in divider.parts.list.iter().enumerate() {
+        let Part::Graph(name) = &piece.name else { panic!("{} is no graph", piece.name) };
+        let triples = divider.graph(index, &Monitor::new())?.graph;
+        quads.extend(triples.triples().map(|triple| triple.in_graph(name.clone())));
+    }
+    Ok((canonical(quads), graph.warnings().iter().any(|own| !own.message().contains("no triples"))))
+}
+
+/// The sorted lines of the quads, or the cause of the error.
+pub fn shown(read: &Result<(Dataset, bool), Error>) -> Result<Vec<String>, String> {
+    let quads = &read.as_ref().map_err(|error| error.message().to_owned())?.0;
+    let mut lines: Vec<_> = quads.iter().map(|quad| quad.to_string()).collect();
+    lines.sort();
+    Ok(lines)
 }
 
 /// Panics unless all parsers agree on `bytes`. Returns whether they accept it.
 pub fn check(bytes: &[u8], syntax: Syntax, chunk_bytes: usize) -> bool {
     let text = String::from_utf8_lossy(bytes);
-    let load = |loader: Loader| {
-        loader.load([Source::bytes("input", bytes).with_syntax(syntax).with_base_iri(BASE)])
-    };
-    let outcome = |graph: &Result<Graph, shapefrag_validator::Error>| match graph {
-        Ok(graph) => Ok(canonical(graph.triples())),
-        Err(error) => Err(error.message().to_owned()),
-    };
-    let compare = |loader: Loader| {
-        let general = load(loader.clone().with_fast_path(None));
-        let fast = load(loader.with_fast_path(Some(chunk_bytes)).with_locations(true));
-        assert_eq!(outcome(&fast), outcome(&general), "in chunks of {chunk_bytes}:\n{text}");
-        if let (Err(fast), Err(general), false) = (&fast, &general, bytes.contains(&b'\r')) {
-            let line = |error: &shapefrag_validator::Error| {
-                error.location().and_then(|location| location.line())
-            };
-            assert_eq!(line(fast), line(general), "{fast} in chunks of {chunk_bytes}:\n{text}");
-        }
-        fast
-    };
-    if matches!(syntax, Syntax::TriG | Syntax::NQuads) {
-        let _ = compare(Loader::new().with_graph(NamedNode::new_unchecked("http://example.org/g")));
+    let source = Source::bytes("input", bytes).with_syntax(syntax).with_base_iri(BASE);
+    let general = dataset(&source, Loader::new().with_fast_path(None));
+    let ours =
+        dataset(&source, Loader::new().with_fast_path(Some(chunk_bytes)).with_locations(true));
+    assert_eq!(shown(&ours), shown(&general), "in chunks of {chunk_bytes}:\n{text}");
+    if let (Err(ours), Err(general), false) = (&ours, &general, bytes.contains(&b'\r')) {
+        let line = |error: &Error| error.location().and_then(|location| location.line());
+        assert_eq!(line(ours), line(general), "{ours} in chunks of {chunk_bytes}:\n{text}");
     }
-    let ours = compare(Loader::new());
 
     // Strict `oxttl` also enforces RFC 3987 and BCP 47, where we warn, and knows no other encoding.
     let is_plain_utf8 = !bytes.iter().take(2).any(|&byte| byte == 0 || byte >= 0xEF);
@@ -49,7 +55,11 @@ pub fn check(bytes: &[u8], syntax: Syntax, chunk_bytes: usize) -> bool {
             assert_eq!(error.kind(), shapefrag_validator::ErrorKind::Limit, "{error}:\n{text}")
         }
         (_, Ok(quads)) => {
-            assert_eq!(outcome(&ours), Ok(canonical(quads.into_iter().map(Triple::from))), "{text}")
+            assert_eq!(
+                shown(&ours),
+                shown(&Ok((canonical(quads.into_iter().collect()), false))),
+                "{text}"
+            )
         }
         (Ok(_), Err(error)) => assert!(
             is_about_another_standard(&error.to_string()),

@@ -27,6 +27,12 @@ impl BitSet {
         is_new
     }
 
+    /// Takes `member` out.
+    #[inline]
+    pub fn remove(&mut self, member: usize) {
+        self.words[member / 64] &= !(1 << (member % 64));
+    }
+
     /// Adds `member`, unless there is no room for it.
     pub fn insert_within_capacity(&mut self, member: usize) {
         if member / 64 < self.words.len() {

@@ -1,13 +1,12 @@
-//! Cutting a stream into chunks that threads read at once and hand in one after the other.
+//! Cutting a stream into chunks, and places in them.
 
-use crate::threads::lock;
+use super::decode::Stream;
 use crate::{Error, ErrorKind, Location, Result, limits};
 use std::io::{self, Read};
 use std::ops::Range;
-use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 
 /// A place in a document.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Position {
     pub offset: u64,
     pub line: u64,
@@ -47,48 +46,64 @@ pub fn count_lines(text: &[u8]) -> u64 {
     }
 }
 
-/// Whole lines of a document.
+/// A stretch of a document.
+#[derive(Clone, Copy)]
 pub struct Chunk<'a> {
     pub bytes: &'a [u8],
     pub start: Position,
     pub is_last: bool,
 }
 
+/// A chunk in a buffer of its own.
+pub struct Piece {
+    pub buffer: Vec<u8>,
+    length: usize,
+    start: Position,
+    is_last: bool,
+}
+
+impl Piece {
+    pub fn chunk(&self) -> Chunk<'_> {
+        Chunk { bytes: &self.buffer[..self.length], start: self.start, is_last: self.is_last }
+    }
+}
+
+/// Where in some text a chunk had best end.
+pub type Border = fn(&[u8]) -> Option<usize>;
+
 pub struct Chunks<'a> {
-    pub name: &'a str,
-    reader: Box<dyn Read + Send + 'a>,
+    name: &'a str,
+    reader: Stream<'a>,
     size: usize,
     /// What was read beyond the end of the last chunk.
     surplus: Vec<u8>,
     position: Position,
-    count: u64,
-    is_done: bool,
+    pub is_done: bool,
 }
 
 impl<'a> Chunks<'a> {
-    pub fn new(name: &'a str, reader: Box<dyn Read + Send + 'a>, size: usize) -> Self {
-        let position = Position::START;
-        Self { name, reader, size, surplus: Vec::new(), position, count: 0, is_done: false }
+    pub fn new(name: &'a str, reader: Stream<'a>, size: usize) -> Self {
+        Self { name, reader, size, surplus: Vec::new(), position: Position::START, is_done: false }
     }
 
     /// The borders depend on the content alone, not on how a pipe delivers it.
-    fn next<'b>(&mut self, buffer: &'b mut Vec<u8>) -> Result<Chunk<'b>> {
+    pub fn next(&mut self, mut buffer: Vec<u8>, border: Border) -> Result<Piece> {
         let mut filled = self.surplus.len();
         let mut wanted = filled + self.size;
         if buffer.len() < wanted {
             // Zeroed by the system, so a small document touches little of it.
-            *buffer = vec![0; wanted + self.size / 4];
+            buffer = vec![0; wanted + self.size / 4];
         }
         buffer[..filled].copy_from_slice(&self.surplus);
         self.is_done = true;
-        let end = loop {
+        let length = loop {
             buffer.resize(buffer.len().max(wanted), 0);
             filled += fill(&mut self.reader, &mut buffer[filled..wanted])
                 .map_err(|cause| Error::io(self.name, &cause))?;
             if filled < wanted {
                 break filled;
             }
-            if let Some(end) = find_border(&buffer[..filled]) {
+            if let Some(end) = border(&buffer[..filled]) {
                 self.is_done = false;
                 break end;
             }
@@ -100,89 +115,25 @@ impl<'a> Chunks<'a> {
             wanted = (2 * wanted).min(limits::LINE_BYTES + 1);
         };
         self.surplus.clear();
-        self.surplus.extend_from_slice(&buffer[end..filled]);
-        let chunk = Chunk { bytes: &buffer[..end], start: self.position, is_last: self.is_done };
-        self.position = self.position.after(chunk.bytes);
-        Ok(chunk)
+        self.surplus.extend_from_slice(&buffer[length..filled]);
+        let start = self.position;
+        self.position = start.after(&buffer[..length]);
+        Ok(Piece { buffer, length, start, is_last: self.is_done })
     }
 
-    /// Calls `parse` on the chunks in parallel, and `commit` on each result in document order.
-    pub fn process<Scratch: Default, Parsed>(
-        self,
-        parse: impl Fn(&Chunk<'_>, &mut Scratch) -> Parsed + Sync,
-        commit: impl FnMut(&Chunk<'_>, &mut Scratch, Parsed) -> Result<()> + Send,
-    ) -> Result<()> {
-        let chunks = Mutex::new(self);
-        let queue = Queue {
-            turn: Mutex::new(Turn { number: 0, commit, outcome: Ok(()) }),
-            changed: Condvar::new(),
-        };
-        // Whether to go on.
-        let step = |buffer: &mut Vec<u8>, scratch: &mut Scratch| {
-            let (number, chunk) = {
-                let mut chunks = lock(&chunks);
-                if chunks.is_done {
-                    return false;
-                }
-                chunks.count += 1;
-                (chunks.count - 1, chunks.next(buffer))
-            };
-            let ticket = Ticket(&queue, number);
-            let parsed = chunk.map(|chunk| (parse(&chunk, scratch), chunk));
-            let mut turn = ticket.wait();
-            if turn.outcome.is_ok() {
-                turn.outcome =
-                    parsed.and_then(|(parsed, chunk)| (turn.commit)(&chunk, scratch, parsed));
-            }
-            turn.outcome.is_ok()
-        };
-        let work =
-            |mut buffer: Vec<u8>, mut scratch: Scratch| while step(&mut buffer, &mut scratch) {};
-
-        // Most documents end within a chunk, and the rest declare their prefixes in the first.
-        let (mut buffer, mut scratch) = (Vec::new(), Scratch::default());
-        if step(&mut buffer, &mut scratch) && !lock(&chunks).is_done {
-            rayon::in_place_scope(|scope| {
-                for _ in 1..rayon::current_num_threads() {
-                    scope.spawn(|_| work(Vec::new(), Scratch::default()));
-                }
-                work(buffer, scratch);
-            });
-        }
-        lock(&queue.turn).outcome.clone()
-    }
-}
-
-struct Queue<F> {
-    turn: Mutex<Turn<F>>,
-    changed: Condvar,
-}
-
-struct Turn<F> {
-    number: u64,
-    commit: F,
-    outcome: Result<()>,
-}
-
-/// A place in the queue. Dropping it passes the turn on, so a panic cannot hang the other threads.
-struct Ticket<'a, F>(&'a Queue<F>, u64);
-
-impl<'a, F> Ticket<'a, F> {
-    fn wait(&self) -> MutexGuard<'a, Turn<F>> {
-        let turn = self.0.changed.wait_while(lock(&self.0.turn), |turn| turn.number != self.1);
-        turn.unwrap_or_else(PoisonError::into_inner)
-    }
-}
-
-impl<F> Drop for Ticket<'_, F> {
-    fn drop(&mut self) {
-        self.wait().number += 1;
-        self.0.changed.notify_all();
+    /// Goes back to `start`. `text` is all that was handed out from there on.
+    pub fn put_back(&mut self, mut text: Vec<u8>, start: Position) {
+        text.append(&mut self.surplus);
+        let rest = std::mem::replace(&mut self.reader, Box::new(io::empty()));
+        // A terminal ends its input only once, so a stream that has ended is not asked again.
+        let rest = if self.is_done { Box::new(io::empty()) } else { rest };
+        self.reader = Box::new(io::Cursor::new(text).chain(rest));
+        (self.position, self.is_done) = (start, false);
     }
 }
 
 /// The end of the last line that looks like the end of a statement, or else of any line.
-fn find_border(bytes: &[u8]) -> Option<usize> {
+pub fn line_border(bytes: &[u8]) -> Option<usize> {
     let ends_statement = |&end: &usize| {
         matches!(bytes[end.saturating_sub(8)..end].trim_ascii_end().last(), Some(b'.' | b'}'))
     };

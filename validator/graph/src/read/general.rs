@@ -1,70 +1,52 @@
 //! The general parser: `oxttl` reads what the fast paths decline, and words the syntax errors.
 
-use super::Reading;
-use super::chunks::Position;
-use super::guard::{Fault, Guard};
+use super::batch::{Batch, needs_language};
+use super::chunks::{Chunk, Chunks, Position, line_border};
+use super::fault::Fault;
+use super::guard::Guard;
+use super::intake::Reading;
+use super::outlet::Outlet;
 use super::turtle::Context;
 use crate::chars::has_scheme;
-use crate::store::builder::Builder;
 use crate::terms::text::push_iri;
-use crate::{Error, ErrorKind, Location, Result, Syntax, limits};
+use crate::{Error, ErrorKind, Result, Syntax, limits};
 use foldhash::HashSet;
-use oxrdf::vocab::rdf;
 use oxrdf::{GraphName, Quad, TermRef, TripleRef};
 use oxttl::trig::LowLevelTriGParser;
 use oxttl::turtle::LowLevelTurtleParser;
 use oxttl::{NQuadsParser, NTriplesParser, TriGParser, TurtleParser, TurtleSyntaxError};
 
-/// Reads a whole document without the fast paths, as their oracle.
-pub fn read(bytes: &[u8], reading: &Reading<'_>, builder: &mut Builder) -> Result<()> {
-    let mut position = Position::START;
-    if matches!(reading.syntax, Syntax::Turtle | Syntax::TriG) {
-        return GeneralTurtle::new(reading, &Context::new(reading), position)
-            .feed(bytes, true, builder);
-    }
-    for line in bytes.split_inclusive(|&byte| byte == b'\n' || byte == b'\r') {
-        read_line(line, position, reading, builder)?;
-        reading.checkpoint(builder)?;
-        position = position.after(line);
-    }
-    Ok(())
-}
-
 /// Reads one line of N-Triples or N-Quads, whole or not at all.
-pub fn read_line(
-    line: &[u8],
-    start: Position,
-    reading: &Reading<'_>,
-    builder: &mut Builder,
-) -> Result<()> {
-    Guard::default().line(line, true).map_err(|fault| reading.fault(fault, line, start))?;
+pub fn read_line(line: &[u8], syntax: Syntax, reading: &Reading<'_>) -> Result<Vec<Quad>, Fault> {
+    let mut guard = Guard::default();
+    guard.line(line, true)?;
+    let Some(end) = guard.token_end else { return Ok(Vec::new()) };
     // An error at the end of a line then reads the same whichever line break the file has.
-    let end = line.iter().rposition(|byte| !b"\r\n".contains(byte)).map_or(0, |last| last + 1);
-    let line = [&line[..end], b"\n"].concat();
-    let quads: Result<Vec<Quad>, _> = if reading.syntax == Syntax::NQuads {
-        NQuadsParser::new().lenient().for_slice(&line).collect()
-    } else {
-        NTriplesParser::new().lenient().for_slice(&line).map(|t| t.map(in_default_graph)).collect()
-    };
-    let quads = quads.map_err(|error| {
-        let span = error.location();
-        let span = span.start.offset as usize..span.end.offset as usize;
-        reading.fault(Fault::syntax(span, error.message()), &line, start)
-    })?;
-    for mut quad in quads {
-        if let Some(base) = &reading.loader.base {
-            resolve(&mut quad, base);
-        }
-        check(&quad).map_err(|fault| reading.fault(fault, &line, start))?;
-        if reading.loader.selects_graph(&quad.graph_name) {
-            builder.enter_graph((&quad.graph_name).into());
-            builder.insert(quad.as_ref().into(), &|_| true);
-            record_line(builder, start.line);
+    let parse = |ending: &[u8]| -> Result<Vec<Quad>, _> {
+        let line = [&line[..end], ending].concat();
+        if syntax == Syntax::NQuads {
+            NQuadsParser::new().lenient().for_slice(&line).collect()
         } else {
-            builder.skip(quad.as_ref().into(), &|_| true);
+            let triples = NTriplesParser::new().lenient().for_slice(&line);
+            triples.map(|triple| triple.map(in_default_graph)).collect()
         }
+    };
+    let mut quads = parse(b"\n").map_err(|error| {
+        let span = error.location();
+        match parse(b" .\n") {
+            Ok(_) => Fault::syntax(end..end, "the final dot of this line is missing"),
+            _ => {
+                Fault::syntax(span.start.offset as usize..span.end.offset as usize, error.message())
+            }
+        }
+    })?;
+    for quad in &mut quads {
+        if let Some(base) = &reading.loader.base {
+            resolve(quad, base);
+        }
+        check(quad)?;
     }
-    Ok(())
+    Ok(quads)
 }
 
 /// N-Triples has no relative IRIs, but a caller who names a base means them to be read.
@@ -82,22 +64,12 @@ fn resolve(quad: &mut Quad, base: &str) {
     }
 }
 
-pub fn in_default_graph(triple: oxrdf::Triple) -> Quad {
+fn in_default_graph(triple: oxrdf::Triple) -> Quad {
     triple.in_graph(GraphName::DefaultGraph)
 }
 
-fn record_line(builder: &mut Builder, line: u64) {
-    if let Some(lines) = &mut builder.lines {
-        lines.push(u32::try_from(line).unwrap_or(0));
-    }
-}
-
-pub fn needs_language(datatype: &str) -> bool {
-    datatype == rdf::LANG_STRING.as_str() || datatype == rdf::DIR_LANG_STRING.as_str()
-}
-
 /// What no syntax allows, and the lenient parsers let through.
-pub fn check(quad: &Quad) -> Result<(), Fault> {
+fn check(quad: &Quad) -> Result<(), Fault> {
     if let GraphName::NamedNode(name) = &quad.graph_name {
         check_term(name.into(), 0)?;
     }
@@ -118,15 +90,11 @@ fn check_term(term: TermRef<'_>, depth: usize) -> Result<(), Fault> {
             Err(Fault::term_size(0))
         }
         TermRef::NamedNode(iri) if !has_scheme(iri.as_str()) => {
-            let message =
-                format!("{iri} is a relative IRI; pass --base to say what it is relative to");
-            Err(Fault::syntax(0..0, message))
+            Err(Fault::relative(0..0, iri.as_str()))
         }
         TermRef::Literal(literal) if literal.language().is_none() => {
             if needs_language(literal.datatype().as_str()) {
-                let message =
-                    format!("a literal of type {} needs a language tag", literal.datatype());
-                return Err(Fault::syntax(0..0, message));
+                return Err(Fault::untagged(0..0, literal.datatype().as_str()));
             }
             check_term(literal.datatype().into(), depth)
         }
@@ -138,46 +106,75 @@ fn check_term(term: TermRef<'_>, depth: usize) -> Result<(), Fault> {
     }
 }
 
-/// Tells the labels in a document from those that the Oxigraph parsers draw at random for
+/// Tells the labels in a document from those that `oxttl` draws at random for
 /// anonymous nodes, which would make each run's output differ.
 #[derive(Default)]
-pub struct WrittenLabels(HashSet<Vec<u8>>);
+struct WrittenLabels(HashSet<Vec<u8>>);
 
 impl WrittenLabels {
     fn looks_random(label: &[u8]) -> bool {
         (17..=32).contains(&label.len()) && label.iter().all(u8::is_ascii_hexdigit)
     }
 
-    pub fn scan(&mut self, text: &[u8]) {
+    fn scan(&mut self, text: &[u8]) {
         let runs = text.split(|byte| !byte.is_ascii_hexdigit());
         self.0.extend(runs.filter(|run| Self::looks_random(run)).map(<[u8]>::to_vec));
     }
 
-    pub fn contains(&self, label: &str) -> bool {
+    fn contains(&self, label: &str) -> bool {
         !Self::looks_random(label.as_bytes()) || self.0.contains(label.as_bytes())
     }
 }
 
-/// Reads Turtle or TriG from the start of some statement to the end of the document.
-pub struct GeneralTurtle<'a> {
+/// Reads Turtle or TriG from the start of some statement, where `context` holds, to the end.
+pub fn read_turtle(
+    mut chunks: Chunks<'_>,
+    context: &Context,
+    reading: &Reading<'_>,
+    outlet: &mut Outlet<'_>,
+) -> Result<()> {
+    let mut piece = chunks.next(Vec::new(), line_border)?;
+    let mut turtle = GeneralTurtle::new(reading, context, piece.chunk().start);
+    loop {
+        turtle.feed(&piece.chunk(), outlet)?;
+        if chunks.is_done {
+            return turtle.end(outlet);
+        }
+        piece = chunks.next(piece.buffer, line_border)?;
+    }
+}
+
+/// A batch is handed in once it has so many triples, or bytes of terms.
+const BATCH_TRIPLES: usize = 4096;
+const BATCH_BYTES: usize = 1 << 20;
+/// Stands for the name of the graph that is open where the parser starts.
+const REOPENED_GRAPH: &str = "urn:x-shapefrag:reopened-graph";
+
+struct GeneralTurtle<'a> {
     reading: &'a Reading<'a>,
     parser: Parser,
     guard: Guard,
     labels: WrittenLabels,
+    batch: Batch,
     /// Text that waits for the end of a long string.
     pending: Vec<u8>,
-    /// Where the parser's input starts, after the one line of `preamble` bytes.
-    start: Position,
+    /// The offset in the document at which the parser's input starts, after `preamble` bytes.
+    start: u64,
     preamble: u64,
     position: Position,
-    /// Stands for the name of the graph that the preamble opens, if that graph is wanted.
-    selected_graph: Option<GraphName>,
+    /// The last two lines that have tokens, since an error is in one of them.
+    recent: [Line; 2],
 }
 
-const REOPENED_GRAPH: &str = "urn:x-shapefrag:reopened-graph";
+#[derive(Clone)]
+struct Line {
+    text: Vec<u8>,
+    start: Position,
+    token_end: usize,
+}
 
 impl<'a> GeneralTurtle<'a> {
-    pub fn new(reading: &'a Reading<'a>, context: &Context, start: Position) -> Self {
+    fn new(reading: &'a Reading<'a>, context: &Context, start: Position) -> Self {
         let mut preamble = String::new();
         let prefixes =
             context.prefixes.iter().map(|(name, iri)| (format!("PREFIX {name}: "), &**iri));
@@ -187,7 +184,7 @@ impl<'a> GeneralTurtle<'a> {
             preamble.push_str(&keyword);
             push_iri(&mut preamble, iri);
         }
-        if context.open_graph.is_some() {
+        if context.is_in_graph {
             preamble.push_str(&format!("<{REOPENED_GRAPH}> {{"));
         }
         preamble.push('\n');
@@ -196,77 +193,105 @@ impl<'a> GeneralTurtle<'a> {
             _ => Parser::Turtle(TurtleParser::new().lenient().low_level()),
         };
         parser.extend(preamble.as_bytes());
-        let reopened = oxrdf::NamedNode::new_unchecked(REOPENED_GRAPH).into();
+        let line = Line { text: Vec::new(), start, token_end: 0 };
         Self {
             reading,
             parser,
             guard: Guard::default(),
             labels: WrittenLabels::default(),
+            batch: reading.intake.batches.open(),
             pending: Vec::new(),
-            start,
+            start: start.offset,
             preamble: preamble.len() as u64,
             position: start,
-            selected_graph: (context.open_graph == Some(true)).then_some(reopened),
+            recent: [line.clone(), line],
         }
     }
 
     /// Takes whole lines.
-    pub fn feed(&mut self, bytes: &[u8], is_last: bool, builder: &mut Builder) -> Result<()> {
+    fn feed(&mut self, chunk: &Chunk<'_>, outlet: &mut Outlet<'_>) -> Result<()> {
         let mut text = std::mem::take(&mut self.pending);
-        text.extend_from_slice(bytes);
+        text.extend_from_slice(chunk.bytes);
         let mut rest = &text[..];
         while !rest.is_empty() {
-            let line = match self.guard.line(rest, is_last) {
+            let line = match self.guard.line(rest, chunk.is_last) {
                 Ok(Some(length)) => &rest[..length],
                 Ok(None) => break,
-                Err(fault) => return Err(self.reading.fault(fault, rest, self.position)),
+                Err(fault) => return Err(fault.into_error(self.reading.name, rest, self.position)),
             };
+            if let Some(token_end) = self.guard.token_end {
+                self.recent.swap(0, 1);
+                let last = &mut self.recent[1];
+                line.clone_into(&mut last.text);
+                (last.start, last.token_end) = (self.position, token_end);
+            }
             self.labels.scan(line);
             self.parser.extend(line);
-            self.drain(builder)?;
+            self.drain(outlet)?;
             self.position = self.position.after(line);
             rest = &rest[line.len()..];
         }
         self.pending = rest.to_vec();
-        if is_last {
-            // Without a line to follow it, the preamble is still unread.
-            self.drain(builder)?;
-            self.parser.end();
-            self.drain(builder)?;
-            for (name, namespace) in self.parser.prefixes() {
-                builder.declare_prefix(name, namespace);
-            }
-        }
         Ok(())
     }
 
-    fn drain(&mut self, builder: &mut Builder) -> Result<()> {
+    fn end(mut self, outlet: &mut Outlet<'_>) -> Result<()> {
+        // This ends the last token, so any later error is about what is missing.
+        self.parser.extend(b"\n");
+        self.drain(outlet)?;
+        self.parser.end();
+        self.drain(outlet).map_err(|error| match &self.recent[1] {
+            Line { text, token_end: end @ 1.., .. }
+                if error.kind() == ErrorKind::Syntax && !b".{}".contains(&text[end - 1]) =>
+            {
+                let message = "the file ends before the final dot of this statement";
+                self.error_in(1, Fault::syntax(*end..*end, message))
+            }
+            _ => error.at(self.position.locate(self.reading.name, &[], 0..0)).with_excerpt(None),
+        })?;
+        for (name, namespace) in self.parser.prefixes() {
+            self.batch.remarks.prefixes.declare(name, namespace);
+        }
+        outlet.push(self.batch)
+    }
+
+    fn drain(&mut self, outlet: &mut Outlet<'_>) -> Result<()> {
         while let Some(quad) = self.parser.next() {
             let quad = quad.map_err(|error| self.syntax_error(&error))?;
-            check(&quad).map_err(|fault| self.reading.fault(fault, b"", self.position))?;
-            let is_reopened = self.selected_graph.as_ref() == Some(&quad.graph_name);
-            if is_reopened || self.reading.loader.selects_graph(&quad.graph_name) {
-                if !is_reopened {
-                    builder.enter_graph((&quad.graph_name).into());
-                }
-                builder.insert(quad.as_ref().into(), &|label| self.labels.contains(label));
-                record_line(builder, self.position.line);
-            } else {
-                builder.skip(quad.as_ref().into(), &|label| self.labels.contains(label));
+            check(&quad).map_err(|fault| self.error_in(1, fault))?;
+            if !matches!(&quad.graph_name, GraphName::NamedNode(name) if name == REOPENED_GRAPH) {
+                self.batch.enter_graph((&quad.graph_name).into(), true);
             }
-            self.reading.checkpoint(builder)?;
+            self.batch.insert(quad.as_ref().into(), 0, &|label| self.labels.contains(label));
+            self.batch.count_lines(&Chunk {
+                bytes: &[],
+                start: self.recent[1].start,
+                is_last: false,
+            });
+            if self.batch.triples.len() >= BATCH_TRIPLES
+                || self.batch.terms.text_bytes() >= BATCH_BYTES
+            {
+                outlet
+                    .push(std::mem::replace(&mut self.batch, self.reading.intake.batches.open()))?;
+            }
         }
         Ok(())
     }
 
     fn syntax_error(&self, error: &TurtleSyntaxError) -> Error {
         let span = error.location();
-        let offset = |own: u64| self.start.offset + own.saturating_sub(self.preamble);
-        let line = self.start.line + span.start.line.saturating_sub(1);
-        let column = span.start.column + if span.start.line <= 1 { self.start.column } else { 1 };
-        let bytes = offset(span.start.offset)..offset(span.end.offset);
-        let location = Location::in_file(self.reading.name).spanning(line, column, bytes);
-        Error::new(ErrorKind::Syntax, error.message()).at(location)
+        let [start, end] =
+            [span.start, span.end].map(|own| self.start + own.offset.saturating_sub(self.preamble));
+        let index = usize::from(start >= self.recent[1].start.offset);
+        let line = &self.recent[index];
+        let within =
+            |offset: u64| line.token_end.min(offset.saturating_sub(line.start.offset) as usize);
+        self.error_in(index, Fault::syntax(within(start)..within(end), error.message()))
+    }
+
+    fn error_in(&self, recent: usize, fault: Fault) -> Error {
+        let Line { text, start, .. } = &self.recent[recent];
+        fault.into_error(self.reading.name, text, *start)
     }
 }
 

@@ -4,51 +4,15 @@
 //! mode would read a string with a missing quote on into the next line. So the lenient mode
 //! parses, and every line passes this guard first.
 
-use super::chunks::{Position, valid_prefix};
+use super::fault::{Fault, check_utf8};
 use crate::chars::{find_iri_end, find_string_end, is_local_escape};
 use crate::limits::{TERM_BYTES, TRIPLE_TERM_DEPTH};
-use crate::{Error, ErrorKind};
-use std::ops::Range;
-
-pub struct Fault {
-    pub span: Range<usize>,
-    pub kind: ErrorKind,
-    pub message: String,
-}
-
-impl Fault {
-    pub fn syntax(span: Range<usize>, message: impl Into<String>) -> Self {
-        Self { span, kind: ErrorKind::Syntax, message: message.into() }
-    }
-
-    pub fn limit(at: usize, what: &str, limit: impl std::fmt::Display) -> Self {
-        let message = format!("{what} passes the limit of {limit}");
-        Self { span: at..at + 1, kind: ErrorKind::Limit, message }
-    }
-
-    /// `text` is what the span counts in, and stands at `start` in `file`.
-    pub fn into_error(self, file: &str, text: &[u8], start: Position) -> Error {
-        Error::new(self.kind, self.message).at(start.locate(file, text, self.span))
-    }
-
-    pub fn term_size(at: usize) -> Self {
-        Self::limit(at, "a term", format_args!("{TERM_BYTES} bytes"))
-    }
-}
-
-/// Fails at the first byte in `span` that is not UTF-8.
-pub fn check_utf8(bytes: &[u8], span: Range<usize>) -> Result<(), Fault> {
-    let at = span.start + valid_prefix(&bytes[span.clone()]).len();
-    if at == span.end {
-        return Ok(());
-    }
-    let message = format!("the byte 0x{:02X} is not UTF-8; save the file as UTF-8", bytes[at]);
-    Err(Fault::syntax(at..at + 1, message))
-}
 
 #[derive(Default, Clone, Copy)]
 pub struct Guard {
     open_triple_terms: usize,
+    /// Where the last token of the last line ends, if that has one.
+    pub token_end: Option<usize>,
 }
 
 impl Guard {
@@ -56,7 +20,7 @@ impl Guard {
     /// string goes on beyond `bytes` and more text is to come.
     pub fn line(&mut self, bytes: &[u8], is_last: bool) -> Result<Option<usize>, Fault> {
         let mut depth = self.open_triple_terms;
-        let mut at = 0;
+        let (mut at, mut token_end) = (0, None);
         while at < bytes.len() {
             let start = at;
             at = match bytes[at..] {
@@ -94,8 +58,9 @@ impl Guard {
                 return Err(Fault::term_size(start));
             }
             check_utf8(bytes, start..at)?;
+            token_end = if bytes[start].is_ascii_whitespace() { token_end } else { Some(at) };
         }
-        self.open_triple_terms = depth;
+        *self = Self { open_triple_terms: depth, token_end };
         let line_break = if bytes[at..].starts_with(b"\r\n") { 2 } else { 1 };
         Ok(Some(bytes.len().min(at + line_break)))
     }

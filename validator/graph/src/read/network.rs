@@ -1,7 +1,7 @@
 //! Fetching documents, and what every HTTP request of ours has in common.
 
 use crate::limits::{FETCH_BYTES, FETCH_SECONDS, REDIRECTS};
-use crate::{Error, ErrorKind, Result};
+use crate::{Error, ErrorKind, Result, Syntax};
 use reqwest::Url;
 use reqwest::blocking::{Client, ClientBuilder, Response};
 use reqwest::header::{ACCEPT, CONTENT_TYPE, LINK};
@@ -27,8 +27,16 @@ pub fn causes(error: &(dyn std::error::Error + 'static)) -> String {
     std::iter::successors(Some(error), |error| error.source()).last().unwrap_or(error).to_string()
 }
 
-/// A document, and the URL that it came from in the end.
-pub(super) fn fetch(iri: &str, accept: &str) -> Result<(Vec<u8>, String)> {
+#[derive(Debug, Clone)]
+pub(super) struct Fetched {
+    pub bytes: Vec<u8>,
+    /// Where it came from in the end.
+    pub url: String,
+    /// The JSON-LD context that a header names for it.
+    pub context: Option<String>,
+}
+
+pub(super) fn fetch(iri: &str, accept: &str) -> Result<Fetched> {
     let failure = |kind, cause: String| Error::new(kind, format!("cannot fetch <{iri}>: {cause}"));
     let broken = |error: &(dyn std::error::Error + 'static)| failure(ErrorKind::Io, causes(error));
     let get = |url: Url| {
@@ -42,9 +50,17 @@ pub(super) fn fetch(iri: &str, accept: &str) -> Result<(Vec<u8>, String)> {
     };
     let mut response =
         get(Url::parse(iri).map_err(|error| broken(&error))?).map_err(|error| broken(&error))?;
-    if let Some(alternate) = alternate(&response) {
+    if let Some(alternate) = links(&response, accept).alternate {
         response = get(alternate).map_err(|error| broken(&error))?;
     }
+    let mut contexts = links(&response, accept).contexts;
+    if contexts.len() > 1 {
+        return Err(failure(
+            ErrorKind::Syntax,
+            "its Link headers name several contexts".to_owned(),
+        ));
+    }
+    let context = contexts.pop().map(String::from);
     let too_large =
         || failure(ErrorKind::Limit, format!("it passes the limit of {FETCH_BYTES} bytes"));
     if response.content_length().is_some_and(|length| length > FETCH_BYTES) {
@@ -56,19 +72,66 @@ pub(super) fn fetch(iri: &str, accept: &str) -> Result<(Vec<u8>, String)> {
     decoded
         .and_then(|decoded| decoded.text.take(FETCH_BYTES + 1).read_to_end(&mut bytes))
         .map_err(|error| broken(&error))?;
-    if bytes.len() as u64 > FETCH_BYTES { Err(too_large()) } else { Ok((bytes, url)) }
+    if bytes.len() as u64 > FETCH_BYTES {
+        Err(too_large())
+    } else {
+        Ok(Fetched { bytes, url, context })
+    }
 }
 
-/// Where a web page says that its JSON-LD is, as schema.org does.
-fn alternate(response: &Response) -> Option<Url> {
-    response.headers().get(CONTENT_TYPE)?.to_str().ok()?.contains("html").then_some(())?;
-    let mut links = response
-        .headers()
-        .get_all(LINK)
-        .iter()
-        .filter_map(|value| value.to_str().ok())
-        .flat_map(|value| value.split(','));
-    let link =
-        links.find(|link| link.contains("alternate") && link.contains("application/ld+json"))?;
-    response.url().join(link.split_once('<')?.1.split_once('>')?.0).ok()
+/// What the `Link` headers say, as far as section 9.4 of the JSON-LD 1.1 API heeds them.
+#[derive(Default)]
+struct Links {
+    /// Where the JSON-LD is, for a response that is neither JSON nor RDF.
+    alternate: Option<Url>,
+    /// For plain JSON.
+    contexts: Vec<Url>,
+}
+
+fn links(response: &Response, accept: &str) -> Links {
+    const JSON_LD: &str = "application/ld+json";
+    let headers =
+        |name| response.headers().get_all(name).iter().filter_map(|value| value.to_str().ok());
+    let media_type = headers(CONTENT_TYPE).next().unwrap_or_default().to_ascii_lowercase();
+    let media_type = media_type.split(';').next().unwrap_or_default().trim();
+    let is_json = media_type == "application/json" || media_type.ends_with("+json");
+    let is_wanted = is_json || Syntax::from_name(media_type).is_some() && accept.contains("turtle");
+    let mut links = Links::default();
+    for link in headers(LINK).flat_map(|header| split_outside_quotes(header, ',')) {
+        let mut parts = split_outside_quotes(link, ';');
+        let target = parts.next().and_then(|own| own.strip_prefix('<')?.strip_suffix('>'));
+        let Some(url) = target.and_then(|target| response.url().join(target).ok()) else {
+            continue;
+        };
+        let parameters: Vec<_> = parts.filter_map(|part| part.split_once('=')).collect();
+        let has = |name: &str, word: &str| {
+            let values = parameters.iter().filter(|own| own.0.trim().eq_ignore_ascii_case(name));
+            values
+                .flat_map(|own| own.1.split([' ', '"', ';']))
+                .any(|own| own.eq_ignore_ascii_case(word))
+        };
+        if !is_wanted && has("rel", "alternate") && has("type", JSON_LD) {
+            links.alternate.get_or_insert(url);
+        } else if is_json
+            && media_type != JSON_LD
+            && has("rel", "http://www.w3.org/ns/json-ld#context")
+        {
+            links.contexts.push(url);
+        }
+    }
+    links
+}
+
+/// Splits a header, but not inside `"…"` or `<…>`.
+fn split_outside_quotes(header: &str, separator: char) -> impl Iterator<Item = &str> {
+    let mut closing = None;
+    let is_border = move |c: char| {
+        closing = match (closing, c) {
+            (None, '"') => Some('"'),
+            (None, '<') => Some('>'),
+            _ => closing.filter(|&own| own != c),
+        };
+        closing.is_none() && c == separator
+    };
+    header.split(is_border).map(str::trim)
 }

@@ -1,87 +1,105 @@
 //! The fast path for N-Triples and N-Quads. A line that it declines goes to the general parser.
 
 use super::batch::Batch;
-use super::chunks::{Chunk, Chunks, valid_prefix};
+use super::chunks::{Border, Chunk, Chunks, line_border, valid_prefix};
+use super::general;
 use super::guesses::Guesses;
+use super::intake::Reading;
+use super::outlet::Outlet;
+use super::pipeline::{self, Grammar, Parsed};
 use super::scanner::Scanner;
-use super::{Reading, general};
 use crate::chars::has_scheme;
-use crate::store::builder::Builder;
 use crate::store::named::GraphLabel;
 use crate::terms::TermId;
 use crate::terms::kind::KindId;
-use crate::{Error, ErrorKind, Result, Syntax, Warning};
+use crate::{ErrorKind, Result, Syntax};
 use std::ops::Range;
 
-pub fn read(chunks: Chunks<'_>, reading: &Reading<'_>, builder: &mut Builder) -> Result<()> {
-    let mut skipped: Option<(u64, Error)> = None;
-    let parse = |chunk: &Chunk<'_>, batch: &mut Batch| parse_lines(chunk.bytes, reading, batch);
-    chunks.process(parse, |chunk, batch, declined| {
-        batch.commit(builder, chunk.bytes, chunk.start);
-        let (mut position, mut passed) = (chunk.start, 0);
-        for line in declined {
-            position = position.after(&chunk.bytes[passed..line.start]);
-            passed = line.start;
-            match general::read_line(&chunk.bytes[line], position, reading, builder) {
-                Err(error) if reading.loader.lenient && error.kind() == ErrorKind::Syntax => {
-                    skipped.get_or_insert((0, error)).0 += 1;
-                }
-                outcome => outcome?,
-            }
-        }
-        reading.checkpoint(builder)
-    })?;
-    if let Some((count, first)) = skipped {
-        let lines = crate::wording::counted(count as usize, "bad line");
-        let message = format!("skipped {lines}, the first of them here: {}", first.message());
-        builder.warnings.push(Warning::new(message).at(first.location().cloned()));
-    }
-    Ok(())
+pub fn read(
+    mut chunks: Chunks<'_>,
+    syntax: Syntax,
+    reading: &Reading<'_>,
+    outlet: &mut Outlet<'_>,
+) -> Result<()> {
+    pipeline::read(&Lines { syntax, reading }, (), &mut chunks, reading.intake, outlet).map(drop)
 }
 
-/// Fills `batch`, and returns the lines that were declined.
-fn parse_lines(bytes: &[u8], reading: &Reading<'_>, batch: &mut Batch) -> Vec<Range<usize>> {
-    batch.clear();
-    let mut declined = Vec::new();
-    let mut base = 0;
-    // Each round takes the whole lines up to the next byte that is not UTF-8.
-    while base < bytes.len() {
-        let mut text = valid_prefix(&bytes[base..]);
-        if base + text.len() < bytes.len() {
-            text = text.trim_end_matches(|c| c != '\n' && c != '\r');
+struct Lines<'a> {
+    syntax: Syntax,
+    reading: &'a Reading<'a>,
+}
+
+impl Grammar for Lines<'_> {
+    type Context = ();
+    const BORDER: Border = line_border;
+
+    fn parse(&self, chunk: &Chunk<'_>, (): &(), batch: &mut Batch) -> Result<Parsed<()>> {
+        let (bytes, mut base) = (chunk.bytes, 0);
+        // Each round takes the whole lines up to the next byte that is not UTF-8.
+        while base < bytes.len() {
+            let uses_fast_path = self.reading.loader.uses_fast_path;
+            let mut text = if uses_fast_path { valid_prefix(&bytes[base..]) } else { "" };
+            if base + text.len() < bytes.len() {
+                text = text.trim_end_matches(|c| c != '\n' && c != '\r');
+            }
+            let mut parser = Parser {
+                scanner: Scanner { text, at: 0 },
+                base,
+                lines: self,
+                batch,
+                scratch: Default::default(),
+                last_subject: None,
+                predicates: Guesses::new(),
+            };
+            while parser.scanner.next_byte().is_some() {
+                let start = parser.scanner.at;
+                if parser.line().is_none() {
+                    parser.scanner.at = start;
+                    parser.scanner.skip_to_line_end();
+                    self.declined(chunk, base + start..base + parser.scanner.at, parser.batch)?;
+                }
+            }
+            let start = base + text.len();
+            let length = memchr::memchr2(b'\n', b'\r', &bytes[start..]);
+            base = length.map_or(bytes.len(), |length| start + length + 1);
+            self.declined(chunk, start..base, batch)?;
         }
-        let mut parser = Parser {
-            scanner: Scanner { text, at: 0 },
-            base,
-            reading,
-            batch,
-            scratch: Default::default(),
-            last_subject: None,
-            predicates: Guesses::new(),
-        };
-        while parser.scanner.next_byte().is_some() {
-            let start = parser.scanner.at;
-            if parser.line().is_none() {
-                parser.scanner.at = start;
-                parser.scanner.skip_to_line_end();
-                declined.push(base + start..base + parser.scanner.at);
+        Ok(Parsed::new(bytes.len(), ()))
+    }
+}
+
+impl Lines<'_> {
+    #[cold]
+    fn declined(&self, chunk: &Chunk<'_>, line: Range<usize>, batch: &mut Batch) -> Result<()> {
+        let Reading { loader, name, .. } = self.reading;
+        match general::read_line(&chunk.bytes[line.clone()], self.syntax, self.reading) {
+            Ok(quads) => quads.iter().for_each(|quad| {
+                batch.enter_graph((&quad.graph_name).into(), true);
+                batch.insert(quad.as_ref().into(), line.start, &|_| true);
+            }),
+            Err(mut fault) => {
+                let is_skipped = loader.lenient && fault.kind == ErrorKind::Syntax;
+                if let Some((count, _)) = batch.remarks.skipped.as_mut().filter(|_| is_skipped) {
+                    *count += 1;
+                    return Ok(());
+                }
+                fault.span = line.start + fault.span.start..line.start + fault.span.end;
+                let error = fault.into_error(name, chunk.bytes, chunk.start);
+                if !is_skipped {
+                    return Err(error);
+                }
+                batch.remarks.skipped = Some((1, error));
             }
         }
-        let start = base + text.len();
-        base =
-            memchr::memchr2(b'\n', b'\r', &bytes[start..]).map_or(bytes.len(), |end| start + end);
-        if base > start {
-            declined.push(start..base);
-        }
+        self.reading.check(batch)
     }
-    declined
 }
 
 struct Parser<'a> {
     scanner: Scanner<'a>,
     /// Where the scanner's text starts in the chunk.
     base: usize,
-    reading: &'a Reading<'a>,
+    lines: &'a Lines<'a>,
     batch: &'a mut Batch,
     scratch: [String; 2],
     /// The last subject with the space after it. The next line mostly starts the same.
@@ -97,19 +115,14 @@ impl Parser<'_> {
         self.scanner.skip_spaces();
         let predicate = self.predicate()?;
         self.scanner.skip_spaces();
-        let object = match self.scanner.peek()? {
-            b'"' => self.literal()?,
-            _ => self.resource()?,
-        };
+        let object = self.object()?;
         self.scanner.skip_spaces();
-        self.predicates.pass_object(object, self.batch.kind(object));
-        let is_selected = self.graph()?;
+        self.predicates.pass_object(object, self.batch.terms.kind(object));
+        self.graph()?;
         self.scanner.eat(".").then_some(())?;
         self.scanner.skip_spaces();
         matches!(self.scanner.peek(), None | Some(b'\n' | b'\r' | b'#')).then_some(())?;
-        if is_selected {
-            self.batch.push([subject, predicate, object], offset);
-        }
+        self.batch.push([subject, predicate, object], offset);
         Some(())
     }
 
@@ -137,6 +150,28 @@ impl Parser<'_> {
     }
 
     #[inline]
+    fn object(&mut self) -> Option<TermId> {
+        match self.scanner.rest() {
+            [b'"', ..] => self.literal(),
+            [b'<', b'<', b'(', ..] => self.triple_term(),
+            _ => self.resource(),
+        }
+    }
+
+    /// One with another inside is declined.
+    fn triple_term(&mut self) -> Option<TermId> {
+        self.scanner.at += 3;
+        self.scanner.skip_spaces();
+        let subject = self.resource()?;
+        self.scanner.skip_spaces();
+        let predicate = self.iri()?;
+        self.scanner.skip_spaces();
+        let object = if self.scanner.peek()? == b'"' { self.literal() } else { self.resource() }?;
+        self.scanner.skip_spaces();
+        self.scanner.eat(")>>").then(|| self.batch.triple_term([subject, predicate, object]))
+    }
+
+    #[inline]
     fn resource(&mut self) -> Option<TermId> {
         match self.scanner.peek()? {
             b'_' => Some(self.batch.intern(KindId::BLANK, self.scanner.blank_label()?)),
@@ -155,7 +190,7 @@ impl Parser<'_> {
         let [for_text, for_datatype] = &mut self.scratch;
         let text = self.scanner.short_string(for_text)?;
         let kind = if self.scanner.peek()? == b'@' {
-            self.batch.tagged(self.scanner.language_tag()?)
+            self.batch.tagged(self.scanner.language_tag()?, self.scanner.direction()?)
         } else if self.scanner.eat("^^") {
             self.batch.typed(absolute_iri(&mut self.scanner, for_datatype)?)?
         } else {
@@ -164,25 +199,18 @@ impl Parser<'_> {
         Some(self.batch.intern(kind, text))
     }
 
-    /// Reads the graph name, if any, and tells whether that graph is wanted.
+    /// Reads the graph name, if any.
     #[inline]
-    fn graph(&mut self) -> Option<bool> {
-        let (loader, next) = (self.reading.loader, self.scanner.peek()?);
-        let name = match next {
-            _ if self.reading.syntax != Syntax::NQuads => {
-                return (next == b'.').then(|| loader.selects(None));
-            }
+    fn graph(&mut self) -> Option<()> {
+        let name = match self.scanner.peek()? {
+            _ if self.lines.syntax != Syntax::NQuads => return Some(()),
             b'.' => GraphLabel::Default,
             b'_' => GraphLabel::Blank(self.scanner.blank_label()?),
             _ => GraphLabel::Iri(absolute_iri(&mut self.scanner, &mut self.scratch[0])?),
         };
-        let is_selected =
-            loader.selects(if let GraphLabel::Iri(iri) = name { Some(iri) } else { None });
-        if is_selected {
-            self.batch.enter_graph(name, loader.keeps_graphs);
-        }
         self.scanner.skip_spaces();
-        Some(is_selected)
+        (self.scanner.peek()? == b'.')
+            .then(|| self.batch.enter_graph(name, self.lines.reading.keeps_graphs))
     }
 }
 

@@ -1,11 +1,15 @@
 //! Finding the documents that other documents name: imported shapes and JSON-LD contexts.
 
-use super::Source;
-use super::network;
-use super::source::file_iri;
-use crate::{Error, ErrorKind, Result};
+use super::decode::decode;
+use super::network::{self, Fetched};
+use super::source::file_path;
+use super::{Source, archive};
+use crate::threads::lock;
+use crate::{Error, ErrorKind, Location, Result, Warning};
+use std::collections::HashMap;
 use std::io::Read;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex};
 
 const RDF_TYPES: &str =
     "text/turtle, application/rdf+xml;q=0.9, application/ld+json;q=0.8, */*;q=0.1";
@@ -17,7 +21,19 @@ const CONTEXT_TYPES: &str = "application/ld+json, application/json;q=0.9, */*;q=
 pub struct Resolver {
     mappings: Vec<(String, PathBuf)>,
     pub(super) files: Vec<PathBuf>,
+    follows_files: bool,
     allows_network: bool,
+    fetched: Arc<Mutex<HashMap<String, Fetched>>>,
+}
+
+/// The text of a JSON-LD context.
+pub(super) struct Found {
+    pub bytes: Vec<u8>,
+    /// What messages call it.
+    pub name: String,
+    /// What its relative references start from.
+    pub url: String,
+    pub warning: Option<Warning>,
 }
 
 impl Resolver {
@@ -32,57 +48,117 @@ impl Resolver {
         self
     }
 
-    /// Offers a file: as the ontology that it declares, or as the context of the same file name.
+    /// Offers a file: as the ontology that it declares, or with a warning as the context of the same
+    /// file name.
     pub fn with_file(mut self, path: impl Into<PathBuf>) -> Self {
         self.files.push(path.into());
         self
     }
 
+    /// Lets a document that is a file lead to other files: by a relative import or context, or by a
+    /// `catalog-v001.xml` beside it. No document from memory, a stream or the network can.
+    pub fn with_local_files(self, follows_files: bool) -> Self {
+        Self { follows_files, ..self }
+    }
+
     /// Fetches over HTTP what is not found otherwise, within limits on size, time and redirects.
+    /// This resolver and its clones fetch each context once.
     pub fn with_network(self, allows_network: bool) -> Self {
         Self { allows_network, ..self }
     }
 
-    /// The file that was mapped to `iri`, or that has it as its own URL.
-    pub(super) fn file(&self, iri: &str) -> Option<&PathBuf> {
-        let mapped =
-            self.mappings.iter().find(|(own, _)| is_same_document(own, iri)).map(|(_, path)| path);
-        mapped
-            .or_else(|| self.files.iter().find(|path| file_iri(path).is_some_and(|own| own == iri)))
+    /// The file that was mapped to `iri`.
+    pub(super) fn mapped(&self, iri: &str) -> Option<Source> {
+        let mapping = self.mappings.iter().find(|(own, _)| document_of(own) == document_of(iri));
+        mapping.map(|(_, path)| Source::path(path))
+    }
+
+    /// The file at the URL `iri`, or the entry of an archive there. It must have been offered,
+    /// unless it `is_asked_by_file` and such may be followed.
+    pub(super) fn local(&self, iri: &str, is_asked_by_file: bool) -> Option<Source> {
+        let path = file_path(iri)?;
+        let file = path.ancestors().find(|own| own.is_file())?;
+        let is_same = |own: &&PathBuf| {
+            own.file_name() == file.file_name()
+                && own.canonicalize().ok() == file.canonicalize().ok()
+        };
+        let near = || {
+            std::env::current_dir()
+                .ok()
+                .and_then(|folder| file.strip_prefix(folder).ok())
+                .unwrap_or(file)
+        };
+        let inside = path.strip_prefix(file).ok()?;
+        let file = match self.files.iter().find(is_same) {
+            Some(offered) => offered,
+            None => (self.follows_files && is_asked_by_file).then(near)?,
+        };
+        if inside == Path::new("") {
+            Some(Source::path(file))
+        } else {
+            archive::find(file, inside.to_owned())
+        }
     }
 
     /// The imported document `iri` from the network, if that is allowed.
     pub(super) fn fetch(&self, iri: &str) -> Option<Result<Source>> {
-        let fetched = (self.allows_network && iri.starts_with("http"))
-            .then(|| network::fetch(iri, RDF_TYPES))?;
-        Some(fetched.map(|(bytes, url)| Source::bytes(iri, bytes).with_base_iri(url)))
+        let fetched =
+            (self.allows_network && is_web(iri)).then(|| network::fetch(iri, RDF_TYPES))?;
+        Some(fetched.map(|Fetched { bytes, url, context }| {
+            context
+                .into_iter()
+                .fold(Source::bytes(iri, bytes).with_base_iri(url), Source::with_context)
+        }))
     }
 
-    pub(super) fn context(&self, iri: &str) -> Result<Vec<u8>> {
+    pub(super) fn context(&self, iri: &str, is_asked_by_file: bool) -> Result<Found> {
+        let read = |source: Source, warning| {
+            let bytes = read_whole(&source)?;
+            Ok(Found { bytes, name: source.name, url: iri.to_owned(), warning })
+        };
+        if let Some(source) = self.mapped(iri).or_else(|| self.local(iri, is_asked_by_file)) {
+            return read(source, None);
+        }
         let name = iri.rsplit('/').next().unwrap_or(iri);
-        let mut namesakes =
-            self.files.iter().filter(|path| path.file_name().is_some_and(|own| own == name));
-        if let Some(path) = self.file(iri).or_else(|| namesakes.next()) {
-            let mut bytes = Vec::new();
-            let decoded =
-                std::fs::File::open(path).and_then(|file| super::decode::decode(Box::new(file)));
-            let read = decoded.and_then(|mut decoded| decoded.text.read_to_end(&mut bytes));
-            return read
-                .map(|_| bytes)
-                .map_err(|cause| Error::io(&path.display().to_string(), &cause));
+        if let Some(path) =
+            self.files.iter().find(|path| path.file_name().is_some_and(|own| own == name))
+        {
+            let shown = path.display().to_string();
+            let message = format!(
+                "taken as the JSON-LD context <{iri}> by its file name alone; if that is right, pass --map {iri}={shown}"
+            );
+            return read(
+                Source::path(path),
+                Some(Warning::new(message).at(Location::in_file(&shown))),
+            );
         }
-        let is_remote = iri.starts_with("http");
-        if self.allows_network && is_remote {
-            return Ok(network::fetch(iri, CONTEXT_TYPES)?.0);
+        if self.allows_network && is_web(iri) {
+            let mut known = lock(&self.fetched);
+            if !known.contains_key(iri) {
+                known.insert(iri.to_owned(), network::fetch(iri, CONTEXT_TYPES)?);
+            }
+            let Fetched { bytes, url, .. } = known[iri].clone();
+            return Ok(Found { bytes, name: iri.to_owned(), url, warning: None });
         }
-        let network = if is_remote { ", or --allow-network" } else { "" };
+        let network = if is_web(iri) { ", or --allow-network" } else { "" };
         let message =
             format!("the JSON-LD context <{iri}> is not at hand; pass --map {iri}=FILE{network}");
         Err(Error::new(ErrorKind::Unsupported, message))
     }
 }
 
+pub(super) fn read_whole(source: &Source) -> Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    let read =
+        source.open().and_then(decode).and_then(|mut decoded| decoded.text.read_to_end(&mut bytes));
+    read.map(|_| bytes).map_err(|cause| Error::io(&source.name, &cause))
+}
+
+pub(super) fn is_web(iri: &str) -> bool {
+    iri.starts_with("http:") || iri.starts_with("https:")
+}
+
 /// People write an ontology's IRI with and without its last `#` or `/`.
-pub(super) fn is_same_document(a: &str, b: &str) -> bool {
-    a.trim_end_matches(['#', '/']) == b.trim_end_matches(['#', '/'])
+pub(super) fn document_of(iri: &str) -> &str {
+    iri.trim_end_matches(['#', '/'])
 }

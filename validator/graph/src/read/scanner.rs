@@ -5,8 +5,8 @@
 
 use crate::chars::*;
 use crate::limits::TERM_BYTES;
-use oxrdf::NamedNodeRef;
 use oxrdf::vocab::xsd;
+use oxrdf::{BaseDirection, NamedNodeRef};
 
 /// A cursor that reads the tokens of Turtle.
 pub struct Scanner<'a> {
@@ -140,8 +140,8 @@ impl<'a> Scanner<'a> {
 
     fn escape(&mut self, in_string: bool) -> Option<char> {
         let (length, c) = match self.rest() {
-            [b'\\', b'u', digits @ ..] => (6, code_point(digits.get(..4)?)?),
-            [b'\\', b'U', digits @ ..] => (10, code_point(digits.get(..8)?)?),
+            [b'\\', b'u', ..] => utf16_escape(self.rest())?,
+            [b'\\', b'U', digits @ ..] => (10, char::from_u32(hexadecimal(digits.get(..8)?)?)?),
             [b'\\', letter, ..] if in_string => {
                 let index = b"tbnrf\"'\\".iter().position(|own| own == letter)?;
                 (2, char::from(b"\t\x08\n\r\x0C\"'\\"[index]))
@@ -219,15 +219,24 @@ impl<'a> Scanner<'a> {
             .then_some(local)
     }
 
-    /// The tag of `@en-GB`. One with a base direction is declined.
+    /// The tag of `@en-GB`.
     pub fn language_tag(&mut self) -> Option<&'a str> {
         self.at += 1;
         let start = self.at;
         let mut subtag = self.skip_while(|byte| byte.is_ascii_alphabetic());
-        while subtag > 0 && self.eat("-") {
+        while subtag > 0 && !self.rest().starts_with(b"--") && self.eat("-") {
             subtag = self.skip_while(|byte| byte.is_ascii_alphanumeric());
         }
         (subtag > 0).then(|| &self.text[start..self.at])
+    }
+
+    /// The base direction after a language tag, if it has one.
+    #[inline]
+    pub fn direction(&mut self) -> Option<Option<BaseDirection>> {
+        match self.eat("--").then(|| self.name()) {
+            None => Some(None),
+            Some(name) => direction_named(name).map(Some),
+        }
     }
 
     /// A bare number and its datatype.
@@ -251,7 +260,22 @@ impl<'a> Scanner<'a> {
     }
 }
 
-fn code_point(digits: &[u8]) -> Option<char> {
-    let append = |code: u32, &digit: &u8| Some(code << 4 | char::from(digit).to_digit(16)?);
-    char::from_u32(digits.iter().try_fold(0, append)?)
+/// The direction that `ltr` or `rtl` names.
+pub(super) fn direction_named(name: &str) -> Option<BaseDirection> {
+    match name {
+        "ltr" => Some(BaseDirection::Ltr),
+        "rtl" => Some(BaseDirection::Rtl),
+        _ => None,
+    }
+}
+
+/// The length and character of `\uXXXX`, or of a pair of them, at the start of `bytes`.
+pub(super) fn utf16_escape(bytes: &[u8]) -> Option<(usize, char)> {
+    let unit = |at: usize| Some(hexadecimal(bytes.get(at..at + 6)?.strip_prefix(b"\\u")?)? as u16);
+    let c = char::decode_utf16([0, 6].into_iter().map_while(unit)).next()?.ok()?;
+    Some((6 * c.len_utf16(), c))
+}
+
+fn hexadecimal(digits: &[u8]) -> Option<u32> {
+    digits.iter().try_fold(0, |code: u32, &digit| Some(code << 4 | char::from(digit).to_digit(16)?))
 }

@@ -1,8 +1,9 @@
 //! Telling a document's syntax from its first bytes. An extension only settles what they leave open.
 
+use super::chunks::valid_prefix;
+use super::scanner::Scanner;
 use crate::Syntax;
 use memchr::memmem;
-use oxttl::NQuadsParser;
 
 /// `skips_bad_lines` favours the line-based syntaxes, the only ones in which a line can be skipped.
 pub fn syntax(head: &[u8], extension: Option<Syntax>, skips_bad_lines: bool) -> Syntax {
@@ -29,6 +30,16 @@ pub fn syntax(head: &[u8], extension: Option<Syntax>, skips_bad_lines: bool) -> 
     }
 }
 
+/// Whether a document that [`syntax`] takes for TriG may still turn out to be N-Quads.
+pub fn may_be_quads(head: &[u8], extension: Option<Syntax>) -> bool {
+    // The head mostly ends inside a line.
+    !matches!(extension, Some(Syntax::Turtle | Syntax::TriG)) && Lines::of(head).others <= 1
+}
+
+pub fn starts_with_quad(text: &[u8]) -> bool {
+    statements(text).next().and_then(count_terms) == Some(4)
+}
+
 /// Whether a file that was only found in a folder is meant as RDF.
 pub fn looks_like_rdf(head: &[u8]) -> bool {
     let start = head.trim_ascii_start();
@@ -39,10 +50,7 @@ pub fn looks_like_rdf(head: &[u8]) -> bool {
     if is_json(start) {
         return ["\"@context\"", "\"@id\"", "\"@graph\"", "\"@type\""].into_iter().any(has);
     }
-    statements(head).next().is_some_and(|line| {
-        let first = Lines::of(line);
-        first.others == 0
-    })
+    statements(head).next().is_some_and(|line| Lines::of(line).others == 0)
 }
 
 /// An IRI also starts with `<`, but holds no white space before its `>`.
@@ -87,21 +95,48 @@ impl Lines {
         let mut lines = Self::default();
         for line in statements(head) {
             let word = line.split(|&byte| byte.is_ascii_whitespace() || byte == b'<').next();
-            let word = word.unwrap_or_default().to_ascii_lowercase();
-            if matches!(&word[..], b"@prefix" | b"@base" | b"prefix" | b"base") {
+            let word = word.unwrap_or_default();
+            let word = word.strip_prefix(b"@").unwrap_or(word);
+            if ["prefix", "base", "version"]
+                .iter()
+                .any(|own| word.eq_ignore_ascii_case(own.as_bytes()))
+            {
                 lines.has_directive = true;
                 break;
             }
-            // Triple terms can nest deeply enough to overflow the stack.
-            let is_flat = !line.windows(2).any(|pair| pair == b"<<");
-            let quads = is_flat.then(|| NQuadsParser::new().lenient().for_slice(line).collect());
-            match quads.and_then(Result::<Vec<_>, _>::ok).as_deref() {
-                Some([quad]) if quad.graph_name.is_default_graph() => lines.triples += 1,
-                Some([_]) => lines.quads += 1,
+            match count_terms(line) {
+                Some(3) => lines.triples += 1,
+                Some(4) => lines.quads += 1,
                 _ => lines.others += 1,
             }
         }
         lines
+    }
+}
+
+/// How many terms a line has before its dot, if they are written as in N-Quads.
+fn count_terms(line: &[u8]) -> Option<usize> {
+    let (mut scanner, mut count) = (Scanner { text: valid_prefix(line), at: 0 }, 0_usize);
+    let scratch = &mut String::new();
+    loop {
+        match scanner.next_byte()? {
+            b'.' => {
+                return scanner.eat(".").then_some(count).filter(|_| scanner.next_byte().is_none());
+            }
+            b'<' if scanner.eat("<<(") => continue,
+            b')' if scanner.eat(")>>") => count = count.checked_sub(3)?,
+            b'<' => drop(scanner.iri(scratch)?),
+            b'"' => {
+                scanner.short_string(scratch)?;
+                if scanner.eat("^^") {
+                    continue;
+                } else if scanner.peek()? == b'@' {
+                    scanner.language_tag().and_then(|_| scanner.direction())?;
+                }
+            }
+            _ => drop(scanner.blank_label()?),
+        }
+        count += 1;
     }
 }
 

@@ -1,18 +1,17 @@
 //! Where documents come from.
 
-use super::decode::{Stream, decode};
-use super::sniff;
+use super::decode::Stream;
+use super::folders::{is_hidden, is_rdf};
+use crate::Syntax;
 use crate::store::documents::Origin;
-use crate::{Error, ErrorKind, Location, Result, Syntax, Warning};
 use oxrdf::{GraphName, Quad, Triple};
-use std::collections::HashSet;
-use std::fs::{self, File};
+use std::fs::File;
 use std::io::{Cursor, Read};
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Mutex};
 
-/// A document, or a folder of them, for a [`Loader`](super::Loader).
+/// A document, or a folder or archive of them, for a [`Loader`](super::Loader).
 ///
 /// Blank nodes are local to a source. Two graphs that load the same file, or clones of the same
 /// source, share them.
@@ -22,7 +21,14 @@ pub struct Source {
     pub(super) content: Content,
     pub(super) syntax: Option<Syntax>,
     pub(super) base: Option<String>,
-    stream_number: u64,
+    pub(super) context: Option<String>,
+    /// Whether it was found in a folder or an archive, and not named.
+    pub(super) is_found: bool,
+    /// For a path, these two are filled in as loading starts.
+    origin: Origin,
+    size: Option<u64>,
+    /// That of an entry, as if its archive were a folder.
+    url: Option<String>,
 }
 
 #[derive(Clone)]
@@ -35,7 +41,7 @@ pub(super) enum Content {
 }
 
 impl Source {
-    /// A file, or the RDF files in a folder and below it.
+    /// A file, or the RDF files in a folder and below it, or those in a zip or tar archive.
     pub fn path(path: impl AsRef<Path>) -> Self {
         Self::new(path.as_ref().display().to_string(), Content::Path(path.as_ref().to_owned()))
     }
@@ -82,6 +88,11 @@ impl Source {
         Self { base: file_iri(path.as_ref()).or(self.base), ..self }
     }
 
+    /// Reads JSON-LD as if it began with the context at `url`, as an HTTP `Link` header may ask.
+    pub fn with_context(self, url: impl Into<String>) -> Self {
+        Self { context: Some(url.into()), ..self }
+    }
+
     /// Whether this source is a folder, and loading it reads `file`, whose path is canonical.
     pub fn contains_file(&self, file: &Path) -> bool {
         let folder =
@@ -92,8 +103,58 @@ impl Source {
 
     fn new(name: String, content: Content) -> Self {
         static STREAMS: AtomicU64 = AtomicU64::new(0);
-        let stream_number = STREAMS.fetch_add(1, Ordering::Relaxed);
-        Self { name, content, syntax: None, base: None, stream_number }
+        let stream = || Origin::Stream(STREAMS.fetch_add(1, Ordering::Relaxed));
+        let (origin, size) = match &content {
+            Content::Triples(..) => (Origin::Terms, None),
+            Content::Path(path) => (Origin::File(path.clone()), None),
+            Content::Bytes(bytes) => (stream(), Some(bytes.len() as u64)),
+            Content::Reader(_) => (stream(), None),
+        };
+        Self {
+            name,
+            content,
+            syntax: None,
+            base: None,
+            context: None,
+            is_found: false,
+            origin,
+            size,
+            url: None,
+        }
+    }
+
+    /// The same source, with what the file system says of it.
+    pub(super) fn located(mut self) -> Self {
+        if let Content::Path(path) = &self.content {
+            self.origin = Origin::File(path.canonicalize().unwrap_or_else(|_| path.clone()));
+            self.size = path.metadata().ok().filter(|own| own.is_file()).map(|own| own.len());
+        }
+        self
+    }
+
+    /// `member`, as something found in this folder or archive, whose options it takes over.
+    pub(super) fn holding(&self, member: Self) -> Self {
+        let (syntax, base, context) = (self.syntax, self.base.clone(), self.context.clone());
+        Self { syntax, base, context, is_found: true, ..member }
+    }
+
+    /// The entry with this number and `path` in this archive, whose bytes `content` gives.
+    pub(super) fn entry(&self, number: usize, path: &str, content: Self) -> Self {
+        let within = |url: String| {
+            let mut url = url::Url::parse(&url).ok()?;
+            url.path_segments_mut().ok()?.pop_if_empty().extend(path.split('/'));
+            Some(as_iri(url))
+        };
+        Self {
+            name: format!("{}/{path}", self.name),
+            origin: Origin::Entry(Box::new(self.origin.clone()), number),
+            url: self.url().and_then(within),
+            // The base of a stream is where it stands, and each entry stands somewhere else.
+            base: self.base.clone().and_then(|base| {
+                if self.url().is_some() { Some(base) } else { within(base.clone()).or(Some(base)) }
+            }),
+            ..self.holding(content)
+        }
     }
 
     pub(super) fn file(&self) -> Option<&Path> {
@@ -104,26 +165,26 @@ impl Source {
     }
 
     pub(super) fn origin(&self) -> Origin {
-        match &self.content {
-            Content::Path(path) => {
-                Origin::File(path.canonicalize().unwrap_or_else(|_| path.clone()))
-            }
-            Content::Triples(..) => Origin::Terms,
-            _ => Origin::Stream(self.stream_number),
-        }
+        self.origin.clone()
     }
 
-    pub(super) fn base_iri(&self) -> Option<String> {
-        self.base.clone().or_else(|| file_iri(self.file()?))
-    }
-
-    /// The stored size, where it is known.
-    pub(super) fn size(&self) -> Option<u64> {
-        match &self.content {
-            Content::Path(path) => path.metadata().ok().filter(|m| m.is_file()).map(|m| m.len()),
-            Content::Bytes(bytes) => Some(bytes.len() as u64),
+    /// How many archives it is in.
+    pub(super) fn depth(&self) -> usize {
+        let origins = std::iter::successors(Some(&self.origin), |origin| match origin {
+            Origin::Entry(archive, _) => Some(archive),
             _ => None,
-        }
+        });
+        origins.count() - 1
+    }
+
+    /// The URL of a file, or of an entry in one.
+    pub(super) fn url(&self) -> Option<String> {
+        self.url.clone().or_else(|| file_iri(self.file()?))
+    }
+
+    /// The stored size, where it is known. Such a source can be opened again.
+    pub(super) fn size(&self) -> Option<u64> {
+        self.size
     }
 
     pub(super) fn open(&self) -> std::io::Result<Stream<'static>> {
@@ -136,29 +197,6 @@ impl Source {
             Content::Triples(..) => Ok(Box::new(std::io::empty())),
         }
     }
-
-    /// This source, or the RDF files under it in the order of their names.
-    pub(super) fn expand(self, warnings: &mut Vec<Warning>) -> Result<Vec<Self>> {
-        let Some(folder) = self.file().filter(|path| path.is_dir()) else {
-            return Ok(vec![self]);
-        };
-        let mut files = Vec::new();
-        walk(folder, &mut HashSet::new(), &mut files)?;
-        let (documents, skipped): (Vec<_>, Vec<_>) =
-            files.into_iter().partition(|file| is_rdf(file));
-        let location = Location::in_file(&self.name);
-        if documents.is_empty() {
-            return Err(Error::new(ErrorKind::Io, "the folder holds no RDF files").at(location));
-        }
-        if let Some(first) = skipped.first() {
-            let files = crate::wording::counted(skipped.len(), "file");
-            let message = format!("skipped {files} with no RDF in it, such as {}", first.display());
-            warnings.push(Warning::new(message).at(location));
-        }
-        let source =
-            |path| Self { syntax: self.syntax, base: self.base.clone(), ..Self::path(path) };
-        Ok(documents.into_iter().map(source).collect())
-    }
 }
 
 impl std::fmt::Debug for Source {
@@ -170,39 +208,24 @@ impl std::fmt::Debug for Source {
 /// The `file:` URL of a path.
 pub fn file_iri(path: &Path) -> Option<String> {
     let url = url::Url::from_file_path(std::path::absolute(path).ok()?).ok()?;
-    // Parsing removes `..`; the replacements are what a URL allows and an IRI does not.
-    let url = String::from(url::Url::parse(url.as_str()).ok()?);
-    Some(url.replace('[', "%5B").replace(']', "%5D").replace('^', "%5E").replace('|', "%7C"))
+    // Parsing removes `..`.
+    Some(as_iri(url::Url::parse(url.as_str()).ok()?))
 }
 
-/// `visited` stops links that lead in a circle.
-fn walk(folder: &Path, visited: &mut HashSet<PathBuf>, files: &mut Vec<PathBuf>) -> Result<()> {
-    let unreadable = |cause| Error::io(&folder.display().to_string(), &cause);
-    if !visited.insert(folder.canonicalize().map_err(unreadable)?) {
-        return Ok(());
-    }
-    let entries = fs::read_dir(folder).and_then(Iterator::collect::<Result<Vec<_>, _>>);
-    let mut entries = entries.map_err(unreadable)?;
-    entries.retain(|entry| !is_hidden(&entry.file_name()));
-    entries.sort_by_key(fs::DirEntry::file_name);
-    for path in entries.iter().map(fs::DirEntry::path) {
-        if path.is_dir() {
-            walk(&path, visited, files)?;
-        } else {
-            files.push(path);
-        }
-    }
-    Ok(())
+/// Replaces what a URL allows and an IRI does not.
+fn as_iri(url: url::Url) -> String {
+    String::from(url)
+        .replace('[', "%5B")
+        .replace(']', "%5D")
+        .replace('^', "%5E")
+        .replace('|', "%7C")
 }
 
-fn is_hidden(name: &std::ffi::OsStr) -> bool {
-    name.as_encoded_bytes().starts_with(b".")
-}
-
-fn is_rdf(path: &Path) -> bool {
-    let is_any_xml =
-        path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("xml"));
-    let head = || File::open(path).and_then(|file| decode(Box::new(file)));
-    Syntax::from_path(path).is_some() && !is_any_xml
-        || path.is_file() && head().is_ok_and(|decoded| sniff::looks_like_rdf(&decoded.head))
+/// The path of a `file:` URL.
+pub(super) fn file_path(iri: &str) -> Option<PathBuf> {
+    url::Url::parse(iri)
+        .ok()
+        .filter(|url| url.scheme() == "file" && !url.has_host())?
+        .to_file_path()
+        .ok()
 }

@@ -1,19 +1,22 @@
 //! Gathering the terms and triples of documents, and sorting them into a graph.
 
 use super::documents::{Document, Documents, Origin};
+use super::grouping::{Blocks, group};
 use super::named::{GraphLabel, NamedGraphs};
-use super::{Edge, Graph, Store, TripleId};
+use super::parts::Parts as PartList;
+use super::spans::Spans;
+use super::{Edge, Graph, Store};
 use crate::chars::is_blank_label;
+use crate::collections::bitset::BitSet;
 use crate::collections::sort_by_key;
-use crate::terms::Prefixes;
-use crate::terms::Terms;
 use crate::terms::dictionary::{Parts, triple_text};
-use crate::terms::kind::{Kind, KindId};
-use crate::terms::{Dictionary, TermId};
+use crate::terms::kind::KindId;
+use crate::terms::{Dictionary, Prefixes, TermId, Terms};
+use crate::vocab::owl;
 use crate::{Error, ErrorKind, Monitor, Result, Warning, limits};
 use foldhash::HashMap;
 use oxrdf::{TermRef, TripleRef};
-use rayon::prelude::*;
+use std::ops::Range;
 use std::sync::Arc;
 
 /// A graph that is still being read.
@@ -23,201 +26,158 @@ pub struct Builder {
     pub terms: Dictionary,
     /// The triples in the order of reading, with repeats.
     pub triples: Vec<[TermId; 3]>,
-    /// The line of each triple, when lines are wanted; 0 where the syntax has none to give.
-    pub lines: Option<Vec<u32>>,
+    /// How many there will be once the batches at hand have joined.
+    pub(crate) announced: usize,
+    /// The line of each triple, when lines are wanted; 0 where the source has none to give.
+    pub(crate) lines: Option<Vec<u32>>,
     /// Those of all documents.
-    pub prefixes: Prefixes,
-    /// What the graph will have to say.
-    pub warnings: Vec<Warning>,
-    /// Which triples are in named graphs.
-    pub named_graphs: NamedGraphs,
-    documents: Vec<Document>,
-    /// Those of the current document alone.
-    own_prefixes: Prefixes,
+    pub(crate) prefixes: Prefixes,
+    pub(crate) warnings: Vec<Warning>,
+    pub(crate) named_graphs: NamedGraphs,
+    pub(crate) documents: Vec<Document>,
+    /// The triples of graphs that were not picked.
+    pub(crate) left_out: Spans,
+    pub(crate) parts: Option<PartList>,
+    pub(crate) background: Option<BitSet>,
+    pub(crate) typed_literals: usize,
+    pub(super) whole: Option<Graph>,
     blanks: BlankLabels,
-    minted: u64,
-    label: String,
+    closed: Vec<ClosedDocument>,
+}
+
+/// A document whose graph names are still to be matched with its blank nodes.
+struct ClosedDocument {
+    labels: BlankLabels,
+    terms: Range<u32>,
+    names: Range<u32>,
 }
 
 /// Keeps the blank nodes of the current document apart from all others.
 #[derive(Default)]
 struct BlankLabels {
     first_term: usize,
-    /// Labels of our own making that this document might also use, in ascending order.
-    minted: Vec<TermId>,
     /// The node that stands in for each label that was taken.
     renamed: HashMap<TermId, TermId>,
-    /// The same for labels that Turtle cannot write, or that a parser drew at random.
-    replaced: HashMap<String, TermId>,
+    /// The node of each key: a label that Turtle cannot write, or one that a parser made up.
+    keyed: HashMap<String, TermId>,
 }
-
-const MINTED_LABEL: &str = "anon";
 
 impl Builder {
     /// A builder that goes on from a copy of `store`.
-    pub fn continuing(store: &Store) -> Self {
-        let (documents, (triples, lines)) = store.documents.to_parts().unwrap_or_else(|| {
-            // Without lines, only the documents' terms matter.
-            let mut documents = store.documents.list.clone();
-            documents.iter_mut().for_each(|document| document.triples = 0..0);
-            (documents, (store.all().collect(), Vec::new()))
-        });
+    pub(crate) fn continuing(store: &Store) -> Self {
+        let Documents { list, triples, lines, left_out } = &store.documents;
         let mut builder = Self {
             terms: store.terms.clone(),
-            triples,
-            lines: Some(lines),
-            documents,
+            triples: triples.clone(),
+            lines: Some(lines.clone().unwrap_or_else(|| vec![0; triples.len()])),
+            prefixes: store.prefixes.clone(),
+            named_graphs: store.named_graphs.clone(),
+            documents: list.clone(),
+            left_out: left_out.clone(),
             ..Self::default()
         };
-        builder.prefixes = store.prefixes.clone();
-        builder.blanks.first_term =
-            builder.documents.last().map_or(0, |last| last.terms.end as usize);
-        builder.end_document("the graph", Origin::Stream(u64::MAX));
+        debug_assert!(triples.len() >= store.triple_count(), "the order of reading was kept");
+        builder.blanks.first_term = list.last().map_or(0, |last| last.terms.end as usize);
+        builder.end_document(Document::new("the graph", Origin::Stream(u64::MAX)));
         builder
     }
 
-    /// Where the documents so far came from.
-    pub fn origins(&self) -> impl Iterator<Item = Origin> {
-        self.documents.iter().map(|document| document.origin.clone())
+    /// The triples of the documents that are `chosen`.
+    pub(crate) fn spans_of(&self, chosen: &[bool]) -> Spans {
+        self.documents
+            .iter()
+            .zip(chosen)
+            .filter(|own| *own.1)
+            .map(|own| own.0.triples.clone())
+            .collect()
     }
 
-    /// Notes a prefix of the current document.
-    pub fn declare_prefix(&mut self, name: &str, namespace: &str) {
-        self.prefixes.declare(name, namespace);
-        self.own_prefixes.declare(name, namespace);
-    }
-
-    /// Notes that the triples from the next on are in this graph.
-    pub fn enter_graph(&mut self, name: GraphLabel<'_>) {
-        self.enter_graph_after(0, name);
-    }
-
-    /// The same for the triples after so many `more`.
-    pub fn enter_graph_after(&mut self, more: usize, name: GraphLabel<'_>) {
-        self.named_graphs.enter(self.triples.len() + more, name, self.documents.len());
-    }
-
-    /// The blank node that has `label` in the current document.
-    fn find_blank(&self, label: &str) -> Option<TermId> {
-        let written = || match self.terms.find_text(KindId::BLANK, label)? {
-            node if self.is_taken(node, label) => self.blanks.renamed.get(&node).copied(),
-            node => Some(node),
-        };
-        self.blanks.replaced.get(label).copied().or_else(written)
+    /// Finds the nodes of the blank graph names of the documents that are closed. This needs the
+    /// dictionary to be whole, which it is not while a round of batches joins.
+    pub(crate) fn resolve_graph_names(&mut self) {
+        for ClosedDocument { labels, terms, names } in self.closed.drain(..) {
+            let written = |label: &str| {
+                let node = self.terms.find_text(KindId::BLANK, label)?;
+                let is_own = terms.contains(&node.0) && self.terms.find_minted(label).is_none();
+                labels.renamed.get(&node).copied().or(is_own.then_some(node))
+            };
+            self.named_graphs.resolve(names, |label| {
+                labels.keyed.get(label).copied().or_else(|| written(label))
+            });
+        }
     }
 
     /// Closes the current document. Later blank nodes are others, whatever their labels.
-    pub fn end_document(&mut self, name: &str, origin: Origin) -> &Document {
-        self.enter_graph(GraphLabel::Default);
-        let mut named = std::mem::take(&mut self.named_graphs);
-        named.resolve(|label| self.find_blank(label));
-        self.named_graphs = named;
+    pub fn end_document(&mut self, mut document: Document) {
+        self.announced = self.announced.max(self.triples.len());
+        self.named_graphs.enter(self.announced, GraphLabel::Default, 0);
         if let Some(lines) = &mut self.lines {
-            lines.resize(self.triples.len(), 0);
+            lines.resize(self.announced, 0);
         }
         let first_triple = self.documents.last().map_or(0, |last| last.triples.end);
-        self.documents.push(Document {
-            name: name.to_owned(),
-            origin,
-            prefixes: std::mem::take(&mut self.own_prefixes),
-            terms: self.blanks.first_term as u32..self.terms.count() as u32,
-            triples: first_triple..self.triples.len(),
-        });
-        self.blanks = BlankLabels { first_term: self.terms.count(), ..BlankLabels::default() };
-        &self.documents[self.documents.len() - 1]
-    }
-
-    /// The id of a term of the current document.
-    #[inline]
-    pub fn intern_hashed(&mut self, hash: u32, kind: KindId, text: &str) -> TermId {
-        match self.terms.find_hashed(hash, kind, text) {
-            None => self.terms.push_hashed(hash, kind, text),
-            Some(id) if kind == KindId::BLANK && self.is_taken(id, text) => self.rename(id),
-            Some(id) => id,
+        document.terms = self.blanks.first_term as u32..self.terms.count() as u32;
+        document.triples = first_triple..self.announced;
+        document.prefixes.iter().for_each(|(name, iri)| self.prefixes.declare(name, iri));
+        let next = BlankLabels { first_term: self.terms.count(), ..BlankLabels::default() };
+        let (labels, names) =
+            (std::mem::replace(&mut self.blanks, next), self.named_graphs.take_new());
+        if !names.is_empty() {
+            self.closed.push(ClosedDocument { labels, terms: document.terms.clone(), names });
         }
+        self.documents.push(document);
     }
 
-    fn is_taken(&self, node: TermId, label: &str) -> bool {
-        node.index() < self.blanks.first_term
-            || label.starts_with(MINTED_LABEL) && self.blanks.minted.binary_search(&node).is_ok()
-    }
-
-    fn rename(&mut self, taken: TermId) -> TermId {
-        if let Some(&node) = self.blanks.renamed.get(&taken) {
+    /// The blank node that `label` means in the current document. `node` was the first to have it.
+    #[inline]
+    pub(crate) fn labelled(&mut self, node: TermId, label: &str) -> TermId {
+        if node.index() >= self.blanks.first_term && self.terms.find_minted(label).is_none() {
             return node;
         }
-        let node = self.anonymous();
-        self.blanks.renamed.insert(taken, node);
-        node
+        *self.blanks.renamed.entry(node).or_insert_with(|| self.terms.mint())
     }
 
-    /// A new blank node.
-    pub fn anonymous(&mut self) -> TermId {
-        loop {
-            self.minted += 1;
-            self.label.clear();
-            self.label.extend([MINTED_LABEL, itoa::Buffer::new().format(self.minted)]);
-            let label = &self.label;
-            let hash = self.terms.hash(KindId::BLANK, label);
-            if self.terms.find_hashed(hash, KindId::BLANK, label).is_none() {
-                let node = self.terms.push_hashed(hash, KindId::BLANK, label);
-                self.blanks.minted.push(node);
-                return node;
-            }
-        }
+    /// The blank node that the current document knows by `key`. It gets a label of our own.
+    pub(crate) fn keyed(&mut self, key: &str) -> TermId {
+        self.blanks.keyed.get(key).copied().unwrap_or_else(|| {
+            let node = self.terms.mint();
+            self.give_key(node, key);
+            node
+        })
     }
 
-    /// Adds a triple. The blank nodes that `keeps_label` refuses get labels of our own.
-    pub fn insert(&mut self, triple: TripleRef<'_>, keeps_label: &impl Fn(&str) -> bool) {
+    /// Lets the rest of the current document find `node` by `key`.
+    pub(crate) fn give_key(&mut self, node: TermId, key: &str) {
+        self.blanks.keyed.insert(key.to_owned(), node);
+    }
+
+    /// Adds one triple. Documents come in batches, which is faster.
+    pub fn insert(&mut self, triple: TripleRef<'_>) {
         let parts = [triple.subject.into(), triple.predicate.into(), triple.object];
-        let triple = parts.map(|part| self.intern(part, keeps_label));
+        let triple = parts.map(|part| self.intern(part));
         self.triples.push(triple);
     }
 
-    /// Passes over a triple that is not wanted. Its blank nodes still get their ids, so that a
-    /// document has the same ones in the same order whichever of its graphs are picked.
-    pub fn skip(&mut self, triple: TripleRef<'_>, keeps_label: &impl Fn(&str) -> bool) {
-        for part in [triple.subject.into(), triple.object] {
-            match part {
-                TermRef::BlankNode(_) => drop(self.intern(part, keeps_label)),
-                TermRef::Triple(inner) => self.skip(inner.as_ref(), keeps_label),
-                _ => {}
-            }
-        }
-    }
-
-    /// The id of a term of the current document; `keeps_label` is as for [`Self::insert`].
-    pub fn intern(&mut self, term: TermRef<'_>, keeps_label: &impl Fn(&str) -> bool) -> TermId {
-        let (kind, text) = match Parts::of(term) {
+    /// The id of a term of the current document.
+    pub fn intern(&mut self, term: TermRef<'_>) -> TermId {
+        match Parts::of(term) {
             Parts::Triple(parts) => {
-                let parts = parts.map(|part| self.intern(part, keeps_label));
-                return self.terms.intern(KindId::TRIPLE, &triple_text(parts));
+                let parts = parts.map(|part| self.intern(part));
+                self.terms.intern(KindId::TRIPLE, &triple_text(parts))
             }
-            Parts::Simple(Kind::Blank, label) if !(is_blank_label(label) && keeps_label(label)) => {
-                return self.replace_label(label);
-            }
-            Parts::Simple(Kind::Tagged("", _), text) => (KindId::STRING, text),
-            Parts::Simple(Kind::Tagged(language, direction), text) => {
-                let language = language.to_ascii_lowercase();
-                (self.terms.kinds.intern(Kind::Tagged(&language, direction)), text)
-            }
-            Parts::Simple(kind, text) => (self.terms.kinds.intern(kind), text),
-        };
-        self.intern_hashed(self.terms.hash(kind, text), kind, text)
-    }
-
-    fn replace_label(&mut self, label: &str) -> TermId {
-        if let Some(&node) = self.blanks.replaced.get(label) {
-            return node;
+            Parts::Simple(kind, text) => match self.terms.kinds.intern_as_read(kind) {
+                KindId::BLANK if !is_blank_label(text) => self.keyed(text),
+                KindId::BLANK => {
+                    let node = self.terms.intern(KindId::BLANK, text);
+                    self.labelled(node, text)
+                }
+                kind => self.terms.intern(kind, text),
+            },
         }
-        let node = self.anonymous();
-        self.blanks.replaced.insert(label.to_owned(), node);
-        node
     }
 
-    /// Fails before an id could wrap. The limits leave room for what comes between two calls.
-    pub fn check_size(&self) -> Result<()> {
-        let excess = if self.terms.count().max(self.triples.len()) > limits::IDS {
+    /// Fails before an id could wrap, also if `more` terms and triples are added.
+    pub fn check_size(&self, more: usize) -> Result<()> {
+        let excess = if self.terms.count().max(self.triples.len()) + more > limits::IDS {
             format!("{} terms or triples", limits::IDS)
         } else if self.terms.kinds.iter().len() > limits::TERM_KINDS {
             format!("{} datatypes and language tags", limits::TERM_KINDS)
@@ -228,20 +188,31 @@ impl Builder {
     }
 
     /// Sorts the triples into a graph.
-    pub fn finish(self, monitor: &Monitor) -> Result<Graph> {
-        let (mut starts, mut edges) = group_by_subject(&self.triples, self.terms.count(), monitor)?;
-        let is_order_needed = self.lines.is_some() || !self.named_graphs.is_empty();
-        let as_read = Some(self.triples).filter(|_| is_order_needed).unwrap_or_default();
-        if sort_each_subject(&starts, &mut edges, monitor)? {
-            remove_repeats(&mut starts, &mut edges);
+    pub fn finish(mut self, monitor: &Monitor) -> Result<Graph> {
+        self.resolve_graph_names();
+        let picked = self.left_out.complement(self.triples.len());
+        let blocks = picked.iter().flat_map(|span| self.triples[span].chunks(BLOCK));
+        let (starts, edges) = group(&BySubject(blocks.collect()), self.terms.count(), monitor)?;
+        let is_order_needed = self.lines.is_some()
+            || self.parts.is_some()
+            || !self.named_graphs.is_empty()
+            || self.terms.find(owl::IMPORTS).is_some();
+        let mut documents = Documents { list: self.documents, ..Documents::default() };
+        if is_order_needed {
+            (documents.triples, documents.lines) = (self.triples, self.lines);
+            documents.left_out = self.left_out;
         }
         Ok(Graph(Arc::new(Store {
             terms: self.terms,
             starts,
             edges,
             prefixes: self.prefixes,
-            documents: Documents::new(self.documents, as_read, self.lines),
+            documents,
             named_graphs: self.named_graphs,
+            parts: self.parts,
+            background: self.background,
+            typed_literals: self.typed_literals,
+            whole: self.whole,
             by_graph: Default::default(),
             warnings: self.warnings,
             inverse: Default::default(),
@@ -252,76 +223,28 @@ impl Builder {
     }
 }
 
-/// A counting sort. Documents list a subject's triples together, so it seldom leaves the cache.
-fn group_by_subject(
-    triples: &[[TermId; 3]],
-    terms: usize,
-    monitor: &Monitor,
-) -> Result<(Vec<TripleId>, Vec<Edge>)> {
-    let mut starts = vec![0; terms + 2];
-    for [subject, ..] in triples {
-        monitor.check()?;
-        starts[subject.index() + 2] += 1;
-    }
-    accumulate(&mut starts);
-    let mut edges = vec![Edge::default(); triples.len()];
-    for &[subject, predicate, object] in triples {
-        monitor.check()?;
-        let next = &mut starts[subject.index() + 1];
-        edges[*next as usize] = Edge { predicate, object };
-        *next += 1;
-    }
-    starts.pop();
-    Ok((starts, edges))
-}
+/// Triples in a block.
+const BLOCK: usize = 2048;
 
-/// Turns counts into running totals.
-pub(super) fn accumulate(counts: &mut [u32]) {
-    let mut total = 0;
-    for count in counts {
-        total += *count;
-        *count = total;
-    }
-}
+struct BySubject<'a>(Vec<&'a [[TermId; 3]]>);
 
-/// Sorts the edges of each subject, and tells whether any triple is there twice.
-fn sort_each_subject(starts: &[TripleId], edges: &mut [Edge], monitor: &Monitor) -> Result<bool> {
-    const SUBJECTS_PER_TASK: usize = 16_384;
-    let mut rest = edges;
-    let mut tasks = Vec::new();
-    for first in (0..starts.len() - 1).step_by(SUBJECTS_PER_TASK) {
-        let bounds = &starts[first..starts.len().min(first + SUBJECTS_PER_TASK + 1)];
-        let length = (bounds[bounds.len() - 1] - bounds[0]) as usize;
-        tasks.push((bounds, rest.split_off_mut(..length).expect("the starts cover the edges")));
+impl Blocks for BySubject<'_> {
+    type Entry = Edge;
+
+    fn count(&self) -> usize {
+        self.0.len()
     }
-    let sort = |(bounds, edges): (&[TripleId], &mut [Edge])| {
-        let mut has_repeats = false;
-        for pair in bounds.windows(2).filter(|pair| pair[1] - pair[0] > 1) {
-            let run = &mut edges[(pair[0] - bounds[0]) as usize..(pair[1] - bounds[0]) as usize];
-            sort_by_key(
-                run,
-                |edge| u64::from(edge.predicate.0) << 32 | u64::from(edge.object.0),
-                monitor,
-            )?;
-            has_repeats |= run.windows(2).any(|pair| pair[0] == pair[1]);
+
+    #[inline]
+    fn visit(&self, block: usize, mut visit: impl FnMut(TermId, Edge)) {
+        for &[subject, predicate, object] in self.0[block] {
+            visit(subject, Edge { predicate, object });
         }
-        Ok(has_repeats)
-    };
-    tasks.into_par_iter().map(sort).try_reduce(|| false, |a, b| Ok(a || b))
-}
-
-fn remove_repeats(starts: &mut [TripleId], edges: &mut Vec<Edge>) {
-    let (mut read, mut kept) = (0, 0);
-    for end in &mut starts[1..] {
-        let first = kept;
-        while read < *end as usize {
-            if kept == first || edges[kept - 1] != edges[read] {
-                edges[kept] = edges[read];
-                kept += 1;
-            }
-            read += 1;
-        }
-        *end = kept as TripleId;
     }
-    edges.truncate(kept);
+
+    #[inline]
+    fn sort(edges: &mut [Edge], monitor: &Monitor) -> Result<()> {
+        let key = |edge: &Edge| u64::from(edge.predicate.0) << 32 | u64::from(edge.object.0);
+        sort_by_key(edges, key, monitor)
+    }
 }

@@ -10,12 +10,11 @@ pub(super) type Subclasses = HashMap<TermId, Vec<TermId>>;
 impl Store {
     /// `class` and everything below it, in the order of their ids.
     pub fn subclasses(&self, class: TermId) -> Vec<TermId> {
-        let direct = self.subclasses.get_or_init(|| self.direct_subclasses());
         let mut found = vec![class];
         let mut seen: HashSet<TermId> = found.iter().copied().collect();
         let mut next = 0;
-        while let Some(class) = found.get(next) {
-            let below = direct.get(class).into_iter().flatten();
+        while let Some(&class) = found.get(next) {
+            let below = self.direct_subclasses(class).iter();
             found.extend(below.filter(|&&subclass| seen.insert(subclass)));
             next += 1;
         }
@@ -23,7 +22,12 @@ impl Store {
         found
     }
 
-    fn direct_subclasses(&self) -> Subclasses {
+    /// The subjects of the `rdfs:subClassOf` triples with this object.
+    pub fn direct_subclasses(&self, class: TermId) -> &[TermId] {
+        self.subclasses.get_or_init(|| self.hierarchy()).get(&class).map_or(&[], Vec::as_slice)
+    }
+
+    fn hierarchy(&self) -> Subclasses {
         let mut direct = Subclasses::default();
         let sub_class_of = self.id(rdfs::SUB_CLASS_OF);
         if sub_class_of != TermId::ABSENT {

@@ -1,6 +1,7 @@
 //! Which document, and which line, each part of a graph came from.
 
 use super::Store;
+use super::spans::Spans;
 use crate::Location;
 use crate::collections::bitset::BitSet;
 use crate::terms::Prefixes;
@@ -18,8 +19,25 @@ pub enum Origin {
     File(PathBuf),
     /// A number drawn for one `Source` and its clones.
     Stream(u64),
+    /// The entry with this number in an archive.
+    Entry(Box<Origin>, usize),
     /// `oxrdf` terms, whose labels are their identity.
     Terms,
+}
+
+impl Origin {
+    /// The outermost archive that it is in, or else itself.
+    pub fn root(&self) -> &Self {
+        match self {
+            Self::Entry(archive, _) => archive.root(),
+            _ => self,
+        }
+    }
+
+    /// Whether it is a file of this machine, or in one.
+    pub fn is_file(&self) -> bool {
+        matches!(self.root(), Self::File(_))
+    }
 }
 
 /// One of the documents of a graph.
@@ -29,6 +47,10 @@ pub struct Document {
     pub name: String,
     /// Where it came from.
     pub origin: Origin,
+    /// Its own URL.
+    pub url: Option<String>,
+    /// What its relative IRIs were resolved against.
+    pub base: Option<String>,
     /// The prefixes that it declares.
     pub prefixes: Prefixes,
     /// The terms that this document was the first to name; all its blank nodes among them.
@@ -37,37 +59,44 @@ pub struct Document {
     pub triples: Range<usize>,
 }
 
-/// The triples in the order in which they were read, and the line of each.
-type Lines = (Vec<[TermId; 3]>, Vec<u32>);
+impl Document {
+    /// One of which nothing else is known.
+    pub fn new(name: &str, origin: Origin) -> Self {
+        let (name, prefixes) = (name.to_owned(), Prefixes::default());
+        Self { name, origin, url: None, base: None, prefixes, terms: 0..0, triples: 0..0 }
+    }
+}
 
 /// A triple with a subject or an object, whose other parts may be left open.
 pub type Statement = [Option<TermId>; 3];
 
 /// The documents of a graph.
+#[derive(Default)]
 pub struct Documents {
     /// In the order of reading.
     pub list: Vec<Document>,
-    /// The triples in the order of reading, if their lines or their graphs were kept.
-    triples: Vec<[TermId; 3]>,
-    lines: Option<Vec<u32>>,
+    /// The triples in the order of reading, if anything needs that.
+    pub(super) triples: Vec<[TermId; 3]>,
+    pub(super) lines: Option<Vec<u32>>,
+    /// Those of `triples` whose graphs were not picked.
+    pub(super) left_out: Spans,
 }
 
 impl Documents {
-    pub(super) fn new(
-        list: Vec<Document>,
-        triples: Vec<[TermId; 3]>,
-        lines: Option<Vec<u32>>,
-    ) -> Self {
-        Self { list, triples, lines }
-    }
-
-    pub(super) fn triples_as_read(&self) -> &[[TermId; 3]] {
+    /// The triples in the order of reading, those of graphs that were not picked too. There are none
+    /// unless lines, named graphs, imports or parts need them.
+    pub fn triples_as_read(&self) -> &[[TermId; 3]] {
         &self.triples
     }
 
-    /// Copies of the documents, the triples and their lines, if lines were kept.
-    pub(super) fn to_parts(&self) -> Option<(Vec<Document>, Lines)> {
-        self.lines.clone().map(|lines| (self.list.clone(), (self.triples.clone(), lines)))
+    /// Those of them that the graph has.
+    pub fn picked(&self) -> Spans {
+        self.left_out.complement(self.triples.len())
+    }
+
+    /// Whether that is all of them.
+    pub fn is_all_picked(&self) -> bool {
+        self.left_out.is_empty()
     }
 
     /// The document that first names `term`.
@@ -98,33 +127,37 @@ impl Documents {
 
     /// Where each statement is first made, by one scan: nothing is indexed for this.
     pub fn locate(&self, statements: &[Statement]) -> Vec<Option<Location>> {
+        self.locate_within(&self.picked(), statements)
+    }
+
+    /// The same among some of the triples.
+    pub fn locate_within(&self, spans: &Spans, statements: &[Statement]) -> Vec<Option<Location>> {
         let Some(lines) = self.lines.as_ref().filter(|_| !statements.is_empty()) else {
             return vec![None; statements.len()];
         };
-        // A scan looks closely only at the triples of these subjects and objects.
-        let mut ends =
-            [0, 2].map(|_| BitSet::new(self.list.last().map_or(0, |last| last.terms.end as usize)));
+        // A scan looks closely only at the triples that may have one of these subjects or objects.
+        let size = (64 * statements.len()).next_power_of_two();
+        let bit = |term: TermId| term.index() & (size - 1);
+        let mut ends = [0, 2].map(|_| BitSet::new(size));
         for statement in statements {
             match *statement {
-                [Some(subject), ..] => ends[0].insert_within_capacity(subject.index()),
-                [.., object] => {
-                    ends[1].insert_within_capacity(object.unwrap_or(TermId::ABSENT).index())
-                }
-            }
+                [Some(subject), ..] => ends[0].insert(bit(subject)),
+                [.., object] => ends[1].insert(bit(object.unwrap_or(TermId::ABSENT))),
+            };
         }
         let mut found: HashMap<Statement, usize> =
             statements.iter().map(|&statement| (statement, usize::MAX)).collect();
-        for (position, triple) in self.triples.iter().enumerate() {
+        for (position, triple) in spans.iter().flatten().zip(spans.of(&self.triples)) {
             let [s, p, o] = triple.map(Some);
             let mut note = |key| {
                 found.entry(key).and_modify(|first| *first = position.min(*first));
             };
-            if ends[0].contains(triple[0].index()) {
+            if ends[0].contains(bit(triple[0])) {
                 [[s, p, o], [s, p, None], [s, None, o], [s, None, None]]
                     .into_iter()
                     .for_each(&mut note);
             }
-            if ends[1].contains(triple[2].index()) {
+            if ends[1].contains(bit(triple[2])) {
                 [[None, p, o], [None, None, o]].into_iter().for_each(note);
             }
         }

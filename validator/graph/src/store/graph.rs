@@ -38,6 +38,11 @@ impl Graph {
         &self.0.warnings
     }
 
+    /// The number of triples whose plain literal was given a datatype in loading.
+    pub fn typed_literal_count(&self) -> usize {
+        self.0.typed_literals
+    }
+
     /// The prefixes that its documents declared.
     pub fn prefixes(&self) -> &Prefixes {
         &self.0.prefixes

@@ -1,7 +1,7 @@
 //! Finding triples by object or by predicate. Both indexes are built on first use.
 
-use super::builder::accumulate;
-use super::{Store, TripleId, equal_range};
+use super::grouping::{Blocks, group};
+use super::{Edge, Store, TripleId, equal_range};
 use crate::collections::bitset::BitSet;
 use crate::collections::sort_by_key;
 use crate::terms::TermId;
@@ -12,7 +12,7 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 /// A triple without its object.
-#[derive(Debug, Clone, Copy, Default)]
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
 pub struct Incoming {
     /// Its predicate.
     pub predicate: TermId,
@@ -94,38 +94,52 @@ impl InverseIndex {
         &incoming[equal_range(incoming, |entry| entry.predicate, predicate)]
     }
 
-    /// Serial, because workers wait for it while holding a lock.
     fn build(store: &Store, coverage: Coverage, monitor: &Monitor) -> Result<Self> {
         let mut covered = BitSet::new(store.terms.count());
         coverage
             .predicates
             .iter()
             .for_each(|predicate| covered.insert_within_capacity(predicate.index()));
-        let is_covered = |predicate: TermId| coverage.all || covered.contains(predicate.index());
-        let mut starts = vec![0; store.terms.count() + 2];
-        for edge in store.edges.iter().filter(|edge| is_covered(edge.predicate)) {
-            monitor.check()?;
-            starts[edge.object.index() + 2] += 1;
-        }
-        accumulate(&mut starts);
-        let mut entries = vec![Incoming::default(); starts[starts.len() - 1] as usize];
-        for subject in store.term_ids() {
-            for (triple, edge) in store.outgoing(subject).iter() {
-                if is_covered(edge.predicate) {
-                    monitor.check()?;
-                    let next = &mut starts[edge.object.index() + 1];
-                    entries[*next as usize] =
-                        Incoming { predicate: edge.predicate, subject, triple };
-                    *next += 1;
+        let covered = (!coverage.all).then_some(covered);
+        let (starts, entries) = group(&ByObject { store, covered }, store.terms.count(), monitor)?;
+        Ok(Self { coverage, starts, entries })
+    }
+}
+
+/// Subjects in a block.
+const BLOCK: usize = 2048;
+
+struct ByObject<'a> {
+    store: &'a Store,
+    /// The predicates, if not all.
+    covered: Option<BitSet>,
+}
+
+impl Blocks for ByObject<'_> {
+    type Entry = Incoming;
+
+    fn count(&self) -> usize {
+        self.store.terms.count().div_ceil(BLOCK)
+    }
+
+    #[inline]
+    fn visit(&self, block: usize, mut visit: impl FnMut(TermId, Incoming)) {
+        let Store { starts, edges, .. } = self.store;
+        let (mut subject, end) = (block * BLOCK, (starts.len() - 1).min((block + 1) * BLOCK));
+        for triple in starts[subject]..starts[end] {
+            let Edge { predicate, object } = edges[triple as usize];
+            if self.covered.as_ref().is_none_or(|covered| covered.contains(predicate.index())) {
+                while starts[subject + 1] <= triple {
+                    subject += 1;
                 }
+                visit(object, Incoming { predicate, subject: TermId(subject as u32), triple });
             }
         }
-        starts.pop();
-        for pair in starts.windows(2).filter(|pair| pair[1] - pair[0] > 1) {
-            let run = &mut entries[pair[0] as usize..pair[1] as usize];
-            sort_by_key(run, |entry| (entry.predicate, entry.subject), monitor)?;
-        }
-        Ok(Self { coverage, starts, entries })
+    }
+
+    #[inline]
+    fn sort(entries: &mut [Incoming], monitor: &Monitor) -> Result<()> {
+        sort_by_key(entries, |entry| (entry.predicate, entry.subject), monitor)
     }
 }
 

@@ -4,10 +4,13 @@ pub mod builder;
 mod classes;
 pub mod documents;
 mod graph;
-mod inference;
+mod grouping;
+pub(crate) mod inference;
 pub mod inverse;
 mod matching;
 pub mod named;
+pub mod parts;
+pub mod spans;
 pub mod universe;
 
 pub use graph::{Graph, HasStore};
@@ -113,6 +116,13 @@ pub struct Store {
     pub documents: Documents,
     /// Which of its triples are in named graphs.
     pub named_graphs: named::NamedGraphs,
+    /// Its files or graphs, if each is to be looked at alone.
+    pub parts: Option<parts::Parts>,
+    /// The nodes that only its ontologies describe, if they are to be told from the others.
+    pub background: Option<BitSet>,
+    /// The graph that it is a part of.
+    pub whole: Option<Graph>,
+    typed_literals: usize,
     by_graph: OnDemand<named::GraphIndex>,
     warnings: Vec<Warning>,
     inverse: Mutex<Arc<InverseIndex>>,

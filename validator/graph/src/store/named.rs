@@ -1,25 +1,56 @@
 //! Which named graphs each triple is in. Loading only notes where the graph changes; the index is
 //! built when a query asks.
 
-use super::{Store, TripleId};
+use super::builder::Builder;
+use super::spans::Spans;
+use super::{Graph, Store, TripleId};
 use crate::collections::sort_by_key;
 use crate::terms::kind::KindId;
-use crate::terms::{Dictionary, TermId, Terms};
+use crate::terms::{Dictionary, Prefixes, TermId, Terms};
 use crate::{Error, ErrorKind, Monitor, Result};
 use foldhash::HashMap;
+use oxrdf::Term;
+use std::ops::Range;
 
 /// The name of a graph, as a document writes it.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum GraphLabel<'a> {
+pub enum GraphLabel<T> {
     /// The default graph has none.
     Default,
     /// An IRI.
-    Iri(&'a str),
+    Iri(T),
     /// The label of a blank node.
-    Blank(&'a str),
+    Blank(T),
+    /// JSON-LD may name a graph after its triples.
+    Pending,
 }
 
-impl<'a> From<&'a oxrdf::GraphName> for GraphLabel<'a> {
+impl<T> GraphLabel<T> {
+    /// The same kind of name, with its text held in another way.
+    #[inline]
+    pub fn map<U>(self, convert: impl FnOnce(T) -> U) -> GraphLabel<U> {
+        match self {
+            Self::Default => GraphLabel::Default,
+            Self::Iri(text) => GraphLabel::Iri(convert(text)),
+            Self::Blank(text) => GraphLabel::Blank(convert(text)),
+            Self::Pending => GraphLabel::Pending,
+        }
+    }
+}
+
+impl GraphLabel<String> {
+    /// The same name, borrowed.
+    pub fn as_str(&self) -> GraphLabel<&str> {
+        match self {
+            Self::Default => GraphLabel::Default,
+            Self::Iri(iri) => GraphLabel::Iri(iri),
+            Self::Blank(label) => GraphLabel::Blank(label),
+            Self::Pending => GraphLabel::Pending,
+        }
+    }
+}
+
+impl<'a> From<&'a oxrdf::GraphName> for GraphLabel<&'a str> {
     fn from(name: &'a oxrdf::GraphName) -> Self {
         match name {
             oxrdf::GraphName::NamedNode(iri) => Self::Iri(iri.as_str()),
@@ -29,41 +60,75 @@ impl<'a> From<&'a oxrdf::GraphName> for GraphLabel<'a> {
     }
 }
 
+/// The name of a graph of the store.
+pub(crate) enum Name<'a> {
+    Iri(&'a str),
+    /// A blank node that triples also have.
+    Node(TermId),
+    /// A blank node that none has.
+    Unused,
+}
+
 /// The named graphs of a store. Their names have a dictionary of their own, so that the ids of all
 /// other terms are the same whether they are kept or not.
 #[derive(Debug, Clone, Default)]
 pub struct NamedGraphs {
-    /// Whether the loader was told not to keep them, and whether there were any then.
+    /// Whether nobody needs them, and whether there were any then.
     pub(crate) drops: bool,
     has_dropped: bool,
     /// The id of a name is its graph's number. A blank one starts with the number of its document.
     names: Dictionary,
     /// The node of each blank name that triples also have.
     nodes: HashMap<u32, TermId>,
-    resolved: usize,
+    taken: u32,
     /// Where in the order of reading the graph changes, and to which.
     changes: Vec<(usize, Option<u32>)>,
+    /// The changes to a graph whose name is still to come.
+    pending: Vec<usize>,
 }
 
 impl NamedGraphs {
     /// Notes that the triples from `position` on are in the graph of this name.
-    pub(super) fn enter(&mut self, position: usize, name: GraphLabel<'_>, document: usize) {
-        let graph = match name {
-            GraphLabel::Default => None,
-            _ if self.drops => return self.has_dropped = true,
-            GraphLabel::Iri(iri) => Some(self.names.intern(KindId::IRI, iri).0),
-            GraphLabel::Blank(label) => {
-                Some(self.names.intern(KindId::BLANK, &format!("{document} {label}")).0)
-            }
-        };
+    pub(crate) fn enter(&mut self, position: usize, name: GraphLabel<&str>, document: usize) {
+        if name == GraphLabel::Pending && !self.drops {
+            self.pending.push(self.changes.len());
+            return self.changes.push((position, Some(u32::MAX)));
+        }
+        let graph = self.number(name, document);
         if self.changes.last().and_then(|last| last.1) != graph {
             self.changes.push((position, graph));
         }
     }
 
-    /// At the end of a document: `find` gives its blank node of a label, if it has one.
-    pub(super) fn resolve(&mut self, find: impl Fn(&str) -> Option<TermId>) {
-        for name in (self.resolved as u32..self.names.count() as u32).map(TermId) {
+    /// Names the pending graph.
+    pub(crate) fn settle(&mut self, name: GraphLabel<&str>, document: usize) {
+        let graph = self.number(name, document);
+        self.pending.drain(..).for_each(|change| self.changes[change].1 = graph);
+    }
+
+    fn number(&mut self, name: GraphLabel<&str>, document: usize) -> Option<u32> {
+        match name {
+            GraphLabel::Default | GraphLabel::Pending => None,
+            _ if self.drops => {
+                self.has_dropped = true;
+                None
+            }
+            GraphLabel::Iri(iri) => Some(self.names.intern(KindId::IRI, iri).0),
+            GraphLabel::Blank(label) => {
+                Some(self.names.intern(KindId::BLANK, &format!("{document} {label}")).0)
+            }
+        }
+    }
+
+    /// The numbers of the graphs that were named since the last call.
+    pub(super) fn take_new(&mut self) -> Range<u32> {
+        let end = self.names.count() as u32;
+        std::mem::replace(&mut self.taken, end)..end
+    }
+
+    /// `find` gives the blank node of a label in the document of these `graphs`, if it has one.
+    pub(super) fn resolve(&mut self, graphs: Range<u32>, find: impl Fn(&str) -> Option<TermId>) {
+        for name in graphs.map(TermId) {
             let label = self
                 .names
                 .text(name)
@@ -71,24 +136,71 @@ impl NamedGraphs {
                 .filter(|_| self.names.kind_id(name) == KindId::BLANK);
             self.nodes.extend(label.and_then(|(_, label)| Some((name.0, find(label)?))));
         }
-        self.resolved = self.names.count();
     }
 
     pub(super) fn is_empty(&self) -> bool {
         self.names.count() == 0
     }
 
-    /// For each graph by number: its node if the store has it as a blank one, or else its IRI.
-    pub(super) fn names(&self) -> impl Iterator<Item = (Option<TermId>, Option<&str>)> {
-        (0..self.names.count() as u32).map(TermId).map(|name| {
-            let iri = (self.names.kind_id(name) == KindId::IRI).then(|| self.names.text(name));
-            (self.nodes.get(&name.0).copied(), iri)
-        })
+    pub(crate) fn name(&self, graph: u32) -> Name<'_> {
+        match self.nodes.get(&graph) {
+            Some(&node) => Name::Node(node),
+            None if self.names.kind_id(TermId(graph)) == KindId::BLANK => Name::Unused,
+            None => Name::Iri(self.names.text(TermId(graph))),
+        }
+    }
+
+    /// The number of the graph that a user calls `name`, if there is one.
+    pub fn find(&self, name: &str, prefixes: &Prefixes) -> Result<Option<u32>> {
+        let find = |iri: &str| self.names.find_text(KindId::IRI, iri).map(|name| name.0);
+        let bracketed = name.strip_prefix('<').and_then(|rest| rest.strip_suffix('>'));
+        if let Some(graph) = find(bracketed.unwrap_or(name)) {
+            return Ok(Some(graph));
+        }
+        match prefixes.parse_term(name) {
+            Ok(Term::NamedNode(iri)) => Ok(find(iri.as_str())),
+            _ if bracketed.is_some() => Ok(None),
+            Ok(other) => Err(Error::new(
+                ErrorKind::Syntax,
+                format!("a graph is picked by its IRI, and {other} is none"),
+            )),
+            Err(error) => Err(Error::new(error.kind(), format!("in the name of a graph: {error}"))),
+        }
+    }
+
+    /// The number of the graph whose name is `node`.
+    pub fn named_by(&self, terms: &Dictionary, node: TermId) -> Option<u32> {
+        match terms.kind_id(node) {
+            KindId::IRI => self.names.find_text(KindId::IRI, terms.text(node)).map(|name| name.0),
+            _ => self.nodes.iter().find(|own| *own.1 == node).map(|own| *own.0),
+        }
+    }
+
+    /// The triples read within `bounds`, in stretches of one graph each.
+    pub(crate) fn stretches(
+        &self,
+        bounds: Range<usize>,
+    ) -> impl Iterator<Item = (Range<usize>, Option<u32>)> {
+        let passed = self.changes.partition_point(|change| change.0 <= bounds.start);
+        let first = (bounds.start, self.changes[..passed].last().and_then(|last| last.1));
+        let later = self.changes[passed..].iter().take_while(move |change| change.0 < bounds.end);
+        let ends = later.clone().map(|change| change.0).chain([bounds.end]);
+        let stretches = [first].into_iter().chain(later.copied()).zip(ends);
+        stretches.map(|((start, graph), end)| (start..end, graph)).filter(|own| !own.0.is_empty())
+    }
+
+    /// The triples read within `bounds` whose graph is `wanted`.
+    pub(crate) fn spans(
+        &self,
+        bounds: Range<usize>,
+        wanted: impl Fn(Option<u32>) -> bool,
+    ) -> Spans {
+        self.stretches(bounds).filter(|own| wanted(own.1)).map(|own| own.0).collect()
     }
 
     /// Fails if there were named graphs, and they were not kept.
     pub fn check_kept(&self) -> Result<()> {
-        let message = "a query asks for named graphs, but the data was loaded without their names";
+        let message = "named graphs are asked for, but the data was loaded without their names";
         if self.has_dropped { Err(Error::new(ErrorKind::Unsupported, message)) } else { Ok(()) }
     }
 }
@@ -117,14 +229,38 @@ impl GraphIndex {
 }
 
 impl Store {
+    /// For each named graph by number, whether it was picked.
+    pub(super) fn picked_graphs(&self) -> Vec<bool> {
+        let named = &self.named_graphs;
+        let mut is_picked = vec![self.documents.is_all_picked(); named.names.count()];
+        for (_, graph) in self.documents.picked().iter().flat_map(|span| named.stretches(span)) {
+            graph.into_iter().for_each(|graph| is_picked[graph as usize] = true);
+        }
+        is_picked
+    }
+
+    /// The triples of the graphs with these numbers, picked or not.
+    pub fn spans_of_graphs(&self, graphs: &[u32]) -> Spans {
+        let all = 0..self.documents.triples_as_read().len();
+        self.named_graphs.spans(all, |graph| graph.is_some_and(|graph| graphs.contains(&graph)))
+    }
+
+    /// A graph of the same documents that has other triples of them.
+    pub fn repicked(&self, picked: &Spans, monitor: &Monitor) -> Result<Graph> {
+        let mut builder = Builder::continuing(self);
+        builder.left_out = picked.complement(builder.triples.len());
+        builder.finish(monitor)
+    }
+
     /// The index of the named graphs.
     pub fn by_graph(&self, monitor: &Monitor) -> Result<&GraphIndex> {
         self.by_graph.get_or_make(|| {
             let (named, read) = (&self.named_graphs, self.documents.triples_as_read());
             let mut pairs = Vec::new();
-            let ends = named.changes.iter().skip(1).map(|change| change.0).chain([read.len()]);
-            for (&(start, graph), end) in named.changes.iter().zip(ends) {
-                for &[subject, predicate, object] in graph.map_or(&[][..], |_| &read[start..end]) {
+            for (span, graph) in
+                self.documents.picked().iter().flat_map(|span| named.stretches(span))
+            {
+                for &[subject, predicate, object] in graph.map_or(&[][..], |_| &read[span]) {
                     monitor.check()?;
                     pairs.extend(self.values(subject, predicate).position(object).zip(graph));
                 }

@@ -3,6 +3,7 @@
 use super::Graph;
 use super::HasStore;
 use super::documents::{Document, Origin};
+use super::named::Name;
 use crate::terms::dictionary::{Parts, triple_text};
 use crate::terms::kind::{Kind, KindId, Kinds};
 use crate::terms::{Dictionary, TermId, Terms};
@@ -19,6 +20,8 @@ pub struct Universe {
     extra: Dictionary,
     /// What the blank nodes of the other graph are here.
     adopted: HashMap<String, TermId>,
+    /// Its blank nodes in documents that the data has too, and their ids in the whole data.
+    twins: HashMap<TermId, TermId>,
 }
 
 impl Universe {
@@ -30,6 +33,7 @@ impl Universe {
             first_extra: terms.count() as u32,
             extra: Dictionary::with_kinds(terms.kinds.clone()),
             adopted: HashMap::default(),
+            twins: HashMap::default(),
         }
     }
 
@@ -65,8 +69,9 @@ impl Universe {
     /// The id of a term of `other`. A blank node is one of the data's only if both graphs
     /// have its document; else it gets a label that the data does not use.
     pub fn adopt(&mut self, term: TermRef<'_>, other: &Graph) -> TermId {
+        let whole = self.whole().clone();
         let label = match Parts::of(term) {
-            Parts::Simple(Kind::Blank, label) if !other.is_same(&self.graph) => label,
+            Parts::Simple(Kind::Blank, label) if !other.is_same(&whole) => label,
             Parts::Triple(parts) => {
                 let parts = parts.map(|part| self.adopt(part, other));
                 return self.intern_text(KindId::TRIPLE, &triple_text(parts));
@@ -76,41 +81,53 @@ impl Universe {
         if let Some(&id) = self.adopted.get(label) {
             return id;
         }
-        let document = other.store().documents.of_term(other.store().id(term));
-        let twin = document.and_then(|document| {
-            let list = &self.graph.store().documents.list;
-            Some((document, list.iter().position(|own| own.origin == document.origin)?))
+        let node = other.store().id(term);
+        let twins = other.store().documents.of_term(node).and_then(|document| {
+            let list = &whole.store().documents.list;
+            Some((document, list.iter().find(|own| own.origin == document.origin)?))
         });
-        match twin {
-            None => {}
-            Some((document, _)) if document.origin == Origin::Terms => return self.intern(term),
-            Some((document, index)) => {
-                let own = blank_nodes(&self.graph, &self.graph.store().documents.list[index]);
-                let labels = blank_nodes(other, document).map(|id| other.store().terms.text(id));
-                self.adopted.extend(labels.map(str::to_owned).zip(own));
-                if let Some(&id) = self.adopted.get(label) {
-                    return id;
-                }
+        if let Some((document, twin)) = twins {
+            if document.origin == Origin::Terms {
+                return self.intern(term);
+            }
+            if !self.twins.contains_key(&node) {
+                self.twins.extend(blank_nodes(other, document).zip(blank_nodes(&whole, twin)));
             }
         }
-        let id = self.new_blank_node(label.to_owned(), "shape_");
+        let id = match self.twins.get(&node) {
+            Some(&twin) => self.intern_text(KindId::BLANK, whole.store().terms.text(twin)),
+            None => self.new_blank_node(label.to_owned(), "shape_"),
+        };
         self.adopted.insert(label.to_owned(), id);
         id
     }
 
-    /// The name of each named graph, by its number.
+    /// The graph that this one is a part of, or else this one.
+    fn whole(&self) -> &Graph {
+        self.graph.store().whole.as_ref().unwrap_or(&self.graph)
+    }
+
+    /// The name of each named graph by its number, or [`TermId::ABSENT`] if it was not picked.
     pub fn intern_graph_names(&mut self) -> Vec<TermId> {
         let graph = self.graph.clone();
-        let name = |(number, (node, iri)): (usize, (Option<TermId>, Option<&str>))| match iri {
-            Some(iri) => self.intern_text(KindId::IRI, iri),
-            None => node.unwrap_or_else(|| self.new_blank_node(format!("graph{number}"), "graph_")),
+        let named = &graph.store().named_graphs;
+        let name = |(number, is_picked): (u32, bool)| match named.name(number) {
+            _ if !is_picked => TermId::ABSENT,
+            Name::Iri(iri) => self.intern_text(KindId::IRI, iri),
+            Name::Node(node) => node,
+            Name::Unused => self.new_blank_node(format!("graph{number}"), "graph_"),
         };
-        graph.store().named_graphs.names().enumerate().map(name).collect()
+        (0..).zip(graph.store().picked_graphs()).map(name).collect()
     }
 
     /// One whose label is `label`, after as many of `prefix` as make it new.
     fn new_blank_node(&mut self, mut label: String, prefix: &str) -> TermId {
-        while self.find_text(KindId::BLANK, &label).is_some() {
+        let whole = &self.whole().store().terms;
+        while self
+            .find_text(KindId::BLANK, &label)
+            .or(whole.find_text(KindId::BLANK, &label))
+            .is_some()
+        {
             label.insert_str(0, prefix);
         }
         self.intern_text(KindId::BLANK, &label)
@@ -129,7 +146,7 @@ impl Universe {
     #[inline]
     pub fn text_bytes(&self, id: TermId) -> usize {
         let (dictionary, id) = self.home(id);
-        dictionary.span(id).len()
+        dictionary.arena.span(id).len()
     }
 
     #[inline]
@@ -166,7 +183,7 @@ impl Terms for Universe {
     }
 
     fn find_text(&self, kind: KindId, text: &str) -> Option<TermId> {
-        let hash = self.extra.hash(kind, text);
+        let hash = self.extra.kinds.hash_term(kind, text);
         self.graph.store().terms.find_hashed(hash, kind, text).or_else(|| {
             self.extra.find_hashed(hash, kind, text).map(|id| TermId(self.first_extra + id.0))
         })

@@ -1,10 +1,11 @@
 //! Terms as numbers.
 
-use super::kind::{HASHER, Kind, KindId, Kinds};
+use super::arena::Arena;
+use super::kind::{Kind, KindId, Kinds};
+use super::minted::{self, Minted};
 use super::table::Table;
 use crate::xsd::Value;
 use oxrdf::{BlankNode, Literal, NamedNode, NamedOrBlankNode, Term, TermRef, Triple};
-use std::hash::{BuildHasher, Hasher};
 
 /// Terms are numbered in the order in which the input first names them. All output follows
 /// that order, which is why it does not depend on the number of threads.
@@ -22,16 +23,23 @@ impl TermId {
     }
 }
 
-const KIND_BITS: u32 = 24;
+/// The hash index comes in so many tables, which threads fill at once.
+pub(crate) const SHARDS: usize = 64;
 
-/// The text of all terms in one arena.
+/// The table that a hash belongs to. A table itself goes by the high bits.
+#[inline]
+pub(crate) fn shard_of(hash: u32) -> usize {
+    hash as usize % SHARDS
+}
+
+/// Terms and their ids.
 #[derive(Debug, Clone)]
 pub struct Dictionary {
-    text: String,
-    /// A zero, then for each term the end of its text above its kind.
-    ends: Vec<u64>,
-    table: Table,
-    hasher: foldhash::fast::RandomState,
+    pub(crate) arena: Arena,
+    pub(crate) tables: Box<[Table; SHARDS]>,
+    /// Their text is made of ids, so they cannot be looked up before their parts have been.
+    triple_terms: Table,
+    minted: Minted,
     /// The datatypes and language tags.
     pub kinds: Kinds,
 }
@@ -43,91 +51,72 @@ impl Default for Dictionary {
 }
 
 impl Dictionary {
-    /// The most hashes that one call of [`Self::prefetch`] takes.
-    pub(crate) const PREFETCHED: usize = 128;
-
     /// A dictionary without terms that numbers these kinds alike.
     pub fn with_kinds(kinds: Kinds) -> Self {
-        let (table, hasher) = (Table::default(), HASHER.clone());
-        Self { text: String::new(), ends: vec![0], table, hasher, kinds }
+        Self {
+            arena: Arena::default(),
+            tables: Box::new([Table::EMPTY; SHARDS]),
+            triple_terms: Table::EMPTY,
+            minted: Minted::default(),
+            kinds,
+        }
     }
 
-    /// The size of the arena.
+    /// The size of all text.
     #[inline]
     pub fn text_bytes(&self) -> usize {
-        self.text.len()
+        self.arena.text_bytes()
     }
 
     /// The number of terms.
+    #[inline]
     pub fn count(&self) -> usize {
-        self.ends.len() - 1
-    }
-
-    /// Where the text of a term stands in the arena.
-    #[inline]
-    pub(crate) fn span(&self, id: TermId) -> std::ops::Range<usize> {
-        let (start, end) = (self.ends[id.index()], self.ends[id.index() + 1]);
-        (start >> KIND_BITS) as usize..(end >> KIND_BITS) as usize
-    }
-
-    #[inline]
-    pub(crate) fn hash(&self, kind: KindId, text: &str) -> u32 {
-        let mut hasher = self.hasher.build_hasher();
-        hasher.write(text.as_bytes());
-        let hash = hasher.finish() ^ self.kinds.hash(kind);
-        (hash.wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 32) as u32
+        self.arena.count()
     }
 
     #[inline(always)]
     pub(crate) fn find_hashed(&self, hash: u32, kind: KindId, text: &str) -> Option<TermId> {
-        self.table.find(hash, |id| self.kind_id(id) == kind && self.text(id) == text)
+        let table = match kind {
+            KindId::BLANK if let Some(node) = self.minted.find(text) => return Some(node),
+            KindId::TRIPLE => &self.triple_terms,
+            _ => &self.tables[shard_of(hash)],
+        };
+        table.find(hash, |id| self.arena.is(id, kind, text))
     }
 
-    /// Loads what looking up these terms will read: slots, then offsets, then text. The loads
-    /// of one stage are independent, so their cache misses overlap.
+    /// Adds a new term, which the caller puts in its table.
     #[inline]
-    pub(crate) fn prefetch(&self, hashes: &[u32]) {
-        self.table.prefetch(hashes);
-        let (mut places, mut known) = ([0; Self::PREFETCHED], 0);
-        for id in hashes.iter().filter_map(|&hash| self.table.find(hash, |_| true)) {
-            places[known] = id.index();
-            known += 1;
+    pub(crate) fn push(&mut self, kind: KindId, text: &str) -> TermId {
+        if kind == KindId::BLANK {
+            self.minted.avoid(text);
         }
-        places[..known]
-            .iter_mut()
-            .for_each(|place| *place = (self.ends[*place] >> KIND_BITS) as usize);
-        let first_bytes =
-            places[..known].iter().filter_map(|&start| self.text.as_bytes().get(start));
-        std::hint::black_box(first_bytes.fold(0, |all, byte| all ^ byte));
-    }
-
-    /// Adds a term that is known to be new.
-    #[inline]
-    pub(crate) fn push_hashed(&mut self, hash: u32, kind: KindId, text: &str) -> TermId {
-        let id = self.push_unlisted(kind, text);
-        self.table.insert(hash, id);
-        id
-    }
-
-    /// Adds a term that no look-up will find.
-    #[inline]
-    pub(crate) fn push_unlisted(&mut self, kind: KindId, text: &str) -> TermId {
-        self.text.push_str(text);
-        self.ends.push((self.text.len() as u64) << KIND_BITS | u64::from(kind.0));
-        TermId(self.count() as u32 - 1)
+        self.arena.push(kind, [text])
     }
 
     /// The id of a term, which is added if it is new.
     pub fn intern(&mut self, kind: KindId, text: &str) -> TermId {
-        let hash = self.hash(kind, text);
-        self.find_hashed(hash, kind, text).unwrap_or_else(|| self.push_hashed(hash, kind, text))
+        let hash = self.kinds.hash_term(kind, text);
+        self.find_hashed(hash, kind, text).unwrap_or_else(|| {
+            let id = self.push(kind, text);
+            match kind {
+                KindId::TRIPLE => self.triple_terms.insert(hash, id),
+                _ => self.tables[shard_of(hash)].insert(hash, id),
+            }
+            id
+        })
     }
 
-    pub(crate) fn clear(&mut self) {
-        self.text.clear();
-        self.ends.truncate(1);
-        self.table.clear();
-        self.kinds = Kinds::default();
+    /// A blank node with a new label.
+    #[inline]
+    pub(crate) fn mint(&mut self) -> TermId {
+        let number = self.minted.add(TermId(self.count() as u32));
+        self.arena.push(KindId::BLANK, [minted::PREFIX, itoa::Buffer::new().format(number)])
+    }
+
+    /// The blank node that [`Self::mint`] gave `label`.
+    #[inline]
+    pub(crate) fn find_minted(&self, label: &str) -> Option<TermId> {
+        self.minted.find(label)
     }
 }
 
@@ -198,8 +187,7 @@ pub trait Terms {
 
     /// The subject, predicate and object of a triple term.
     fn triple_parts(&self, triple_term: TermId) -> [TermId; 3] {
-        let mut ids = self.text(triple_term).split(' ').flat_map(str::parse).map(TermId);
-        [(); 3].map(|()| ids.next().expect("`triple_text` writes three ids"))
+        triple_parts(self.text(triple_term))
     }
 }
 
@@ -211,17 +199,17 @@ impl Terms for Dictionary {
 
     #[inline]
     fn kind_id(&self, id: TermId) -> KindId {
-        KindId(self.ends[id.index() + 1] as u32 & ((1 << KIND_BITS) - 1))
+        self.arena.kind(id)
     }
 
     #[inline]
     fn text(&self, id: TermId) -> &str {
-        &self.text[self.span(id)]
+        self.arena.text(id)
     }
 
     #[inline]
     fn find_text(&self, kind: KindId, text: &str) -> Option<TermId> {
-        self.find_hashed(self.hash(kind, text), kind, text)
+        self.find_hashed(self.kinds.hash_term(kind, text), kind, text)
     }
 }
 
@@ -257,4 +245,10 @@ impl<'a> Parts<'a> {
 /// The text under which a triple term is stored.
 pub fn triple_text([subject, predicate, object]: [TermId; 3]) -> String {
     format!("{} {} {}", subject.0, predicate.0, object.0)
+}
+
+/// The ids in the text of a triple term.
+pub(crate) fn triple_parts(text: &str) -> [TermId; 3] {
+    let mut ids = text.split(' ').flat_map(str::parse).map(TermId);
+    [(); 3].map(|()| ids.next().expect("`triple_text` writes three ids"))
 }

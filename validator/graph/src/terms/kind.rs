@@ -4,11 +4,11 @@ use crate::xsd::Datatype;
 use hashbrown::HashTable;
 use oxrdf::vocab::{rdf, xsd};
 use oxrdf::{BaseDirection, NamedNodeRef};
-use std::hash::BuildHasher;
+use std::hash::{BuildHasher, Hasher};
 use std::sync::LazyLock;
 
 /// One seed for all dictionaries, so that a term keeps its hash from one to the next.
-pub(super) static HASHER: LazyLock<foldhash::fast::RandomState> = LazyLock::new(Default::default);
+static HASHER: LazyLock<foldhash::fast::RandomState> = LazyLock::new(Default::default);
 
 /// All of a term but its text.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -88,6 +88,7 @@ impl KindId {
 pub struct Kinds {
     entries: Vec<Entry>,
     table: HashTable<KindId>,
+    hasher: foldhash::fast::RandomState,
 }
 
 #[derive(Debug, Clone)]
@@ -100,7 +101,8 @@ struct Entry {
 
 impl Default for Kinds {
     fn default() -> Self {
-        let mut kinds = Self { entries: Vec::new(), table: HashTable::new() };
+        let mut kinds =
+            Self { entries: Vec::new(), table: HashTable::new(), hasher: HASHER.clone() };
         for kind in [Kind::Iri, Kind::Blank, Kind::Triple, Kind::Typed(xsd::STRING.as_str())] {
             kinds.intern(kind);
         }
@@ -117,6 +119,21 @@ impl Kinds {
     /// The id of `kind`, which is added if it is new.
     pub fn intern(&mut self, kind: Kind<'_>) -> KindId {
         self.find(kind).unwrap_or_else(|| self.push(kind))
+    }
+
+    /// The same for a kind as a document has it. A language tag is put in lower case, and an empty
+    /// one is none.
+    #[inline]
+    pub(crate) fn intern_as_read(&mut self, kind: Kind<'_>) -> KindId {
+        match kind {
+            Kind::Iri => KindId::IRI,
+            Kind::Blank => KindId::BLANK,
+            Kind::Tagged("", _) => KindId::STRING,
+            Kind::Tagged(tag, direction) if tag.bytes().any(|byte| byte.is_ascii_uppercase()) => {
+                self.intern(Kind::Tagged(&tag.to_ascii_lowercase(), direction))
+            }
+            _ => self.intern(kind),
+        }
     }
 
     fn push(&mut self, kind: Kind<'_>) -> KindId {
@@ -143,9 +160,19 @@ impl Kinds {
         self.entries[id.index()].datatype
     }
 
+    /// The hash of a term, which is the same in every dictionary.
     #[inline]
-    pub(super) fn hash(&self, id: KindId) -> u64 {
-        self.entries[id.index()].hash
+    pub(crate) fn hash_term(&self, kind: KindId, text: &str) -> u32 {
+        let mut hasher = self.hasher.build_hasher();
+        hasher.write(text.as_bytes());
+        let hash = hasher.finish() ^ self.entries[kind.index()].hash;
+        (hash.wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 32) as u32
+    }
+
+    /// Forgets all but the four kinds that have constants.
+    pub(crate) fn clear(&mut self) {
+        self.entries.truncate(KindId::STRING.index() + 1);
+        self.table.retain(|id| id.0 <= KindId::STRING.0);
     }
 
     /// All kinds, in the order of their ids.

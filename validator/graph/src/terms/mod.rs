@@ -1,9 +1,11 @@
 //! Terms: as numbers, and as text.
 
+pub(crate) mod arena;
 pub mod dictionary;
 pub mod kind;
+mod minted;
 mod prefixes;
-mod table;
+pub(crate) mod table;
 pub mod text;
 
 pub use dictionary::{Dictionary, TermId, Terms};

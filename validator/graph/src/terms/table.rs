@@ -2,28 +2,25 @@
 //!
 //! A large table misses the cache on nearly every look-up. Unlike `hashbrown`, this one can
 //! fetch the slots of many terms at once, and grows by one pass in order. With `hashbrown`,
-//! merging terms, which only one thread can do, took 14% of a whole run.
+//! merging terms took 14% of a whole run.
 
 use super::TermId;
 
 /// Open addressing. A slot holds a hash above an id plus one, or zero.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Default)]
 pub struct Table {
     slots: Vec<u64>,
     count: usize,
 }
 
-impl Default for Table {
-    fn default() -> Self {
-        Self { slots: vec![0; 64], count: 0 }
-    }
-}
-
 impl Table {
+    pub const EMPTY: Self = Self { slots: Vec::new(), count: 0 };
+
     /// Slots are in the order of their hashes, whatever the size of the table.
     #[inline]
     fn home(&self, hash: u32) -> usize {
-        ((u64::from(hash) << 32) >> (self.slots.len() as u64 - 1).leading_zeros()) as usize
+        ((u64::from(hash) << 32) >> (self.slots.len() as u64).wrapping_sub(1).leading_zeros())
+            as usize
     }
 
     #[inline]
@@ -35,7 +32,7 @@ impl Table {
     pub fn find(&self, hash: u32, mut is_match: impl FnMut(TermId) -> bool) -> Option<TermId> {
         let mut index = self.home(hash);
         loop {
-            let slot = self.slots[index];
+            let slot = *self.slots.get(index)?;
             let id = TermId((slot as u32).checked_sub(1)?);
             if (slot >> 32) as u32 == hash && is_match(id) {
                 return Some(id);
@@ -48,11 +45,21 @@ impl Table {
     pub fn insert(&mut self, hash: u32, id: TermId) {
         self.count += 1;
         // A table that fits the cache stays sparse for speed; a larger one fills up for memory.
-        let load = if self.slots.len() < 1 << 16 { 2 } else { 3 };
+        let load = if self.slots.len() < 1 << 14 { 2 } else { 3 };
         if 4 * self.count > load * self.slots.len() {
             self.grow();
         }
-        self.place(u64::from(hash) << 32 | u64::from(id.0 + 1));
+        self.place(slot(hash, id));
+    }
+
+    /// Gives the entry of `old` another id.
+    #[inline]
+    pub fn replace(&mut self, hash: u32, old: TermId, new: TermId) {
+        let mut index = self.home(hash);
+        while self.slots[index] != slot(hash, old) {
+            index = self.after(index);
+        }
+        self.slots[index] = slot(hash, new);
     }
 
     #[inline]
@@ -67,19 +74,30 @@ impl Table {
     #[cold]
     fn grow(&mut self) {
         // Writing the zeros maps each page once. Reading a fresh page first would fault twice.
-        let larger = std::iter::repeat_n(std::hint::black_box(0), 2 * self.slots.len()).collect();
+        let size = (2 * self.slots.len()).max(16);
+        let larger = std::iter::repeat_n(std::hint::black_box(0), size).collect();
         let old = std::mem::replace(&mut self.slots, larger);
         old.into_iter().filter(|&slot| slot != 0).for_each(|slot| self.place(slot));
     }
 
     /// Loads the slots of `hashes` into the cache. The loads are independent, so they overlap.
     #[inline]
-    pub fn prefetch(&self, hashes: &[u32]) {
-        std::hint::black_box(hashes.iter().fold(0, |all, &hash| all ^ self.slots[self.home(hash)]));
+    pub fn prefetch(&self, hashes: impl Iterator<Item = u32>) {
+        let slots = hashes.filter_map(|hash| self.slots.get(self.home(hash)));
+        std::hint::black_box(slots.fold(0, |all, slot| all ^ slot));
     }
 
+    /// Keeps its room, unless that is far more than it needed.
     pub fn clear(&mut self) {
+        if self.slots.len() > (64 * self.count).max(1 << 14) {
+            self.slots = Vec::new();
+        }
         self.slots.fill(0);
         self.count = 0;
     }
+}
+
+#[inline]
+fn slot(hash: u32, id: TermId) -> u64 {
+    u64::from(hash) << 32 | u64::from(id.0 + 1)
 }

@@ -210,7 +210,10 @@ impl<'a> Runner<'a> {
                 entries.iter().map(|entry| entry.triple).collect()
             }
             Some(Matches::Listed(ids)) => ids.to_vec(),
-            _ => return Ok((0..count as u32).collect()),
+            _ => {
+                let names = self.dataset.graph_names.iter().zip(0..);
+                return Ok(names.filter(|own| *own.0 != TermId::ABSENT).map(|own| own.1).collect());
+            }
         };
         let index = store.by_graph(self.monitor)?;
         let mut graphs: Vec<u32> = ids.into_iter().flat_map(|id| index.graphs(id)).collect();

@@ -33,7 +33,7 @@ use sparql::Template;
 use std::sync::Arc;
 
 pub fn read(graph: &Graph, options: &Compiler) -> Result<Schema> {
-    let (graph, warnings) = &imports::follow(graph, &options.resolver, &options.monitor)?;
+    let (graph, warnings) = &imports::shapes_graph(graph, options)?;
     let mut cursor = Cursor::new(graph, &options.monitor);
     let mut instances = |classes: [NamedNodeRef<'_>; 2]| -> HashSet<Term> {
         classes.into_iter().flat_map(|class| cursor.instances(class)).collect()

@@ -1,12 +1,15 @@
-//! The grammar of Turtle 1.1 and TriG. Every rule returns `None` to decline its statement.
+//! The grammar of Turtle 1.2 and TriG. Every rule returns `None` to decline its statement.
+
+mod reification;
 
 use super::Context;
 use crate::Syntax;
 use crate::chars::{has_scheme, is_prefix_name};
-use crate::read::Reading;
 use crate::read::batch::Batch;
-use crate::read::chunks::valid_prefix;
+use crate::read::chunks::{Chunk, valid_prefix};
 use crate::read::guesses::Guesses;
+use crate::read::intake::Reading;
+use crate::read::pipeline::Parsed;
 use crate::read::scanner::Scanner;
 use crate::store::named::GraphLabel;
 use crate::terms::TermId;
@@ -16,33 +19,17 @@ use oxrdf::NamedNodeRef;
 use oxrdf::vocab::{rdf, xsd};
 use std::sync::Arc;
 
-/// Deeper brackets go to the general parser, which needs no stack for them.
-const MAX_DEPTH: usize = 100;
-
-pub struct Parsed {
-    /// The length of the whole statements that are now in the batch.
-    pub length: usize,
-    pub ending: Ending,
-    pub context: Arc<Context>,
-    pub declared: Vec<(String, String)>,
-}
-
-pub enum Ending {
-    Clean,
-    /// The text ends inside a statement.
-    Unfinished,
-    Declined,
-}
+/// Deeper brackets go to the general parser, which needs no stack for them and knows the limits.
+const MAX_DEPTH: usize = 50;
 
 pub fn parse(
-    bytes: &[u8],
+    chunk: &Chunk<'_>,
     context: Arc<Context>,
     reading: &Reading<'_>,
     batch: &mut Batch,
-) -> Parsed {
-    batch.clear();
-    let mut text = valid_prefix(bytes);
-    let is_whole = text.len() == bytes.len();
+) -> Parsed<Arc<Context>> {
+    let mut text = valid_prefix(chunk.bytes);
+    let is_whole = text.len() == chunk.bytes.len();
     if !is_whole {
         text = text.trim_end_matches(|c| c != '\n');
     }
@@ -52,13 +39,13 @@ pub fn parse(
         reading,
         batch,
         scratch: Default::default(),
-        declared: Vec::new(),
         depth: 0,
         predicates: Guesses::new(),
     };
-    let (length, ending) = parser.statements();
-    let ending = if is_whole { ending } else { Ending::Declined };
-    Parsed { length, ending, context: parser.context, declared: parser.declared }
+    let length = parser.statements();
+    let is_open = length < text.len() || parser.context.is_in_graph;
+    let is_declined = !is_whole || !parser.scanner.rest().is_empty() || chunk.is_last && is_open;
+    Parsed { is_declined, ..Parsed::new(length, parser.context) }
 }
 
 struct Parser<'a> {
@@ -67,31 +54,26 @@ struct Parser<'a> {
     reading: &'a Reading<'a>,
     batch: &'a mut Batch,
     scratch: [String; 2],
-    declared: Vec<(String, String)>,
     depth: usize,
     predicates: Guesses<'a>,
 }
 
 impl Parser<'_> {
-    fn statements(&mut self) -> (usize, Ending) {
+    /// Returns the length of the whole statements. If the text ends inside the next one, the
+    /// scanner is left at the end.
+    fn statements(&mut self) -> usize {
         while let Some(first) = self.scanner.next_byte() {
-            let (start, triples) = (self.scanner.at, self.batch.triple_count());
-            let is_selected =
-                self.context.open_graph.unwrap_or_else(|| self.reading.loader.selects(None));
-            let is_read = self.statement(first).is_some();
-            if !(is_read && is_selected) {
+            let (start, triples) = (self.scanner.at, self.batch.triples.len());
+            if self.statement(first).is_none() {
                 self.batch.truncate(triples);
-            }
-            if !is_read {
-                let is_cut = self.scanner.rest().is_empty();
-                return (start, if is_cut { Ending::Unfinished } else { Ending::Declined });
+                return start;
             }
         }
-        (self.scanner.at, Ending::Clean)
+        self.scanner.at
     }
 
     fn statement(&mut self, first: u8) -> Option<()> {
-        let in_graph = self.context.open_graph.is_some();
+        let in_graph = self.context.is_in_graph;
         let may_open_graph = !in_graph && self.reading.syntax == Syntax::TriG;
         match first {
             b'@' if !in_graph => {
@@ -101,11 +83,11 @@ impl Parser<'_> {
             b'{' if may_open_graph => return self.open_graph(None),
             b'}' if in_graph => {
                 self.scanner.at += 1;
-                Arc::make_mut(&mut self.context).open_graph = None;
-                self.batch.enter_graph(GraphLabel::Default, self.reading.loader.keeps_graphs);
+                Arc::make_mut(&mut self.context).is_in_graph = false;
+                self.batch.enter_graph(GraphLabel::Default, self.reading.keeps_graphs);
                 return Some(());
             }
-            b'P' | b'p' | b'B' | b'b' | b'G' | b'g' if !in_graph => {
+            b'P' | b'p' | b'B' | b'b' | b'G' | b'g' | b'V' | b'v' if !in_graph => {
                 match self.keyword().map(str::to_ascii_lowercase).as_deref() {
                     Some("graph") if may_open_graph => {
                         let name = self.resource()?;
@@ -117,9 +99,13 @@ impl Parser<'_> {
             }
             _ => {}
         }
-        if first == b'[' {
-            let subject = self.batch.anonymous();
-            let has_properties = self.bracketed(subject)?;
+        if first == b'[' || self.scanner.rest().starts_with(b"<<") {
+            let (subject, has_properties) = if first == b'[' {
+                let subject = self.batch.anonymous();
+                (subject, self.bracketed(subject)?)
+            } else {
+                (self.reified_triple()?, true)
+            };
             if !(has_properties && matches!(self.scanner.next_byte()?, b'.' | b'}')) {
                 self.properties(subject)?;
             }
@@ -167,6 +153,11 @@ impl Parser<'_> {
                 (is_prefix_name(name) && self.scanner.eat(":")).then_some(Some(name))?
             }
             "base" => None,
+            "version" => {
+                matches!(self.scanner.peek()?, b'"' | b'\'').then_some(())?;
+                self.scanner.short_string(&mut self.scratch[0]).filter(|text| !text.is_empty())?;
+                return if needs_dot { self.dot() } else { Some(()) };
+            }
             _ => return None,
         };
         (self.scanner.next_byte()? == b'<').then_some(())?;
@@ -178,8 +169,8 @@ impl Parser<'_> {
         let context = Arc::make_mut(&mut self.context);
         match prefix {
             Some(name) => {
-                context.prefixes.insert(name.to_owned(), Iri::parse_unchecked(iri.clone()));
-                self.declared.push((name.to_owned(), iri));
+                self.batch.remarks.prefixes.declare(name, &iri);
+                context.prefixes.insert(name.to_owned(), Iri::parse_unchecked(iri));
             }
             None => context.base = Some(Iri::parse_unchecked(iri)),
         }
@@ -188,32 +179,30 @@ impl Parser<'_> {
 
     fn open_graph(&mut self, name: Option<TermId>) -> Option<()> {
         self.punctuation(b'{')?;
-        let is_selected = self.reading.loader.selects(name.map(|name| self.batch.text(name)));
-        if let Some(name) = name.filter(|_| is_selected) {
-            let text = self.batch.text(name).to_owned();
-            let label = if self.batch.kind(name) == KindId::IRI {
-                GraphLabel::Iri
-            } else {
-                GraphLabel::Blank
-            };
-            self.batch.enter_graph(label(&text), self.reading.loader.keeps_graphs);
+        if let Some(name) = name.map(|name| self.batch.graph_label(name)) {
+            self.batch.enter_graph(name.as_str(), self.reading.keeps_graphs);
         }
-        Arc::make_mut(&mut self.context).open_graph = Some(is_selected);
+        Arc::make_mut(&mut self.context).is_in_graph = true;
         Some(())
     }
 
     fn properties(&mut self, subject: TermId) -> Option<()> {
         loop {
             let predicate = self.verb()?;
-            self.object(subject, predicate)?;
-            while self.punctuation(b',').is_some() {
-                self.object(subject, predicate)?;
+            loop {
+                let object = self.object(subject, predicate)?;
+                if matches!(self.scanner.next_byte()?, b'~' | b'{') {
+                    self.annotations([subject, predicate, object])?;
+                }
+                if self.punctuation(b',').is_none() {
+                    break;
+                }
             }
             if self.punctuation(b';').is_none() {
                 return Some(());
             }
             while self.punctuation(b';').is_some() {}
-            if matches!(self.scanner.next_byte()?, b'.' | b']' | b'}') {
+            if matches!(self.scanner.next_byte()?, b'.' | b']' | b'}' | b'|') {
                 return Some(());
             }
         }
@@ -224,7 +213,7 @@ impl Parser<'_> {
         let (first, start) = (self.scanner.next_byte()?, self.scanner.at);
         self.predicates.try_read(&mut self.scanner).or_else(|| {
             let term = match (first == b'a').then(|| self.keyword()).flatten() {
-                Some(keyword) => (keyword == "a").then(|| self.constant(rdf::TYPE))?,
+                Some(keyword) => (keyword == "a").then(|| self.batch.constant(rdf::TYPE))?,
                 None => self.named_node()?,
             };
             self.predicates.learn(&mut self.scanner, start, term);
@@ -232,31 +221,41 @@ impl Parser<'_> {
         })
     }
 
-    fn object(&mut self, subject: TermId, predicate: TermId) -> Option<()> {
+    fn object(&mut self, subject: TermId, predicate: TermId) -> Option<TermId> {
         let first = self.scanner.next_byte()?;
         let offset = self.scanner.at;
         let object = match first {
-            b'"' | b'\'' => self.literal()?,
             b'[' => {
                 let node = self.batch.anonymous();
                 self.batch.push([subject, predicate, node], offset);
-                return self.bracketed(node).map(drop);
+                return self.bracketed(node).map(|_| node);
             }
-            b'(' => return self.collection(Some((subject, predicate))).map(drop),
+            b'(' => return self.collection(Some((subject, predicate))),
+            _ => self.term(first)?,
+        };
+        self.predicates.pass_object(object, self.batch.terms.kind(object));
+        self.batch.push([subject, predicate, object], offset);
+        Some(object)
+    }
+
+    /// An object that is not in brackets or parentheses.
+    #[inline(always)]
+    fn term(&mut self, first: u8) -> Option<TermId> {
+        match first {
+            b'"' | b'\'' => self.literal(),
             b'0'..=b'9' | b'+' | b'-' | b'.' => {
                 let (text, datatype) = self.scanner.number()?;
-                self.bare_literal(text, datatype)?
+                self.bare_literal(text, datatype)
             }
             b't' | b'f' => match self.keyword() {
-                Some(word @ ("true" | "false")) => self.bare_literal(word, xsd::BOOLEAN)?,
-                Some(_) => return None,
-                None => self.named_node()?,
+                Some(word @ ("true" | "false")) => self.bare_literal(word, xsd::BOOLEAN),
+                Some(_) => None,
+                None => self.named_node(),
             },
-            _ => self.resource()?,
-        };
-        self.predicates.pass_object(object, self.batch.kind(object));
-        self.batch.push([subject, predicate, object], offset);
-        Some(())
+            b'<' if self.scanner.rest().starts_with(b"<<(") => self.triple_term(),
+            b'<' if self.scanner.rest().starts_with(b"<<") => self.reified_triple(),
+            _ => self.resource(),
+        }
     }
 
     /// `[ … ]`, and whether anything stood inside.
@@ -275,7 +274,7 @@ impl Parser<'_> {
         let mut head = None;
         loop {
             let is_end = self.scanner.next_byte()? == b')';
-            let cell = if is_end { self.constant(rdf::NIL) } else { self.batch.anonymous() };
+            let cell = if is_end { self.batch.constant(rdf::NIL) } else { self.batch.anonymous() };
             if let Some((subject, predicate)) = owner {
                 self.batch.push([subject, predicate, cell], self.scanner.at);
             }
@@ -283,9 +282,9 @@ impl Parser<'_> {
             if is_end {
                 return self.leave(b')').and(head);
             }
-            let first = self.constant(rdf::FIRST);
+            let first = self.batch.constant(rdf::FIRST);
             self.object(cell, first)?;
-            owner = Some((cell, self.constant(rdf::REST)));
+            owner = Some((cell, self.batch.constant(rdf::REST)));
         }
     }
 
@@ -313,16 +312,12 @@ impl Parser<'_> {
         Some(self.batch.intern(KindId::IRI, iri))
     }
 
-    fn constant(&mut self, iri: NamedNodeRef<'_>) -> TermId {
-        self.batch.intern(KindId::IRI, iri.as_str())
-    }
-
     #[inline]
     fn literal(&mut self) -> Option<TermId> {
         let [for_text, for_datatype] = &mut self.scratch;
         let text = self.scanner.string(for_text)?;
         let kind = if self.scanner.next_byte()? == b'@' {
-            self.batch.tagged(self.scanner.language_tag()?)
+            self.batch.tagged(self.scanner.language_tag()?, self.scanner.direction()?)
         } else if self.scanner.eat("^^") {
             self.batch.typed(iri(&mut self.scanner, &self.context, for_datatype)?)?
         } else {

@@ -1,0 +1,232 @@
+//! Adding a round of batches to the graph.
+//!
+//! Terms get their ids in the order in which the input first names them, whatever the threads do.
+//! So only giving out the ids is serial. Before it, each shard of the dictionary tells which of its
+//! terms are new, and lists them under provisional ids. After it, the shards take the final ones.
+
+use super::batch::{Batch, KEY, Lookup};
+use crate::Result;
+use crate::store::builder::Builder;
+use crate::terms::arena::Arena;
+use crate::terms::dictionary::{SHARDS, triple_parts, triple_text};
+use crate::terms::kind::{KindId, Kinds};
+use crate::terms::table::Table;
+use crate::terms::{Dictionary, TermId};
+use rayon::prelude::*;
+
+/// Fewer terms are not worth waking the other threads for.
+const TERMS_TO_SHARE: usize = 8192;
+/// So many terms are fetched into the cache at once.
+const PREFETCHED: usize = 64;
+
+/// Batches whose terms have been looked up.
+pub struct Round {
+    batches: Vec<Batch>,
+    /// The provisional id of the first term of each batch, and then that past the last.
+    firsts: Vec<u32>,
+    /// For each batch, what its kinds are in the graph.
+    kinds: Vec<Vec<KindId>>,
+    /// For each provisional id, the term of the graph that has its text.
+    holders: Vec<TermId>,
+}
+
+impl Round {
+    pub fn look_up(mut batches: Vec<Batch>, builder: &mut Builder) -> Result<Self> {
+        let sizes = batches.iter().map(|batch| batch.terms.count().max(batch.triples.len()));
+        builder.check_size(sizes.sum())?;
+        let Dictionary { arena, tables, kinds, .. } = &mut builder.terms;
+        let adopt = |own: &Kinds| own.iter().map(|kind| kinds.intern(kind)).collect();
+        let kinds: Vec<Vec<KindId>> = batches.iter().map(|batch| &batch.kinds).map(adopt).collect();
+        let mut firsts = vec![arena.count() as u32];
+        for batch in &batches {
+            firsts.push(firsts[firsts.len() - 1] + batch.terms.count() as u32);
+        }
+
+        let mut shards: Vec<_> = (0..SHARDS).map(|_| Vec::with_capacity(batches.len())).collect();
+        let mut arenas = Vec::new();
+        for Batch { terms, lookups, shard_sizes, .. } in &mut batches {
+            let mut rest = &mut lookups[..];
+            for (shard, &size) in shards.iter_mut().zip(&*shard_sizes) {
+                shard.push(rest.split_off_mut(..size).expect("the sizes add up"));
+            }
+            arenas.push(&*terms);
+        }
+        let view = View { known: arena, arenas, firsts: &firsts, kinds: &kinds };
+        let tasks = tables.par_iter_mut().zip(shards).with_min_len(grain(&firsts));
+        tasks.for_each(|(table, lookups)| view.look_up(table, lookups));
+        builder.check_size(0)?;
+        Ok(Self { batches, firsts, kinds, holders: Vec::new() })
+    }
+
+    /// Gives the terms their ids.
+    pub fn number(&mut self, builder: &mut Builder) {
+        let known = self.firsts[0];
+        self.holders.reserve((self.firsts[self.batches.len()] - known) as usize);
+        for (batch, kinds) in self.batches.iter_mut().zip(&self.kinds) {
+            batch.ids.clear();
+            batch.ids.resize(batch.terms.count(), TermId::ABSENT);
+            batch.lookups.iter().for_each(|own| batch.ids[own.term.index()] = own.answer);
+            for term in (0..batch.ids.len() as u32).map(TermId) {
+                let (answer, kind) = (batch.ids[term.index()], batch.terms.kind(term));
+                let holder = match answer.0.checked_sub(known) {
+                    None => answer,
+                    _ if answer == TermId::ABSENT => unlisted(batch, term, builder),
+                    Some(earlier) => {
+                        self.holders.get(earlier as usize).copied().unwrap_or_else(|| {
+                            let text = batch.terms.text(term);
+                            let minted =
+                                (kind == KindId::BLANK).then(|| builder.terms.find_minted(text));
+                            minted
+                                .flatten()
+                                .unwrap_or_else(|| builder.terms.push(kinds[kind.index()], text))
+                        })
+                    }
+                };
+                self.holders.push(holder);
+                batch.ids[term.index()] = match kind {
+                    KindId::BLANK if answer != TermId::ABSENT => {
+                        builder.labelled(holder, batch.terms.text(term))
+                    }
+                    _ => holder,
+                };
+            }
+            note(batch, builder);
+        }
+    }
+
+    /// Replaces the provisional ids, adds the triples, and hands the batches back.
+    pub fn finish(self, builder: &mut Builder) -> Vec<Batch> {
+        let Self { batches, firsts, holders, .. } = self;
+        let mut shards: Vec<_> = (0..SHARDS).map(|_| Vec::with_capacity(batches.len())).collect();
+        for batch in &batches {
+            let mut rest = &batch.lookups[..];
+            for (shard, &size) in shards.iter_mut().zip(&batch.shard_sizes) {
+                shard.push(rest.split_off(..size).expect("the sizes add up"));
+            }
+        }
+        let tasks = builder.terms.tables.par_iter_mut().zip(shards).with_min_len(grain(&firsts));
+        tasks.for_each(|(table, lookups): (_, Vec<&[Lookup]>)| {
+            for (lookups, first) in lookups.into_iter().zip(&firsts) {
+                for own in lookups.iter().filter(|own| own.answer.0 == first + own.term.0) {
+                    table.replace(
+                        own.hash,
+                        own.answer,
+                        holders[(own.answer.0 - firsts[0]) as usize],
+                    );
+                }
+            }
+        });
+
+        builder.resolve_graph_names();
+
+        let count: usize = batches.iter().map(|batch| batch.triples.len()).sum();
+        let start = builder.triples.len();
+        let room = rayon::iter::repeat_n([TermId::ABSENT; 3], count).with_min_len(TERMS_TO_SHARE);
+        builder.triples.par_extend(room);
+        let mut rest = &mut builder.triples[start..];
+        let own = |batch: &Batch| rest.split_off_mut(..batch.triples.len()).expect("there is room");
+        let rooms: Vec<_> = batches.iter().map(own).collect();
+        let tasks = rooms.into_par_iter().zip(&batches).with_min_len(grain(&firsts));
+        tasks.for_each(|(room, batch)| {
+            for (triple, local) in room.iter_mut().zip(&batch.triples) {
+                *triple = local.map(|term| batch.ids[term.index()]);
+            }
+        });
+        batches
+    }
+}
+
+/// The least number of items in one task.
+fn grain(firsts: &[u32]) -> usize {
+    if (firsts[firsts.len() - 1] - firsts[0]) as usize > TERMS_TO_SHARE { 1 } else { usize::MAX }
+}
+
+/// The id of a term that no table lists: an anonymous or keyed node, or a triple term.
+#[inline]
+fn unlisted(batch: &Batch, term: TermId, builder: &mut Builder) -> TermId {
+    match batch.terms.text(term) {
+        "" => builder.terms.mint(),
+        key if key.starts_with(KEY) => builder.keyed(key),
+        text => {
+            let parts = triple_parts(text).map(|part| batch.ids[part.index()]);
+            builder.terms.intern(KindId::TRIPLE, &triple_text(parts))
+        }
+    }
+}
+
+/// Takes over all of a batch but its terms and triples.
+fn note(batch: &mut Batch, builder: &mut Builder) {
+    batch.keys.iter().for_each(|(node, key)| builder.give_key(batch.ids[node.index()], key));
+    let document = builder.documents.len();
+    for change in &batch.graphs {
+        let name = change.name.clone().map(|span| &batch.graph_names[span]);
+        if change.settles {
+            builder.named_graphs.settle(name, document);
+        } else {
+            builder.named_graphs.enter(builder.announced + change.position, name, document);
+        }
+    }
+    builder.announced += batch.triples.len();
+    if let Some(lines) = &mut builder.lines {
+        lines.extend(&batch.lines);
+    }
+    if let Some(document) = batch.closes.take() {
+        builder.end_document(*document);
+    }
+}
+
+/// The terms of the graph, and after them those of the round.
+struct View<'a> {
+    known: &'a Arena,
+    arenas: Vec<&'a Arena>,
+    firsts: &'a [u32],
+    kinds: &'a [Vec<KindId>],
+}
+
+impl View<'_> {
+    /// Answers the lookups of one shard, which come batch by batch.
+    fn look_up(&self, table: &mut Table, lookups: Vec<&mut [Lookup]>) {
+        for (batch, lookups) in lookups.into_iter().enumerate() {
+            for group in lookups.chunks_mut(PREFETCHED) {
+                self.prefetch(table, group);
+                for Lookup { hash, term, answer } in group {
+                    let is_match = |id| {
+                        let (kind, text) = self.term(batch, *term);
+                        self.is(id, kind, text)
+                    };
+                    *answer = table.find(*hash, is_match).unwrap_or_else(|| {
+                        let provisional = TermId(self.firsts[batch] + term.0);
+                        table.insert(*hash, provisional);
+                        provisional
+                    });
+                }
+            }
+        }
+    }
+
+    #[inline]
+    fn prefetch(&self, table: &Table, lookups: &[Lookup]) {
+        table.prefetch(lookups.iter().map(|own| own.hash));
+        let (mut candidates, mut count) = ([0; PREFETCHED], 0);
+        let found = lookups.iter().filter_map(|own| table.find(own.hash, |_| true));
+        for id in found.filter(|id| id.0 < self.firsts[0]) {
+            candidates[count] = id.index();
+            count += 1;
+        }
+        self.known.prefetch(&mut candidates[..count]);
+    }
+
+    #[inline]
+    fn term(&self, batch: usize, term: TermId) -> (KindId, &str) {
+        let arena = self.arenas[batch];
+        (self.kinds[batch][arena.kind(term).index()], arena.text(term))
+    }
+
+    #[inline]
+    fn is(&self, id: TermId, kind: KindId, text: &str) -> bool {
+        match self.firsts.partition_point(|&first| first <= id.0).checked_sub(1) {
+            None => self.known.is(id, kind, text),
+            Some(batch) => self.term(batch, TermId(id.0 - self.firsts[batch])) == (kind, text),
+        }
+    }
+}

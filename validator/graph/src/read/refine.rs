@@ -1,0 +1,124 @@
+//! What the options of a loader do once all is read: picking graphs, typing literals, dividing the
+//! data into parts, and inferring.
+
+use super::Loader;
+use super::batch::needs_language;
+use crate::store::builder::Builder;
+use crate::store::documents::Origin;
+use crate::store::inference::Rdfs;
+use crate::store::parts::{Parts, Piece, background};
+use crate::store::spans::Spans;
+use crate::terms::kind::{Kind, KindId};
+use crate::terms::{TermId, Terms};
+use crate::{Result, Warning};
+use foldhash::{HashMap, HashSet};
+use oxrdf::NamedNode;
+use rayon::prelude::*;
+
+/// The triples of the first `documents` that are in the graphs wanted.
+pub fn pick(loader: &Loader, builder: &mut Builder, documents: usize) -> Result<Spans> {
+    let documents = &builder.documents[..documents];
+    let all = 0..documents.last().map_or(0, |last| last.triples.end);
+    if loader.graphs.is_empty() {
+        return Ok(all.into());
+    }
+    let (named, prefixes) =
+        (&builder.named_graphs, builder.prefixes.clone().and(&loader.fallback_prefixes));
+    let (mut verdicts, mut missing) = (HashMap::default(), Vec::new());
+    for (name, is_picked) in &loader.graphs {
+        match named.find(name, &prefixes)? {
+            Some(graph) => *verdicts.entry(Some(graph)).or_default() |= is_picked,
+            None => missing.extend(is_picked.then_some(&**name)),
+        }
+    }
+    let by_default = loader.graphs.iter().all(|(_, is_picked)| !is_picked);
+    let picked = named.spans(all, |graph| verdicts.get(&graph).copied().unwrap_or(by_default));
+    // Triples from a program were never in a dataset, so there is nothing to pick from.
+    let plain =
+        documents.iter().filter(|own| own.origin == Origin::Terms).map(|own| own.triples.clone());
+    let plain = plain.filter(|span| named.stretches(span.clone()).all(|own| own.1.is_none()));
+    let picked = picked.union(&plain.collect());
+    if picked.is_empty() {
+        builder.warnings.push(Warning::new("the chosen graphs hold no triples"));
+    } else if !missing.is_empty() {
+        builder
+            .warnings
+            .push(Warning::new(format!("the data has no graph {}", missing.join(" or "))));
+    }
+    Ok(picked)
+}
+
+/// `data` are the triples picked from the first `documents`, and `shared` those of the ontologies.
+pub fn refine(
+    loader: &Loader,
+    builder: &mut Builder,
+    documents: usize,
+    [data, shared]: [Spans; 2],
+) -> Result<()> {
+    let all = data.union(&shared);
+    type_literals(&loader.literal_types, builder, &all);
+    let rdfs = loader.infers_rdfs.then(|| Rdfs::new(&mut builder.terms));
+    let triples =
+        |spans: &Spans, builder: &Builder| spans.of(&builder.triples).copied().collect::<Vec<_>>();
+    let Some(partition) = loader.partition else {
+        builder.background = loader.has_background.then(|| background(builder, &data, &shared));
+        if let Some(rdfs) = rdfs {
+            let entailed = rdfs.entailed(builder, triples(&all, builder), &loader.monitor)?;
+            append(builder, entailed)?;
+        }
+        return Ok(());
+    };
+    let mut parts = Parts::new(builder, partition, documents, [data, shared]);
+    parts.has_background = loader.has_background;
+    if let Some(rdfs) = rdfs {
+        let stated = triples(&parts.shared.stated, builder);
+        let common = rdfs.entailed(builder, stated.clone(), &loader.monitor)?;
+        let known: HashSet<_> = stated.iter().chain(&common).collect();
+        let entailed = |piece: &Piece| {
+            let both = [triples(&piece.stated, builder), stated.clone()].concat();
+            let mut entailed = rdfs.entailed(builder, both, &loader.monitor)?;
+            entailed.retain(|triple| !known.contains(triple));
+            Ok(entailed)
+        };
+        let entailed = parts.list.par_iter().map(entailed).collect::<Result<Vec<_>>>()?;
+        parts.shared.inferred = append(builder, common)?;
+        for (piece, entailed) in parts.list.iter_mut().zip(entailed) {
+            piece.inferred = append(builder, entailed)?;
+        }
+    }
+    builder.parts = Some(parts);
+    Ok(())
+}
+
+fn append(builder: &mut Builder, triples: Vec<[TermId; 3]>) -> Result<Spans> {
+    builder.check_size(triples.len())?;
+    let start = builder.triples.len();
+    builder.triples.extend(triples);
+    builder.lines.iter_mut().for_each(|lines| lines.resize(builder.triples.len(), 0));
+    Ok((start..builder.triples.len()).into())
+}
+
+/// `types` has predicates and their datatypes.
+fn type_literals(types: &[(NamedNode, NamedNode)], builder: &mut Builder, spans: &Spans) {
+    let terms = &mut builder.terms;
+    let bind = |(predicate, datatype): &(NamedNode, NamedNode)| {
+        let predicate = terms.find(predicate).filter(|_| !needs_language(datatype.as_str()))?;
+        Some((predicate, terms.kinds.intern(Kind::Typed(datatype.as_str()))))
+            .filter(|own| own.1 != KindId::STRING)
+    };
+    let kinds: HashMap<TermId, KindId> = types.iter().filter_map(bind).collect();
+    let (mut changed, mut text) = (Vec::new(), String::new());
+    for position in spans.iter().filter(|_| !kinds.is_empty()).flatten() {
+        let [_, predicate, object] = &mut builder.triples[position];
+        if let Some(&kind) =
+            kinds.get(predicate).filter(|_| terms.kind_id(*object) == KindId::STRING)
+        {
+            terms.text(*object).clone_into(&mut text);
+            *object = terms.intern(kind, &text);
+            changed.push(builder.triples[position]);
+        }
+    }
+    changed.sort_unstable();
+    changed.dedup();
+    builder.typed_literals = changed.len();
+}
