@@ -33,6 +33,23 @@ def run_pyshacl(data: str, shapes: str) -> int:
     return len(list(report.objects(None, SH.result)))
 
 
+def run_holosdb(data: str, shapes: str) -> int:
+    import holosdb
+
+    store = holosdb.Store()
+    store.load(data)
+    return int(store.validate(shapes)["violations"])
+
+
+def run_pyoxigraph(data: str, _shapes: str) -> int:
+    """It is no validator, and only parses."""
+    from collections import deque
+
+    import pyoxigraph
+
+    return deque(enumerate(pyoxigraph.parse(path=data), 1), maxlen=1)[0][0]
+
+
 def run_topbraid(data: str, shapes: str) -> int:
     import subprocess
     from importlib.metadata import files
@@ -59,6 +76,8 @@ PEERS: dict[str, Callable[[str, str], int]] = {
     "shacl": run_shacl,
     "pyrudof": run_pyrudof,
     "pyshacl": run_pyshacl,
+    "holosdb": run_holosdb,
+    "pyoxigraph": run_pyoxigraph,
     "topbraid": run_topbraid,
 }
 

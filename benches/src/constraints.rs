@@ -1,7 +1,7 @@
 //! SPARQL constraints as whole processes: published ones beside TopBraid, and simple ones beside
 //! the same check in SHACL Core.
 
-use crate::peers::{self, as_one_file, compare};
+use crate::peers::{self, are_equal, as_one_file, compare};
 use crate::{measure, workspace};
 use anyhow::{Result, ensure};
 use std::io::{BufWriter, Write};
@@ -59,7 +59,8 @@ fn beside_core(shapefrag: &Path, &Options { nodes, runs }: &Options) -> Result<b
             std::fs::write(&shapes, format!("{PREFIXES}:S sh:targetClass :Item ; {constraint} ."))?;
             commands.push((kind, measure::validate(shapefrag, &data, &shapes)?));
         }
-        agree &= compare(&format!("{nodes} generated nodes, {name}"), &mut commands, runs)?;
+        agree &=
+            are_equal(&compare(&format!("{nodes} generated nodes, {name}"), &mut commands, runs)?);
     }
     Ok(agree)
 }
@@ -89,7 +90,7 @@ fn beside_topbraid(shapefrag: &Path, runs: usize) -> Result<bool> {
             ("shapefrag", measure::validate(shapefrag, &data, &shapes)?),
             ("TopBraid", peers::command("topbraid", [&data, &shapes], TOPBRAID_SECONDS)?),
         ];
-        agree &= compare(folder, &mut commands, runs)?;
+        agree &= are_equal(&compare(folder, &mut commands, runs)?);
     }
     Ok(agree)
 }

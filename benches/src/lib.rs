@@ -4,31 +4,34 @@ mod coauthors;
 mod constraints;
 pub mod generate;
 mod measure;
-mod overhead;
 mod peers;
-mod plot;
 mod python;
 pub mod queries;
 mod scaling;
 mod server;
 mod sparql;
+mod syntaxes;
+pub mod tyrol;
 mod workspace;
 
 use anyhow::Result;
 use clap::Parser;
+use shapefrag_fragments::Syntax;
 use std::path::PathBuf;
 
 /// Benchmarks of shapefrag. Generated data and results go to target/bench.
 /// SHAPEFRAG_DATA names the folder with the published shapes and real files.
 #[derive(Parser)]
 enum Experiment {
-    /// The cost of extraction over validation, for each Tyrolean shape file
-    Tyrol(overhead::Options),
+    /// The Tyrolean benchmark, beside the paper's figures
+    Tyrol(tyrol::Options),
     /// Whole runs beside other validators; fails if the result counts differ
     Peers(peers::Options),
     /// SPARQL constraints beside TopBraid, and beside the same check in SHACL Core
     Constraints(constraints::Options),
-    /// Threads, look-behinds, size and memory, as whole runs
+    /// Each syntax beside pyoxigraph merely parsing it, and many files beside one
+    Syntaxes(syntaxes::Options),
+    /// Threads, size and memory, as whole runs
     Scaling(scaling::Options),
     /// The fragment of all authors within three co-authors of one
     Coauthors(coauthors::Options),
@@ -40,16 +43,17 @@ enum Experiment {
     Server(server::Options),
     /// The Python package beside the command
     Python(python::Options),
-    /// Write generated tourism data, as Turtle if the name ends in .ttl
+    /// Write generated tourism data, as .nt, .ttl, .rdf or .jsonld
     Generate { triples: usize, file: PathBuf },
 }
 
 /// Runs the experiment that the arguments name.
 pub fn run() -> Result<()> {
     match Experiment::parse() {
-        Experiment::Tyrol(options) => overhead::run(&options),
+        Experiment::Tyrol(options) => tyrol::run(&options),
         Experiment::Peers(options) => peers::run(&options),
         Experiment::Constraints(options) => constraints::run(&options),
+        Experiment::Syntaxes(options) => syntaxes::run(&options),
         Experiment::Scaling(options) => scaling::run(&options),
         Experiment::Coauthors(options) => coauthors::run(&options),
         Experiment::Sparql(options) => sparql::run(&options),
@@ -57,11 +61,11 @@ pub fn run() -> Result<()> {
         Experiment::Python(options) => python::run(&options),
         Experiment::Queries => queries::run(),
         Experiment::Generate { triples, file } => {
-            let is_turtle = file.extension().is_some_and(|extension| extension == "ttl");
+            let syntax = Syntax::from_path(&file).unwrap_or(Syntax::NTriples);
             Ok(generate::tourism::write(
                 std::fs::File::create(file)?,
                 triples,
-                is_turtle,
+                syntax,
                 workspace::SEED,
             )?)
         }

@@ -1,8 +1,10 @@
 //! The Python package beside the command, as whole processes.
 
 use crate::measure::{self, Run, median, print_head};
+use crate::tyrol;
 use crate::workspace;
 use anyhow::{Result, ensure};
+use shapefrag_fragments::Syntax;
 use std::path::PathBuf;
 use std::process::Command;
 
@@ -23,7 +25,7 @@ pub struct Options {
 
 pub fn run(options: &Options) -> Result<()> {
     let (data, shapes) =
-        (workspace::tourism(1_000_000, "nt")?, workspace::tyrol_shapes("all-portable.ttl"));
+        (workspace::tourism(1_000_000, Syntax::NTriples)?, tyrol::shapes::merged_file(true)?);
     let mut commands =
         vec![("The command", measure::validate(&workspace::shapefrag()?, &data, &shapes)?)];
     for (name, script) in [("Shapes.validate", OWN_INTERFACE), ("shapefrag.validate", AS_PYSHACL)] {

@@ -1,6 +1,7 @@
 //! `wrk` against `shapefrag serve` on loopback, with every answer checked. Linux only.
 
 use crate::measure::print_head;
+use crate::tyrol;
 use crate::workspace;
 use anyhow::{Context, Result, ensure};
 use shapefrag_fragments::oxrdf::Term;
@@ -34,7 +35,7 @@ impl Drop for Server {
 
 pub fn run(options: &Options) -> Result<()> {
     let (data, shapes) =
-        (workspace::tourism(options.triples, "nt")?, workspace::tyrol_shapes("all-portable.ttl"));
+        (workspace::tourism(options.triples, Syntax::NTriples)?, tyrol::shapes::merged_file(true)?);
     let answers = workspace::scratch("answers.lua")?;
     std::fs::write(&answers, expected_answers(&data, &shapes)?)?;
 

@@ -5,6 +5,7 @@ use crate::workspace;
 use anyhow::{Result, bail, ensure};
 use oxigraph::sparql::{QueryResults, SparqlEvaluator};
 use oxigraph::store::Store;
+use shapefrag_fragments::Syntax;
 use shapefrag_fragments::oxrdf::GraphName;
 use shapefrag_fragments::{Extractor, Graph, QueryKind, Shapes};
 
@@ -25,7 +26,7 @@ pub struct Options {
 
 pub fn run(options: &Options) -> Result<()> {
     workspace::require_profile("oxigraph")?;
-    let graph = Graph::from_path(workspace::tourism(options.triples, "nt")?)?;
+    let graph = Graph::from_path(workspace::tourism(options.triples, Syntax::NTriples)?)?;
     let store = Store::new()?;
     store.extend(graph.triples().map(|triple| triple.in_graph(GraphName::DefaultGraph)))?;
     println!(

@@ -2,6 +2,7 @@
 
 use crate::generate::tourism;
 use anyhow::{Context, Result, ensure};
+use shapefrag_fragments::Syntax;
 use std::fs::{self, File};
 use std::path::{Path, PathBuf};
 use std::process::Command;
@@ -18,16 +19,6 @@ pub fn published(path: &str) -> Result<PathBuf> {
     let root = std::env::var_os("SHAPEFRAG_DATA")
         .with_context(|| format!("set SHAPEFRAG_DATA to the folder with {path}"))?;
     Ok(Path::new(&root).join(path))
-}
-
-/// The published Tyrolean file or folder, or else our own three shapes.
-pub fn tyrol_shapes(name: &str) -> PathBuf {
-    published(&format!("tyrol/{name}")).unwrap_or_else(|_| {
-        eprintln!(
-            "SHAPEFRAG_DATA is not set, so our own three shapes stand in for the published ones."
-        );
-        own("shapes")
-    })
 }
 
 /// A file in the folder for results.
@@ -49,10 +40,12 @@ pub fn cached(name: &str, write: impl FnOnce(&File) -> std::io::Result<()>) -> R
     Ok(path)
 }
 
-/// Generated tourism data, with the extension `nt` or `ttl`.
-pub fn tourism(triples: usize, extension: &str) -> Result<PathBuf> {
+/// Generated tourism data.
+pub fn tourism(triples: usize, syntax: Syntax) -> Result<PathBuf> {
+    let (extension, _) =
+        tourism::SYNTAXES.iter().find(|own| own.1 == syntax).context("it is not generated")?;
     cached(&format!("generated-{triples}.{extension}"), |file| {
-        tourism::write(file, triples, extension == "ttl", SEED)
+        tourism::write(file, triples, syntax, SEED)
     })
 }
 

@@ -1,5 +1,6 @@
 //! Seeded data for the experiments whose real data is not at hand.
 
 pub mod authors;
+pub mod thesaurus;
 pub mod tourism;
 mod words;

@@ -154,6 +154,51 @@ fn a_syntax_error_names_file_line_and_column() {
 }
 
 #[test]
+fn a_syntax_error_shows_its_line_and_any_odd_character() {
+    let folder = Folder::with("", "");
+    for (name, text, shown) in [
+        ("a.ttl", TURTLE.replace(":bob a", ":bob\u{A0}a"), "U+00A0"),
+        ("b.ttl", TURTLE.replace("\"Zoë\"", "“Zoë”"), "U+201C here)\n  :name “Zoë” .\n        ^"),
+        (
+            "c.ttl",
+            TURTLE.trim_end_matches([' ', '.', '\n']).to_owned() + "\n\n# End\n",
+            "c.ttl:4:15: the file ends before the final dot of this statement\n  :bob a :Person\n                ^",
+        ),
+        (
+            "d.nt",
+            NTRIPLES.replace("\" .", "\""),
+            "d.nt:2:57: the final dot of this line is missing",
+        ),
+        (
+            "e.rdf",
+            XML.replace("</name>", "</nam>"),
+            "<name>Zoë</nam></Person>\n                                         ^^^",
+        ),
+        ("f.jsonld", JSON_LD.replace("\"bob\",", "\"bob\",\u{200B}"), "U+200B"),
+    ] {
+        folder.write(name, text).run(&format!("validate {name}")).fails_with(shown);
+    }
+}
+
+#[test]
+fn piped_quads_may_have_their_first_graph_late() {
+    let (folder, lines) = (
+        Folder::with("", ""),
+        (0..50_000).map(|n| format!("_:s{n} <urn:p> <urn:o> .\n")).collect::<String>(),
+    );
+    let read = |last: &str| {
+        folder
+            .write("d.txt", format!("{lines}{last}\n{lines}"))
+            .run("fragment - --pattern '?s <urn:b> ?o' -f nt < d.txt")
+    };
+    read("_:s1 <urn:b> <urn:c> <urn:g> .")
+        .has_triples(&["_:s1 <urn:b> <urn:c>"])
+        .says("of 50001 triples");
+    read("PREFIX u: <urn:> _:s1 u:b u:c .").has_triples(&["_:s1 <urn:b> <urn:c>"]);
+    read("PREFIX u: <urn:>\n_:s1 <urn:b> <urn:c> <urn:g> .").fails_with("<stdin>:50002:");
+}
+
+#[test]
 fn relative_iris_follow_the_file_or_the_base() {
     let folder = Folder::with(NAMED, "<bob> a :Person .");
     folder.validate("-f nt").prints(&format!("<file://{}>", folder.path("bob").display()));

@@ -63,6 +63,95 @@ fn imports_resolve_from_the_files_given() {
 }
 
 #[test]
+fn an_import_that_is_only_mentioned_is_not_loaded() {
+    for mention in [
+        ":lib a owl:Ontology .",
+        ":lib a owl:Ontology ; rdfs:label 'L' .",
+        ":lib sh:declare [ sh:prefix 'l' ; sh:namespace 'urn:l' ] .",
+    ] {
+        let folder = Folder::with(&format!(":mine owl:imports :lib . {mention}"), ":a a :Person .");
+        folder
+            .turtle("lib.ttl", &format!(":lib a owl:Ontology . {NAMED}"))
+            .turtle("other.ttl", &format!(":other a owl:Ontology . {mention}"));
+        folder.validate("-s other.ttl").says("1 unresolved import");
+        folder.validate("--map http://example.org/lib=lib.ttl").has_results(1).has_no_warning();
+        folder.validate("-s lib.ttl").has_results(1).has_no_warning();
+    }
+}
+
+#[test]
+fn an_import_that_is_plainly_given_is_not_called_unresolved() {
+    let folder = Folder::with("", ":a a :Person .");
+    folder.turtle("my lib.ttl", &format!(":lib a owl:Ontology . {NAMED}"));
+    let validate = |shapes: &str| {
+        folder.turtle("shapes.ttl", shapes).validate("-s 'my lib.ttl'").has_results(1)
+    };
+    for import in [
+        "Z://old//my%20lib.ttl",
+        "file:///old/my%20lib.ttl",
+        "https://example.org/lib.ttl",
+        "http://example.org/lib#",
+    ] {
+        validate(&format!(":mine owl:imports <{import}> .")).has_no_warning();
+    }
+    validate(":mine owl:imports :part . :part a owl:Ontology . <http://example.org/part#C> a owl:Class .").has_no_warning();
+    for import in ["http://example.com/my%20lib.ttl", "file:///old/shapes.ttl", "missing.ttl"] {
+        validate(&format!(":mine owl:imports <{import}> .")).says("1 unresolved import");
+    }
+}
+
+#[test]
+fn imports_are_found_beside_the_file_and_in_its_catalog() {
+    let folder = Folder::with("<> owl:imports <sub/first.ttl> .", ":a a :Person .");
+    folder.turtle("sub/first.ttl", "<> owl:imports <../shapes.ttl>, :lib, <urn:lib:last.ttl> .");
+    folder.turtle("far/a b.ttl", NAMED).turtle("far/last.ttl", ":T sh:targetNode :a ; sh:in () .");
+    let catalog = r#"<?xml version="1.0"?><catalog xmlns="urn:oasis:names:tc:entity:xmlns:xml:catalog">
+        <group xml:base="far/"><uri name="http://example.org/lib" uri="a%20b.ttl"/></group>
+        <rewriteURI uriStartString="urn:lib:" rewritePrefix="far/"/></catalog>"#;
+    folder.write("catalog-v001.xml", catalog).validate("").has_results(2).has_no_warning();
+    folder.validate("--base http://example.com/base/").has_results(2);
+    folder.run("validate data.ttl -s - < shapes.ttl").has_results(0).says("1 unresolved import");
+    folder
+        .write("catalog-v001.xml", &catalog[..120])
+        .validate("")
+        .fails_with("catalog-v001.xml:2:");
+}
+
+#[test]
+fn the_imports_of_the_data_are_followed_on_request() {
+    let folder =
+        Folder::with(NAMED, "<> owl:imports <a.ttl>, :missing . :x a :Pupil . :y a :Tutor .");
+    folder.turtle("a.ttl", ":Pupil rdfs:subClassOf :Person . :z a :Person .");
+    folder
+        .turtle("o.ttl", "<> owl:imports <b.ttl>, sh: .")
+        .turtle("b.ttl", ":Tutor rdfs:subClassOf :Person .");
+    folder.validate("-e o.ttl").has_results(0);
+    folder
+        .validate("-e o.ttl --data-imports")
+        .has_results(3)
+        .says("1 unresolved import (owl:imports <http://example.org/missing>)");
+    folder.validate("-e o.ttl --data-imports --data-targets").has_results(2);
+}
+
+#[test]
+fn targets_missed_for_want_of_the_ontology_give_a_hint() {
+    let shapes = format!(
+        "{NAMED} :Pupil rdfs:subClassOf :Person . :Any sh:targetSubjectsOf rdf:type ; sh:nodeKind sh:IRI ."
+    );
+    let folder = Folder::with(&shapes, ":a a :Child . :Child rdfs:subClassOf :Pupil .");
+    folder
+        .validate("")
+        .has_results(0)
+        .says(":Child is a subclass of :Person only by triples in the shapes")
+        .says("-e");
+    folder.validate("-e shapes.ttl").has_results(1).has_no_warning();
+    folder
+        .turtle("data.ttl", ":a a :Pupil, :Person ; :name 'A' . :b :p :Pupil .")
+        .validate("")
+        .has_no_warning();
+}
+
+#[test]
 fn a_context_resolves_from_the_files_given() {
     let folder = Folder::with(NAMED, "");
     folder

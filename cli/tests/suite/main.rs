@@ -1,8 +1,11 @@
 //! Tests that drive the real command. One binary, which links once.
 
+mod archives;
+mod datasets;
 mod endpoints;
 mod files;
 mod imports;
+mod json_ld;
 mod limits;
 mod manual;
 mod mock;
@@ -10,6 +13,7 @@ mod outcomes;
 mod outputs;
 mod published;
 mod queries;
+mod rdf_xml;
 mod reports;
 mod server;
 mod shapes;

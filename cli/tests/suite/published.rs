@@ -1,7 +1,10 @@
 //! Other people's shapes and data, under `SHAPEFRAG_DATA`, and generated tourism data.
 
+use crate::archives::zip;
 use crate::support::*;
 use shapefrag_benches::generate::tourism;
+use shapefrag_benches::tyrol;
+use shapefrag_fragments::Syntax;
 use std::fs::File;
 
 #[test_with::env(SHAPEFRAG_DATA)]
@@ -34,6 +37,31 @@ fn real_files_give_their_known_counts() {
         .fails_with("earthresourceml-UNFCValue.ttl:");
 }
 
+#[test_with::env(SHAPEFRAG_DATA)]
+#[test]
+fn real_json_ld_and_rdf_xml_give_their_known_counts() {
+    let (root, folder) = (format!("{}/real", setting("SHAPEFRAG_DATA")), Folder::with("", ""));
+    let shapes = format!("'{root}/case/shapes.ttl'");
+    folder
+        .run(&format!("validate '{root}/case/'*.json -s {shapes} -e {shapes} --each-file"))
+        .has_results(0)
+        .says("in 3 files\n");
+
+    let files =
+        std::fs::read_dir(format!("{root}/cgmes/data")).unwrap().map(|entry| entry.unwrap());
+    let files: Vec<_> = files
+        .map(|own| (own.file_name().into_string().unwrap(), std::fs::read(own.path()).unwrap()))
+        .collect();
+    folder.write(
+        "grid.zip",
+        zip(&files.iter().map(|(name, bytes)| (&**name, &**bytes)).collect::<Vec<_>>()),
+    );
+    for data in [&format!("'{root}/cgmes/data'"), "grid.zip"] {
+        let arguments = format!("{data} -s '{root}/cgmes/shapes' --base urn:grid/ --type-literals");
+        folder.run(&format!("validate {arguments}")).has_results(3).has_no_warning();
+    }
+}
+
 /// The report, the fragment and the why-graph, which must not depend on the threads.
 fn outputs(folder: &Folder, data: &str, shapes: &str) -> [String; 3] {
     let [one, two] = [1, 2].map(|threads| {
@@ -49,8 +77,10 @@ fn outputs(folder: &Folder, data: &str, shapes: &str) -> [String; 3] {
 
 fn with_tourism(triples: usize) -> Folder {
     let folder = Folder::with("", "");
-    tourism::write(File::create(folder.path("data.nt")).unwrap(), triples, false, 1).unwrap();
-    tourism::write(File::create(folder.path("data.ttl")).unwrap(), triples, true, 1).unwrap();
+    for (extension, syntax) in tourism::SYNTAXES {
+        let file = File::create(folder.path(&format!("data.{extension}"))).unwrap();
+        tourism::write(file, triples, syntax, 1).unwrap();
+    }
     folder
 }
 
@@ -58,11 +88,11 @@ fn with_tourism(triples: usize) -> Folder {
 fn output_is_the_same_on_one_thread_and_two() {
     let (folder, shapes) =
         (with_tourism(60_000), concat!(env!("CARGO_MANIFEST_DIR"), "/../benches/shapes"));
-    let [lines, turtle] = ["data.nt", "data.ttl"]
+    let [lines, nested @ ..] = ["data.nt", "data.ttl", "data.rdf", "data.jsonld"]
         .map(|data| outputs(&folder, data, shapes).map(|text| text.lines().count()));
     assert!(
-        lines[1] == turtle[1] && lines.iter().all(|&count| count > 300),
-        "{lines:?} {turtle:?}"
+        nested.iter().all(|own| own[1] == lines[1]) && lines.iter().all(|&count| count > 300),
+        "{lines:?} {nested:?}"
     );
 }
 
@@ -86,5 +116,11 @@ fn the_tyrolean_shapes_run_unchanged() {
     let together: std::collections::BTreeSet<_> =
         each.iter().flat_map(|own| own[1].lines()).collect();
     assert!(together == fragment.lines().collect() && together.len() > 5_000);
-    assert_eq!(outputs(&folder, "data.nt", &format!("{root}/tyrol/all-portable.ttl"))[1], fragment);
+    for is_portable in [false, true] {
+        let merged = tyrol::shapes::merged(&files, is_portable).unwrap();
+        merged.write(File::create(folder.path("merged.ttl")).unwrap(), Syntax::Turtle).unwrap();
+        let [own_report, own_fragment, _] = outputs(&folder, "data.nt", "merged.ttl");
+        assert_eq!((results(&own_report), own_fragment), (results(&report), fragment.clone()));
+        assert_eq!(folder.read("merged.ttl").contains("(?<="), !is_portable);
+    }
 }

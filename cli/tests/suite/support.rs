@@ -82,6 +82,11 @@ impl Folder {
         self.script(&format!("exec shapefrag {arguments}"))
     }
 
+    /// All triples of `input`, as N-Triples.
+    pub fn triples(&self, input: &str) -> Run {
+        self.run(&format!("fragment {input} --pattern '?s ?p ?o' -f nt"))
+    }
+
     pub fn validate(&self, options: &str) -> Run {
         self.run(&format!("validate data.ttl -s shapes.ttl {options}"))
     }
@@ -124,6 +129,15 @@ impl Run {
     #[track_caller]
     pub fn has_results(self, count: usize) -> Self {
         self.exits((count > 0).into()).says(&format!(": {count} result"))
+    }
+
+    /// Exactly these lines, in any order and without their last dots.
+    #[track_caller]
+    pub fn has_triples(self, triples: &[&str]) -> Self {
+        let mut expected: Vec<_> = triples.iter().map(|triple| format!("{triple} .")).collect();
+        expected.sort();
+        assert_eq!(self.sorted_lines(), expected, "{}", self.stderr);
+        self
     }
 
     pub fn json(&self) -> serde_json::Value {

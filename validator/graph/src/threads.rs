@@ -73,8 +73,3 @@ pub fn on_own_threads<T: Send, R: Send>(
     });
     tasks.iter().filter_map(|slot| lock(slot).1.take()).collect()
 }
-
-/// `count` copies of `item`.
-pub fn filled<T: Copy>(item: T, count: usize) -> Vec<T> {
-    vec![item; count]
-}

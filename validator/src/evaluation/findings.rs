@@ -196,11 +196,9 @@ impl<S: Sink> Evaluator<'_, S> {
         findings: &mut Findings,
     ) -> Outcome {
         let program = self.program;
-        let shape = &program.schema[shape];
         let mark = self.sink.mark();
         let mut verdict = Verdict::True;
-        for &constraint in &shape.constraints {
-            let op = program.op(program.schema[constraint].formula);
+        for &(constraint, op) in program.checks(shape) {
             let own = match visit {
                 Visit::Target => self.holds(op, focus)?,
                 Visit::Shared => self.remembered(op, focus)?,
@@ -215,8 +213,9 @@ impl<S: Sink> Evaluator<'_, S> {
             verdict = verdict.and(own);
         }
         self.sink.keep(verdict, mark);
-        if let Some(values) =
-            shape.all_values.filter(|_| verdict == Verdict::True && self.sink.wants(true))
+        if verdict == Verdict::True
+            && self.sink.wants(true)
+            && let Some(values) = program.schema[shape].all_values
         {
             self.holds(program.op(values), focus)?;
         }

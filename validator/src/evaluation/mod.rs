@@ -51,6 +51,7 @@ use shapefrag_graph::collections::components::Search;
 use shapefrag_graph::path::{Place, Walk};
 use shapefrag_graph::pattern;
 use shapefrag_graph::terms::TermId;
+use shapefrag_graph::xsd::Value;
 use shapefrag_query::{Evidence, Runner};
 use std::rc::Rc;
 use std::sync::Arc;
@@ -70,6 +71,8 @@ pub struct Evaluator<'a, S> {
     steps: usize,
     /// The automaton and the node of the last walk, and that walk.
     last_walk: Option<(u32, TermId, Rc<Walk>)>,
+    /// The node last compared with a bound, and its value. Bounds come in pairs.
+    last_value: (TermId, Option<Value<'a>>),
     /// Idle ones, for their memory.
     searches: Vec<Search<Place>>,
     /// The few offences that took long to find, as those of a node with many triples do.
@@ -95,6 +98,7 @@ impl<'a, S: Sink> Evaluator<'a, S> {
             strategy,
             steps: 0,
             last_walk: None,
+            last_value: (TermId::ABSENT, None),
             searches: Vec::new(),
             blames: HashMap::default(),
             short_cuts: HashMap::default(),

@@ -114,7 +114,12 @@ impl<S: Sink> Evaluator<'_, S> {
                 _ => wanted.literal && kind.is_literal(),
             },
             Test::Range(order, bound) => {
-                order.admits(bound.as_ref().and_then(|bound| terms.value(node)?.compare(bound)))
+                if self.last_value.0 != node {
+                    self.last_value = (node, terms.value(node));
+                }
+                order.admits(
+                    bound.as_ref().and_then(|bound| self.last_value.1.as_ref()?.compare(bound)),
+                )
             }
             Test::Length(allowed) => {
                 has_text && allowed.contains(&terms.text(node).chars().count())

@@ -87,6 +87,8 @@ pub struct Program<'a> {
     pub(super) sweep_meter: Meter,
     prefixes: OnceLock<Prefixes>,
     ops: Vec<Op<'a>>,
+    /// For each bound shape, its constraints that can fail or give evidence on this graph.
+    checks: Vec<Box<[(ConstraintId, OpId)]>>,
     groups: Vec<Option<Group>>,
     op_of_formula: Vec<Option<OpId>>,
     routes: HashMap<PathId, Route>,
@@ -135,6 +137,7 @@ impl<'a> Program<'a> {
             query_evidence: options.is_explained.then(Mutex::default),
             prefixes: OnceLock::new(),
             ops: vec![Op::True],
+            checks: Vec::new(),
             groups: vec![None],
             op_of_formula: vec![None; schema.formulas.len()],
             routes: HashMap::default(),
@@ -160,10 +163,30 @@ impl<'a> Program<'a> {
             self.store.named_graphs.check_kept()?;
         }
         self.inverse = self.store.inverse(&self.coverage, self.monitor)?;
+        self.checks =
+            self.schema.shapes.iter().map(|shape| self.needed(&shape.constraints)).collect();
         self.memory = Memory::new(self);
         let groups = self.groups.iter().flatten().max().map_or(0, |last| last + 1);
         self.turns = (0..groups).map(|_| Mutex::new(())).collect();
         Ok(())
+    }
+
+    /// Most property shapes of a large schema are about predicates that a graph does not have.
+    fn needed(&self, constraints: &[ConstraintId]) -> Box<[(ConstraintId, OpId)]> {
+        let is_vacuous =
+            |op: OpId| matches!(&self[op], Op::Property(property) if property.is_vacuous());
+        let needed = |&id: &ConstraintId| {
+            let op = self.op_of_formula[self.schema[id].formula.index()]?;
+            let inner = if let Op::Cached(inner) = self[op] { inner } else { op };
+            (!is_vacuous(inner)).then_some((id, op))
+        };
+        constraints.iter().filter_map(needed).collect()
+    }
+
+    /// The constraints of a bound shape that have to be evaluated, with their operations.
+    #[inline]
+    pub(super) fn checks(&self, shape: ShapeId) -> &[(ConstraintId, OpId)] {
+        &self.checks[shape.index()]
     }
 
     pub(super) fn ops(&self) -> impl ExactSizeIterator<Item = OpId> + use<> {

@@ -241,6 +241,11 @@ impl<S: Sink> Evaluator<'_, S> {
 }
 
 impl Property {
+    /// Whether it holds at every node, without evidence.
+    pub(super) fn is_vacuous(&self) -> bool {
+        self.predicate == TermId::ABSENT && self.counts.contains(&0)
+    }
+
     /// `None` unless `conjunction` has the usual form.
     pub(super) fn fuse(conjunction: OpId, program: &Program<'_>) -> Option<Self> {
         let members = match &program[conjunction] {

@@ -113,7 +113,11 @@ fn within(part: &Part, error: Error) -> Error {
 
 fn translate(findings: &mut [Finding], in_whole: &impl Fn(TermId) -> TermId) {
     for Finding { focus, offence, details, .. } in findings {
-        (*focus, offence.value) = (in_whole(*focus), in_whole(offence.value));
+        *focus = in_whole(*focus);
+        // A value that a query computed has no id yet.
+        if !matches!(&offence.remark, Remark::Solution(solution) if solution.value.is_some()) {
+            offence.value = in_whole(offence.value);
+        }
         if let Remark::Language(term) | Remark::Predicate(term) | Remark::Against(term) =
             &mut offence.remark
         {

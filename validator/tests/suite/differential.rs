@@ -1,16 +1,18 @@
 //! Mutated documents, read in chunks so small that a border falls everywhere.
 
-use crate::oracle::check;
+use crate::oracle::{BASE, by_oxigraph, check, dataset, shown};
 use fastrand::Rng;
 use shapefrag_validator::{Loader, Source, Syntax};
 
-const DOCUMENTS: [(&str, Syntax); 6] = [
+const DOCUMENTS: [(&str, Syntax); 8] = [
     (include_str!("../documents/features.ttl"), Syntax::Turtle),
     (include_str!("../documents/features.ttl"), Syntax::TriG),
     (include_str!("../documents/rdf12.ttl"), Syntax::Turtle),
     (include_str!("../documents/graphs.trig"), Syntax::TriG),
     (include_str!("../documents/lines.nt"), Syntax::NTriples),
     (include_str!("../documents/lines.nq"), Syntax::NQuads),
+    (include_str!("../documents/features.rdf"), Syntax::RdfXml),
+    (include_str!("../documents/features.jsonld"), Syntax::JsonLd),
 ];
 
 #[rustfmt::skip]
@@ -64,6 +66,59 @@ fn mutated_documents_are_accepted_rejected_and_read_alike() {
             "{accepted} of {rounds} are {syntax}"
         );
     }
+}
+
+/// Oxigraph takes some bad documents and misreads some good ones, so what it refuses says nothing.
+#[test]
+fn mutated_xml_and_json_that_both_read_are_read_as_oxigraph_does() {
+    let mut rng = Rng::with_seed(4);
+    for (text, syntax) in &DOCUMENTS[6..] {
+        let is_compared = |bytes: Vec<u8>| {
+            let source = Source::bytes("input", &*bytes).with_syntax(*syntax).with_base_iri(BASE);
+            let ours = dataset(&source, Loader::new());
+            let is_plain = |own: &String| !own.contains("XMLLiteral");
+            if !ours.as_ref().is_ok_and(|(_, has_warning)| !has_warning)
+                || !shown(&ours).unwrap().iter().all(is_plain)
+            {
+                return false;
+            }
+            let text = String::from_utf8_lossy(&bytes);
+            by_oxigraph(&bytes, *syntax)
+                .inspect(|theirs| assert_eq!(&shown(&ours).unwrap(), theirs, "{text}"))
+                .is_ok()
+        };
+        // It keeps the line ends and tabs that XML turns into others, and has other XML literals.
+        let documents = (0..600)
+            .map(|_| mutate(text, &mut rng))
+            .filter(|own| !own.iter().any(|byte| b"\r\t".contains(byte)));
+        assert!(documents.map(is_compared).filter(|&own| own).count() > 100, "{syntax}");
+    }
+}
+
+#[test]
+fn ids_and_labels_are_the_same_for_any_chunks_files_and_threads() {
+    let document = |file: usize| {
+        let line = |n: usize| match (n + file) % 5 {
+            0 => format!("_:b{} <urn:p> [ <urn:q> 'v{}' ] .\n", n % 70, n % 900),
+            1 => format!("_:anon{} <urn:p> _:b{} .\n", n * 7 % 4_000, n % 90),
+            2 => format!("<urn:s{}> <urn:p> <<( _:b{} <urn:q> {} )>> .\n", n % 300, n % 7, n % 11),
+            _ => format!("<urn:s{}> <urn:p{}> 'v{}'@en .\n", n * file % 5_000, n % 3, n + file),
+        };
+        Source::bytes(
+            file.to_string(),
+            (0..[9_000, 40, 300][file % 3]).map(line).collect::<String>(),
+        )
+    };
+    let written = |(chunk_bytes, threads)| {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
+        let graph =
+            pool.install(|| Loader::new().with_fast_path(chunk_bytes).load((0..12).map(document)));
+        graph.unwrap().triples().map(|triple| triple.to_string()).collect::<Vec<_>>()
+    };
+    let [whole, others @ ..] =
+        [(Some(1 << 20), 1), (Some(5_000), 1), (Some(300), 7), (Some(40_000), 3)].map(written);
+    assert!(others.iter().all(|own| *own == whole));
+    assert_eq!(written((None, 2)).len(), whole.len());
 }
 
 #[test]

@@ -98,3 +98,35 @@ fn compiling_can_be_cancelled() {
     monitor.cancel();
     assert_eq!(compiler.compile(&graph).unwrap_err().kind(), ErrorKind::Cancelled);
 }
+
+#[test]
+fn only_a_resolver_that_is_told_to_follows_files() {
+    use shapefrag_validator::{Compiler, Loader, Resolver, Source};
+    let folder = tempfile::tempdir().unwrap();
+    let write = |name: &str, text: &str| {
+        std::fs::write(folder.path().join(name), text).unwrap();
+        Source::path(folder.path().join(name))
+    };
+    write("lib.ttl", "<urn:S> <http://www.w3.org/ns/shacl#targetNode> <urn:a> .");
+    write("context.json", r#"{"@context": {"p": "urn:p"}}"#);
+    let importing = "<> <http://www.w3.org/2002/07/owl#imports> <lib.ttl> .";
+    let using = r#"{"@context": "context.json", "p": 1}"#;
+    let in_memory =
+        |text: &str| Source::bytes("posted", text).with_base_path(folder.path().join("posted"));
+    let files = Resolver::new().with_local_files(true);
+    for (resolver, shapes, data, is_followed) in [
+        (files.clone(), write("s.ttl", importing), write("d.json", using), true),
+        (Resolver::new(), write("s.ttl", importing), write("d.json", using), false),
+        (files, in_memory(importing), in_memory(using), false),
+    ] {
+        let loader = Loader::new().with_resolver(resolver.clone());
+        let shapes = Compiler::new()
+            .with_resolver(resolver)
+            .compile(&loader.load([shapes]).unwrap())
+            .unwrap();
+        assert_eq!(
+            [!shapes.is_empty(), shapes.warnings().is_empty(), loader.load([data]).is_ok()],
+            [is_followed; 3]
+        );
+    }
+}

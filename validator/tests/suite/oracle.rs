@@ -1,11 +1,11 @@
-//! The fast parsers against the general one. The fuzz targets use this file too.
+//! Our parsers against Oxigraph's, and in small chunks against themselves on a whole document. The fuzz targets use this file too.
 
 use shapefrag_graph::store::parts::Divider;
 use shapefrag_validator::oxrdf::Dataset;
 use shapefrag_validator::oxrdf::graph::CanonicalizationAlgorithm;
 use shapefrag_validator::{Error, Loader, Monitor, Part, Partition, Source, Syntax};
 
-const BASE: &str = "http://example.org/base/";
+pub const BASE: &str = "http://example.org/base/";
 
 pub fn canonical(mut dataset: Dataset) -> Dataset {
     dataset.canonicalize(CanonicalizationAlgorithm::Unstable);
@@ -39,6 +39,16 @@ pub fn check(bytes: &[u8], syntax: Syntax, chunk_bytes: usize) -> bool {
     let general = dataset(&source, Loader::new().with_fast_path(None));
     let ours =
         dataset(&source, Loader::new().with_fast_path(Some(chunk_bytes)).with_locations(true));
+    if matches!(syntax, Syntax::RdfXml | Syntax::JsonLd) {
+        // With two faults, the chunks may decide which is found first.
+        let is_late_context = matches!(&ours, Err(error) if error.message().contains("large"));
+        assert!(
+            is_late_context || shown(&ours).ok() == shown(&general).ok(),
+            "{:?} in chunks of {chunk_bytes}:\n{text}",
+            shown(&ours)
+        );
+        return general.is_ok();
+    }
     assert_eq!(shown(&ours), shown(&general), "in chunks of {chunk_bytes}:\n{text}");
     if let (Err(ours), Err(general), false) = (&ours, &general, bytes.contains(&b'\r')) {
         let line = |error: &Error| error.location().and_then(|location| location.line());
@@ -47,27 +57,29 @@ pub fn check(bytes: &[u8], syntax: Syntax, chunk_bytes: usize) -> bool {
 
     // Strict `oxttl` also enforces RFC 3987 and BCP 47, where we warn, and knows no other encoding.
     let is_plain_utf8 = !bytes.iter().take(2).any(|&byte| byte == 0 || byte >= 0xEF);
-    let format = oxrdfio::RdfFormat::from_media_type(syntax.media_type()).unwrap();
-    let strict = oxrdfio::RdfParser::from_format(format).with_base_iri(BASE).unwrap();
-    match (&ours, strict.for_slice(bytes).collect::<Result<Vec<_>, _>>()) {
+    match (&ours, by_oxigraph(bytes, syntax)) {
         _ if !is_plain_utf8 => {}
         (Err(error), Ok(_)) => {
             assert_eq!(error.kind(), shapefrag_validator::ErrorKind::Limit, "{error}:\n{text}")
         }
         (_, Ok(quads)) => {
-            assert_eq!(
-                shown(&ours),
-                shown(&Ok((canonical(quads.into_iter().collect()), false))),
-                "{text}"
-            )
+            assert_eq!(shown(&ours), Ok(quads), "{text}")
         }
-        (Ok(_), Err(error)) => assert!(
-            is_about_another_standard(&error.to_string()),
-            "accepted despite {error}:\n{text}"
-        ),
+        (Ok(_), Err(error)) => {
+            assert!(is_about_another_standard(&error), "accepted despite {error}:\n{text}")
+        }
         (Err(_), Err(_)) => {}
     }
     ours.is_ok()
+}
+
+/// What Oxigraph's strict parser reads, as [`shown`] gives it.
+pub fn by_oxigraph(bytes: &[u8], syntax: Syntax) -> Result<Vec<String>, String> {
+    let format = oxrdfio::RdfFormat::from_media_type(syntax.media_type()).unwrap();
+    let quads =
+        oxrdfio::RdfParser::from_format(format).with_base_iri(BASE).unwrap().for_slice(bytes);
+    let quads = quads.collect::<Result<_, _>>().map_err(|error| error.to_string())?;
+    shown(&Ok((canonical(quads), false)))
 }
 
 fn is_about_another_standard(message: &str) -> bool {

@@ -74,9 +74,10 @@ impl Batch {
     #[inline]
     pub fn intern(&mut self, kind: KindId, text: &str) -> TermId {
         let hash = self.kinds.hash_term(kind, text);
-        self.index.table.find(hash, |id| self.terms.is(id, kind, text)).unwrap_or_else(|| {
+        self.index.table.reserve(1);
+        self.index.table.search(hash, |id| self.terms.is(id, kind, text)).unwrap_or_else(|slot| {
             let term = self.terms.push(kind, [text]);
-            self.index.table.insert(hash, term);
+            self.index.table.fill(slot, hash, term);
             if !(kind == KindId::BLANK && text.starts_with(KEY)) {
                 self.index.lookups.push(Lookup { hash, term, answer: TermId::ABSENT });
             }

@@ -88,7 +88,12 @@ impl Intake {
 
     /// Adds to `builder` those of `sources` that it does not have.
     pub fn read(&mut self, mut sources: Vec<Source>, builder: &mut Builder) -> Result<()> {
-        self.origins.extend(builder.documents.iter().map(|own| own.origin.root().clone()));
+        self.origins.extend(
+            builder
+                .documents
+                .iter()
+                .flat_map(|own| [own.origin.clone(), own.origin.root().clone()]),
+        );
         sources.retain(|own| own.origin() == Origin::Terms || self.origins.insert(own.origin()));
         let remarks = self.read_apart(sources, builder)?;
         self.remarks.absorb(remarks);

@@ -16,8 +16,6 @@ use rayon::prelude::*;
 
 /// Fewer terms are not worth waking the other threads for.
 const TERMS_TO_SHARE: usize = 8192;
-/// So many terms are fetched into the cache at once.
-const PREFETCHED: usize = 64;
 
 /// Batches whose terms have been looked up.
 pub struct Round {
@@ -26,6 +24,8 @@ pub struct Round {
     firsts: Vec<u32>,
     /// For each batch, what its kinds are in the graph.
     kinds: Vec<Vec<KindId>>,
+    /// For each shard, the slots that hold provisional ids.
+    fresh: Vec<Vec<usize>>,
     /// For each provisional id, the term of the graph that has its text.
     holders: Vec<TermId>,
 }
@@ -53,9 +53,9 @@ impl Round {
         }
         let view = View { known: arena, arenas, firsts: &firsts, kinds: &kinds };
         let tasks = tables.par_iter_mut().zip(shards).with_min_len(grain(&firsts));
-        tasks.for_each(|(table, lookups)| view.look_up(table, lookups));
+        let fresh = tasks.map(|(table, lookups)| view.look_up(table, lookups)).collect();
         builder.check_size(0)?;
-        Ok(Self { batches, firsts, kinds, holders: Vec::new() })
+        Ok(Self { batches, firsts, kinds, fresh, holders: Vec::new() })
     }
 
     /// Gives the terms their ids.
@@ -96,27 +96,12 @@ impl Round {
 
     /// Replaces the provisional ids, adds the triples, and hands the batches back.
     pub fn finish(self, builder: &mut Builder) -> Vec<Batch> {
-        let Self { batches, firsts, holders, .. } = self;
-        let mut shards: Vec<_> = (0..SHARDS).map(|_| Vec::with_capacity(batches.len())).collect();
-        for batch in &batches {
-            let mut rest = &batch.lookups[..];
-            for (shard, &size) in shards.iter_mut().zip(&batch.shard_sizes) {
-                shard.push(rest.split_off(..size).expect("the sizes add up"));
-            }
-        }
-        let tasks = builder.terms.tables.par_iter_mut().zip(shards).with_min_len(grain(&firsts));
-        tasks.for_each(|(table, lookups): (_, Vec<&[Lookup]>)| {
-            for (lookups, first) in lookups.into_iter().zip(&firsts) {
-                for own in lookups.iter().filter(|own| own.answer.0 == first + own.term.0) {
-                    table.replace(
-                        own.hash,
-                        own.answer,
-                        holders[(own.answer.0 - firsts[0]) as usize],
-                    );
-                }
-            }
+        let Self { batches, firsts, fresh, holders, .. } = self;
+        let tasks = builder.terms.tables.par_iter_mut().zip(fresh).with_min_len(grain(&firsts));
+        let holder = |provisional: TermId| holders[(provisional.0 - firsts[0]) as usize];
+        tasks.for_each(|(table, slots)| {
+            slots.into_iter().for_each(|slot| table.renumber(slot, holder))
         });
-
         builder.resolve_graph_names();
 
         let count: usize = batches.iter().map(|batch| batch.triples.len()).sum();
@@ -184,36 +169,40 @@ struct View<'a> {
 }
 
 impl View<'_> {
-    /// Answers the lookups of one shard, which come batch by batch.
-    fn look_up(&self, table: &mut Table, lookups: Vec<&mut [Lookup]>) {
+    /// Answers the lookups of one shard, which come batch by batch. Returns the slots that it filled.
+    ///
+    /// Nearly every load here misses the cache, so each kind of load is done for all terms at once.
+    fn look_up(&self, table: &mut Table, lookups: Vec<&mut [Lookup]>) -> Vec<usize> {
+        let count = lookups.iter().map(|own| own.len()).sum();
+        table.reserve(count);
+        lookups.iter().for_each(|own| table.prefetch(own.iter().map(|lookup| lookup.hash)));
+        let (mut fresh, mut doubtful, mut candidates) =
+            (Vec::with_capacity(count), Vec::new(), Vec::new());
+        let mut add = |table: &mut Table, slot, batch: usize, lookup: &mut Lookup| {
+            lookup.answer = TermId(self.firsts[batch] + lookup.term.0);
+            table.fill(slot, lookup.hash, lookup.answer);
+            fresh.push(slot);
+        };
         for (batch, lookups) in lookups.into_iter().enumerate() {
-            for group in lookups.chunks_mut(PREFETCHED) {
-                self.prefetch(table, group);
-                for Lookup { hash, term, answer } in group {
-                    let is_match = |id| {
-                        let (kind, text) = self.term(batch, *term);
-                        self.is(id, kind, text)
-                    };
-                    *answer = table.find(*hash, is_match).unwrap_or_else(|| {
-                        let provisional = TermId(self.firsts[batch] + term.0);
-                        table.insert(*hash, provisional);
-                        provisional
-                    });
+            for lookup in lookups {
+                match table.search(lookup.hash, |_| true) {
+                    Err(slot) => add(table, slot, batch, lookup),
+                    Ok(id) => {
+                        candidates.extend((id.0 < self.firsts[0]).then_some(id.index()));
+                        doubtful.push((batch, lookup));
+                    }
                 }
             }
         }
-    }
-
-    #[inline]
-    fn prefetch(&self, table: &Table, lookups: &[Lookup]) {
-        table.prefetch(lookups.iter().map(|own| own.hash));
-        let (mut candidates, mut count) = ([0; PREFETCHED], 0);
-        let found = lookups.iter().filter_map(|own| table.find(own.hash, |_| true));
-        for id in found.filter(|id| id.0 < self.firsts[0]) {
-            candidates[count] = id.index();
-            count += 1;
+        self.known.prefetch(&mut candidates);
+        for (batch, lookup) in doubtful {
+            let (kind, text) = self.term(batch, lookup.term);
+            match table.search(lookup.hash, |id| self.is(id, kind, text)) {
+                Ok(id) => lookup.answer = id,
+                Err(slot) => add(table, slot, batch, lookup),
+            }
         }
-        self.known.prefetch(&mut candidates[..count]);
+        fresh
     }
 
     #[inline]
@@ -224,9 +213,10 @@ impl View<'_> {
 
     #[inline]
     fn is(&self, id: TermId, kind: KindId, text: &str) -> bool {
-        match self.firsts.partition_point(|&first| first <= id.0).checked_sub(1) {
-            None => self.known.is(id, kind, text),
-            Some(batch) => self.term(batch, TermId(id.0 - self.firsts[batch])) == (kind, text),
+        if id.0 < self.firsts[0] {
+            return self.known.is(id, kind, text);
         }
+        let batch = self.firsts.partition_point(|&first| first <= id.0) - 1;
+        self.term(batch, TermId(id.0 - self.firsts[batch])) == (kind, text)
     }
 }

@@ -31,7 +31,7 @@ pub fn group<B: Blocks>(
     let totals = on_own_threads(shares.iter_mut(), |share| share.count(blocks, monitor));
     let totals = totals.into_iter().collect::<Result<Vec<_>>>()?;
 
-    let mut entries = crate::threads::filled(B::Entry::default(), totals.iter().sum());
+    let mut entries = vec![B::Entry::default(); totals.iter().sum()];
     let (mut rest, mut first) = (&mut entries[..], 0);
     let tasks = shares.iter_mut().zip(&totals).map(|(share, &total)| {
         first += total;

@@ -29,37 +29,58 @@ impl Table {
     }
 
     #[inline(always)]
-    pub fn find(&self, hash: u32, mut is_match: impl FnMut(TermId) -> bool) -> Option<TermId> {
+    pub fn find(&self, hash: u32, is_match: impl FnMut(TermId) -> bool) -> Option<TermId> {
+        self.search(hash, is_match).ok()
+    }
+
+    /// The id that matches, or else the free slot where it would be.
+    #[inline(always)]
+    pub fn search(
+        &self,
+        hash: u32,
+        mut is_match: impl FnMut(TermId) -> bool,
+    ) -> Result<TermId, usize> {
         let mut index = self.home(hash);
         loop {
-            let slot = *self.slots.get(index)?;
-            let id = TermId((slot as u32).checked_sub(1)?);
+            let slot = self.slots.get(index).copied().unwrap_or(0);
+            let id = TermId((slot as u32).checked_sub(1).ok_or(index)?);
             if (slot >> 32) as u32 == hash && is_match(id) {
-                return Some(id);
+                return Ok(id);
             }
             index = self.after(index);
         }
     }
 
+    /// Makes room for `more` entries. Until they are in, no entry changes its slot.
     #[inline]
-    pub fn insert(&mut self, hash: u32, id: TermId) {
-        self.count += 1;
+    pub fn reserve(&mut self, more: usize) {
         // A table that fits the cache stays sparse for speed; a larger one fills up for memory.
-        let load = if self.slots.len() < 1 << 14 { 2 } else { 3 };
-        if 4 * self.count > load * self.slots.len() {
+        while 4 * (self.count + more)
+            > if self.slots.len() < 1 << 14 { 2 } else { 3 } * self.slots.len()
+        {
             self.grow();
         }
-        self.place(slot(hash, id));
     }
 
-    /// Gives the entry of `old` another id.
+    /// Fills a free slot that [`Self::search`] gave.
     #[inline]
-    pub fn replace(&mut self, hash: u32, old: TermId, new: TermId) {
-        let mut index = self.home(hash);
-        while self.slots[index] != slot(hash, old) {
-            index = self.after(index);
-        }
-        self.slots[index] = slot(hash, new);
+    pub fn fill(&mut self, index: usize, hash: u32, id: TermId) {
+        self.slots[index] = slot(hash, id);
+        self.count += 1;
+    }
+
+    #[inline]
+    pub fn insert(&mut self, hash: u32, id: TermId) {
+        self.reserve(1);
+        self.place(slot(hash, id));
+        self.count += 1;
+    }
+
+    /// Gives the entry in a slot the id that `new` makes of its own.
+    #[inline]
+    pub fn renumber(&mut self, index: usize, new: impl FnOnce(TermId) -> TermId) {
+        let old = self.slots[index];
+        self.slots[index] = slot((old >> 32) as u32, new(TermId(old as u32 - 1)));
     }
 
     #[inline]
@@ -76,8 +97,14 @@ impl Table {
         // Writing the zeros maps each page once. Reading a fresh page first would fault twice.
         let size = (2 * self.slots.len()).max(16);
         let larger = std::iter::repeat_n(std::hint::black_box(0), size).collect();
-        let old = std::mem::replace(&mut self.slots, larger);
-        old.into_iter().filter(|&slot| slot != 0).for_each(|slot| self.place(slot));
+        let mut old = std::mem::replace(&mut self.slots, larger);
+        // Packing the entries first takes no branch that cannot be foreseen.
+        let mut packed = 0;
+        for index in 0..old.len() {
+            old[packed] = old[index];
+            packed += usize::from(old[index] != 0);
+        }
+        old[..packed].iter().for_each(|&slot| self.place(slot));
     }
 
     /// Loads the slots of `hashes` into the cache. The loads are independent, so they overlap.

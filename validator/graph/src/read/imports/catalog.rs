@@ -1,13 +1,13 @@
 //! The XML catalogs that Protégé and ROBOT write beside an ontology.
 
 use crate::Result;
-use crate::limits::IMPORTS;
 use crate::read::chunks::{Position, valid_prefix};
 use crate::read::fault::{Fault, Stop};
 use crate::read::iri::resolved;
 use crate::read::resolver::{Resolver, document_of, read_whole};
 use crate::read::xml::{Decoder, Token, Tokens};
 use foldhash::{HashMap, HashSet};
+use std::collections::VecDeque;
 use std::sync::Arc;
 
 pub const CATALOG: &str = "catalog-v001.xml";
@@ -15,6 +15,8 @@ pub const CATALOG: &str = "catalog-v001.xml";
 /// The entries of all catalogs met so far. The first for a name stands.
 #[derive(Default)]
 pub struct Catalogs {
+    /// The URLs of those that are still to be looked for.
+    pending: VecDeque<String>,
     seen: HashSet<String>,
     names: HashMap<String, String>,
     /// The start of an IRI, and what replaces it.
@@ -22,16 +24,18 @@ pub struct Catalogs {
 }
 
 impl Catalogs {
-    /// Reads the catalog beside the file at `url`, if there is one, and those that it leads to.
-    pub fn add_beside(&mut self, url: &str, resolver: &Resolver) -> Result<()> {
-        let mut pending: Vec<String> = resolved(Some(url), CATALOG).into_iter().collect();
-        while let Some(url) = pending.pop() {
-            if self.seen.len() < IMPORTS
-                && self.seen.insert(url.clone())
+    /// Notes that there may be a catalog beside the file at `url`.
+    pub fn note(&mut self, url: Option<&str>) {
+        self.pending.extend(resolved(url, CATALOG));
+    }
+
+    fn read_pending(&mut self, resolver: &Resolver) -> Result<()> {
+        while let Some(url) = self.pending.pop_front() {
+            if self.seen.insert(url.clone())
                 && let Some(source) = resolver.local(&url, true)
             {
                 let bytes = read_whole(&source)?;
-                let fault = match self.read(valid_prefix(&bytes), url, &mut pending) {
+                let fault = match self.read(valid_prefix(&bytes), url) {
                     Ok(()) => continue,
                     Err(Stop::Fault(fault)) => *fault,
                     Err(Stop::Unfinished) => {
@@ -44,7 +48,7 @@ impl Catalogs {
         Ok(())
     }
 
-    fn read(&mut self, text: &str, url: String, next: &mut Vec<String>) -> Result<(), Stop> {
+    fn read(&mut self, text: &str, url: String) -> Result<(), Stop> {
         // The DOCTYPE of a catalog only names its grammar.
         let start = text.find("<!DOCTYPE").and_then(|at| Some(at + 1 + text[at..].find('>')?));
         let (mut tokens, mut decoder) =
@@ -75,7 +79,7 @@ impl Catalogs {
                         Some("rewriteURI") => {
                             self.rewrites.extend(pair("uriStartString", "rewritePrefix"))
                         }
-                        Some("nextCatalog") => next.extend(target("catalog")),
+                        Some("nextCatalog") => self.pending.extend(target("catalog")),
                         _ => {}
                     }
                     bases.extend((!tag.is_empty).then_some(base));
@@ -90,12 +94,13 @@ impl Catalogs {
     }
 
     /// The URL that stands in for `iri`.
-    pub fn find(&self, iri: &str) -> Option<String> {
-        self.names.get(document_of(iri)).cloned().or_else(|| {
+    pub fn find(&mut self, iri: &str, resolver: &Resolver) -> Result<Option<String>> {
+        self.read_pending(resolver)?;
+        Ok(self.names.get(document_of(iri)).cloned().or_else(|| {
             let fitting = self.rewrites.iter().filter(|own| iri.starts_with(&own.0));
             fitting
                 .max_by_key(|own| own.0.len())
                 .map(|(start, target)| format!("{target}{}", &iri[start.len()..]))
-        })
+        }))
     }
 }

@@ -116,6 +116,7 @@ impl Importer {
                 let known = self.present.entry(document_of(name).to_owned()).or_insert(presence);
                 *known = presence.max(*known);
             }
+            self.catalogs.note(document.url.as_deref().filter(|_| document.origin.is_file()));
             self.file_names.insert(file_name(&document.name).to_owned(), index);
             wanted.extend(imports.into_iter().map(|iri| (iri, index)));
         }
@@ -164,9 +165,8 @@ impl Importer {
         {
             return Ok(Some(source));
         }
-        if let Some(url) = document.url.as_deref().filter(|_| is_file) {
-            self.catalogs.add_beside(url, resolver)?;
-            let target = self.catalogs.find(iri);
+        if is_file {
+            let target = self.catalogs.find(iri, resolver)?;
             if let Some(source) = target
                 .and_then(|own| resolver.local(&own, true).map(Ok).or_else(|| resolver.fetch(&own)))
             {

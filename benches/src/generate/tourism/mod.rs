@@ -1,7 +1,11 @@
 //! Generated schema.org data in the image of the Tyrolean Knowledge Graph: mostly blank nodes,
 //! mostly images, places, addresses and coordinates, and a few percent of the values wrong.
 
+mod printer;
+
 use super::words::Words;
+use printer::Printer;
+use shapefrag_fragments::Syntax;
 use std::io::{self, Write};
 
 const SCHEMA: &str = "http://schema.org/";
@@ -18,6 +22,7 @@ const BUSINESSES: &str = "Airport AmusementPark AutomotiveBusiness Bakery BankOr
 struct Thing {
     /// A blank node has none.
     iri: Option<String>,
+    /// Empty for a node that the last triple leads to.
     class: &'static str,
     properties: Vec<(&'static str, Value)>,
 }
@@ -28,29 +33,57 @@ enum Value {
     Thing(Thing),
 }
 
+/// The syntaxes that it is written in, with their extensions.
+pub const SYNTAXES: [(&str, Syntax); 4] = [
+    ("nt", Syntax::NTriples),
+    ("ttl", Syntax::Turtle),
+    ("rdf", Syntax::RdfXml),
+    ("jsonld", Syntax::JsonLd),
+];
+
 /// Writes exactly `triples` triples. A smaller graph of the same seed is the start of a larger one.
-pub fn write(writer: impl Write, triples: usize, is_turtle: bool, seed: u64) -> io::Result<()> {
+pub fn write(writer: impl Write, triples: usize, syntax: Syntax, seed: u64) -> io::Result<()> {
+    write_in_files([Ok(writer)], triples, syntax, seed)
+}
+
+/// Writes the same graph to several documents, which each get whole records.
+pub fn write_in_files<W: Write>(
+    writers: impl IntoIterator<Item = io::Result<W>, IntoIter: ExactSizeIterator>,
+    mut triples: usize,
+    syntax: Syntax,
+    seed: u64,
+) -> io::Result<()> {
     let mut maker =
         Maker { words: Words::new(seed), businesses: BUSINESSES.split(' ').collect(), count: 0 };
-    let mut printer = Printer { writer: io::BufWriter::new(writer), remaining: triples, labels: 0 };
-    if is_turtle {
-        writeln!(
-            printer.writer,
-            "@prefix schema: <{SCHEMA}> .\n@prefix xsd: <http://www.w3.org/2001/XMLSchema#> .\n"
-        )?;
-    }
-    while printer.remaining > 0 {
-        let thing = maker.record();
-        let subject = printer.name(&thing);
-        if is_turtle {
-            write!(printer.writer, "{subject} ")?;
-            printer.turtle(&thing, 1)?;
-            writeln!(printer.writer, " .\n")?;
-        } else {
-            printer.lines(&subject, &thing)?;
+    let writers = writers.into_iter();
+    for (files_left, writer) in (1..=writers.len()).rev().zip(writers) {
+        let (mut printer, rest) =
+            (Printer::start(writer?, syntax)?, triples - triples / files_left);
+        while triples > rest {
+            let mut record = maker.record();
+            record.trim(&mut triples);
+            printer.record(&record)?;
         }
+        printer.finish()?;
     }
-    printer.writer.flush()
+    Ok(())
+}
+
+impl Thing {
+    /// Keeps as many triples as are `wanted`, which must be one or more, and takes them off that.
+    fn trim(&mut self, wanted: &mut usize) {
+        *wanted -= 1;
+        self.properties.retain_mut(|(_, value)| {
+            let is_kept = *wanted > 0;
+            *wanted -= usize::from(is_kept);
+            match value {
+                Value::Thing(inner) if *wanted > 0 => inner.trim(wanted),
+                Value::Thing(inner) => (inner.class, inner.properties) = ("", Vec::new()),
+                _ => {}
+            }
+            is_kept
+        });
+    }
 }
 
 struct Maker {
@@ -195,77 +228,5 @@ impl Maker {
             }
             _ => words.place(),
         })
-    }
-}
-
-struct Printer<W> {
-    writer: W,
-    remaining: usize,
-    labels: u64,
-}
-
-impl<W: Write> Printer<W> {
-    fn name(&mut self, thing: &Thing) -> String {
-        self.labels += 1;
-        thing
-            .iri
-            .as_ref()
-            .map_or_else(|| format!("_:node1d{:x}", self.labels), |iri| format!("<{iri}>"))
-    }
-
-    /// Whether one more triple is wanted.
-    fn take(&mut self) -> bool {
-        self.remaining.checked_sub(1).map(|rest| self.remaining = rest).is_some()
-    }
-
-    fn lines(&mut self, subject: &str, thing: &Thing) -> io::Result<()> {
-        if self.take() {
-            writeln!(
-                self.writer,
-                "{subject} <http://www.w3.org/1999/02/22-rdf-syntax-ns#type> <{SCHEMA}{}> .",
-                thing.class
-            )?;
-        }
-        for (property, value) in &thing.properties {
-            if !self.take() {
-                break;
-            }
-            write!(self.writer, "{subject} <{SCHEMA}{property}> ")?;
-            match value {
-                Value::Text(text) => writeln!(self.writer, "\"{text}\" .")?,
-                Value::Typed(text, name) => writeln!(
-                    self.writer,
-                    "\"{text}\"^^<http://www.w3.org/2001/XMLSchema#{name}> ."
-                )?,
-                Value::Thing(inner) => {
-                    let object = self.name(inner);
-                    writeln!(self.writer, "{object} .")?;
-                    self.lines(&object, inner)?;
-                }
-            }
-        }
-        Ok(())
-    }
-
-    fn turtle(&mut self, thing: &Thing, depth: usize) -> io::Result<()> {
-        if self.take() {
-            write!(self.writer, "a schema:{}", thing.class)?;
-        }
-        for (property, value) in &thing.properties {
-            if !self.take() {
-                break;
-            }
-            write!(self.writer, " ;\n{:1$}schema:{property} ", "", 4 * depth)?;
-            match value {
-                Value::Text(text) => write!(self.writer, "\"{text}\"")?,
-                Value::Typed(text, name) => write!(self.writer, "\"{text}\"^^xsd:{name}")?,
-                Value::Thing(inner) => {
-                    write!(self.writer, "[ ")?;
-                    self.turtle(inner, depth + 1)?;
-                    write!(self.writer, " ]")?;
-                }
-            }
-        }
-        Ok(())
     }
 }
