@@ -131,6 +131,8 @@ pub fn compare(
             if let Ok(runs) = outcome
                 && runs.iter().all(|run| run.seconds < 30.0)
             {
+                // Freeing the last report is no part of this run.
+                let _ = std::fs::remove_file(workspace::scratch("report.ttl")?);
                 match Run::of(command) {
                     Ok(run) => runs.push(run),
                     Err(error) => *outcome = Err(error),

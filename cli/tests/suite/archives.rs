@@ -102,7 +102,7 @@ fn a_broken_empty_or_swelling_archive_is_an_error() {
         (whole[..512 + text.len().next_multiple_of(512)].to_vec(), "the archive is cut short"),
         (whole[..2_000].to_vec(), "the archive is cut short"),
         ([whole.clone(), whole].concat(), "there is more after the end of the archive"),
-        (zip(entries)[..900].to_vec(), "input: cannot read it"),
+        (zip(entries)[..900].to_vec(), "the archive is cut short or damaged"),
         (flipped, "input: cannot read it: a.ttl"),
         (zip(&[("a.ttl", b"(")]), "input/a.ttl:1:"),
         (zip(&[("README", b"Nothing.")]), "the archive holds no RDF files"),

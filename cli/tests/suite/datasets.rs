@@ -97,6 +97,26 @@ fn parts_give_what_separate_runs_give_on_any_number_of_threads() {
 }
 
 #[test]
+fn a_part_gets_its_own_imports_and_no_others() {
+    let folder = Folder::with(NAMED, "");
+    folder
+        .turtle("d/1.ttl", "<urn:1> owl:imports <2.ttl> . :a a :Person . :b a :Person .")
+        .turtle("d/2.ttl", "<urn:2> owl:imports <../o.ttl> . :a :name 'A' .")
+        .turtle("d/3.ttl", ":b a :Person .")
+        .turtle("o.ttl", ":b :name 'B' .");
+    folder
+        .run("validate d -s shapes.ttl --each-file --data-imports")
+        .has_results(1)
+        .prints("d/3.ttl:2: :b :name");
+    let graphs = ":g { :g owl:imports :h . :a a :Person } :h { :h owl:versionIRI :h1 . :a :name 'A' } :i { :a a :Person }";
+    folder
+        .turtle("data.ttl", graphs)
+        .validate("--each-graph --data-imports")
+        .has_results(1)
+        .prints("(in :i)");
+}
+
+#[test]
 fn shapes_come_from_a_named_graph() {
     let other = ":t { :T sh:targetClass :Person ; sh:nodeKind sh:Literal }";
     let folder =
@@ -127,6 +147,9 @@ fn the_graphs_that_the_data_names_count_as_shapes_whatever_is_picked() {
             .has_results(1)
             .prints(":a :name");
     }
+    Folder::with("", ":g { :g sh:shapesGraph :s }")
+        .run("validate data.ttl")
+        .says("names :s, which is no graph");
 }
 
 #[test]
@@ -139,6 +162,7 @@ fn a_graph_is_named_with_any_prefix_at_hand() {
         .run("validate d.nq -s shapes.ttl --graph :g")
         .says("no target matches");
     folder.validate("--graph :g --graph :nope").has_results(1).says("the data has no graph :nope");
+    folder.validate("--graph @default").has_results(0).says("1 focus node");
     folder.validate("--graph y:g").fails_with("the prefix `y:` is not declared");
     let graphs = ":S sh:targetNode :a ; sh:sparql [ sh:select 'SELECT $this (?g AS ?value) { GRAPH ?g {} }' ] .";
     folder.turtle("shapes.ttl", graphs).validate("--graph :g --graph :h").has_results(2);

@@ -175,6 +175,7 @@ fn a_syntax_error_shows_its_line_and_any_odd_character() {
             "<name>Zoë</nam></Person>\n                                         ^^^",
         ),
         ("f.jsonld", JSON_LD.replace("\"bob\",", "\"bob\",\u{200B}"), "U+200B"),
+        ("g.ttl", TURTLE.replace("\" .", "\""), "g.ttl:3:14: a dot, `;` or `,` is missing here"),
     ] {
         folder.write(name, text).run(&format!("validate {name}")).fails_with(shown);
     }

@@ -66,7 +66,7 @@ fn imports_resolve_from_the_files_given() {
 fn an_import_that_is_only_mentioned_is_not_loaded() {
     for mention in [
         ":lib a owl:Ontology .",
-        ":lib a owl:Ontology ; rdfs:label 'L' .",
+        ":lib a owl:Ontology ; rdfs:label 'L' . <http://example.org/lib#S> sh:deactivated true .",
         ":lib sh:declare [ sh:prefix 'l' ; sh:namespace 'urn:l' ] .",
     ] {
         let folder = Folder::with(&format!(":mine owl:imports :lib . {mention}"), ":a a :Person .");
@@ -95,7 +95,12 @@ fn an_import_that_is_plainly_given_is_not_called_unresolved() {
         validate(&format!(":mine owl:imports <{import}> .")).has_no_warning();
     }
     validate(":mine owl:imports :part . :part a owl:Ontology . <http://example.org/part#C> a owl:Class .").has_no_warning();
-    for import in ["http://example.com/my%20lib.ttl", "file:///old/shapes.ttl", "missing.ttl"] {
+    for import in [
+        "http://example.com/my%20lib.ttl",
+        "file:///old/shapes.ttl",
+        "missing.ttl",
+        "v2/my%20lib.ttl",
+    ] {
         validate(&format!(":mine owl:imports <{import}> .")).says("1 unresolved import");
     }
 }
@@ -110,6 +115,11 @@ fn imports_are_found_beside_the_file_and_in_its_catalog() {
         <rewriteURI uriStartString="urn:lib:" rewritePrefix="far/"/></catalog>"#;
     folder.write("catalog-v001.xml", catalog).validate("").has_results(2).has_no_warning();
     folder.validate("--base http://example.com/base/").has_results(2);
+    folder.turtle("sub/up.ttl", "<> owl:imports <../far/last.ttl> .");
+    folder.turtle("far/own.ttl", "@base <http://example.com/o/> . <> owl:imports <last.ttl> .");
+    for shapes in ["sub/up.ttl --base http://example.com/a/b/", "far/own.ttl"] {
+        folder.run(&format!("validate data.ttl -s {shapes}")).has_results(1).has_no_warning();
+    }
     folder.run("validate data.ttl -s - < shapes.ttl").has_results(0).says("1 unresolved import");
     folder
         .write("catalog-v001.xml", &catalog[..120])

@@ -38,6 +38,13 @@ fn values_that_no_triple_can_hold_are_counted() {
 }
 
 #[test]
+fn a_type_that_is_not_mapped_gives_a_warning() {
+    read(r#"{"@id": "urn:a", "@type": "Person"}"#)
+        .says(r#"took 1 JSON-LD type that the context does not map"#)
+        .prints("/Person>");
+}
+
+#[test]
 fn directions_and_dot_segments_are_read_as_the_standard_says() {
     read(r#"{"@context": {"@language": "ar", "@direction": "rtl"}, "@id": "urn:a", "urn:name": "x"}"#).has_triples(&[r#"<urn:a> <urn:name> "x"@ar"#]);
     read(r#"{"@context": {"@base": "http://h/a/./b/c"}, "@id": "../d", "urn:p": {"@id": "//o/x/../y"}}"#).has_triples(&["<http://h/a/d> <urn:p> <http://o/y>"]);

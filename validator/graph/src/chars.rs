@@ -87,6 +87,13 @@ pub fn find_iri_end(bytes: &[u8]) -> Option<usize> {
     find(bytes, |block| at_most(block, b' ') | any_of(block, *b"<>\"{}|^`\\"))
 }
 
+/// The first byte that not every path, query and fragment may hold as it is.
+#[inline]
+pub fn find_unusual_in_iri(bytes: &[u8]) -> Option<usize> {
+    let is_unprintable = |block: u8x16| at_most(block - u8x16::splat(0x7F), 0x80 + b' ' + 1);
+    find(bytes, |block| is_unprintable(block) | any_of(block, *b"<>\"{}|^`\\[]%#"))
+}
+
 /// The first quote, backslash or line break.
 #[inline]
 pub fn find_string_end(bytes: &[u8], quote: u8) -> Option<usize> {
@@ -97,6 +104,61 @@ pub fn find_string_end(bytes: &[u8], quote: u8) -> Option<usize> {
 #[inline]
 pub fn find_string_escape(bytes: &[u8]) -> Option<usize> {
     find(bytes, |block| at_most(block, 0x1F) | any_of(block, [b'"', b'\\', 0x7F]))
+}
+
+/// How many bytes at the start are ASCII characters that a name may go on with.
+#[inline]
+pub fn ascii_name_length(bytes: &[u8]) -> usize {
+    let within =
+        |block: u8x16, first: u8, last: u8| at_most(block - u8x16::splat(first), last - first);
+    let is_other = |block: u8x16| {
+        let is_letter = within(block | u8x16::splat(0x20), b'a', b'z');
+        (is_letter | within(block, b'0', b'9') | any_of(block, *b"_-")) ^ u8x16::splat(0xFF)
+    };
+    find(bytes, is_other).unwrap_or(bytes.len())
+}
+
+/// Whether `a` and `b` are equal. Terms are short, so this beats a call of `memcmp`.
+#[inline(always)]
+pub fn are_same(a: &[u8], b: &[u8]) -> bool {
+    #[inline(always)]
+    fn ends<const N: usize>(a: &[u8], b: &[u8]) -> bool {
+        (a.first_chunk::<N>() == b.first_chunk()) & (a.last_chunk::<N>() == b.last_chunk())
+    }
+    a.len() == b.len()
+        && match a.len() {
+            65.. => a == b,
+            33.. => ends::<32>(a, b),
+            16.. => ends::<16>(a, b),
+            8.. => ends::<8>(a, b),
+            4.. => ends::<4>(a, b),
+            _ => a.iter().zip(b).all(|(a, b)| a == b),
+        }
+}
+
+/// The number of line feeds in a text of a line or two.
+#[inline]
+pub fn count_line_feeds(bytes: &[u8]) -> usize {
+    let (blocks, tail) = bytes.as_chunks::<16>();
+    let mut count = tail.iter().filter(|&&byte| byte == b'\n').count();
+    for &block in blocks {
+        let mut hits = any_of(u8x16::new(block), *b"\n").move_mask();
+        while hits != 0 {
+            (hits, count) = (hits & (hits - 1), count + 1);
+        }
+    }
+    count
+}
+
+/// The place of the first byte from `at` on that is no white space.
+#[inline(always)]
+pub fn skip_space(bytes: &[u8], at: usize) -> usize {
+    match bytes[at..] {
+        [] | [b'!'..=0xFF, ..] => at,
+        [b' ', b'!'..=0xFF, ..] => at + 1,
+        _ => find(&bytes[at..], |block| any_of(block, *b" \n\r\t") ^ u8x16::splat(0xFF))
+            .map_or(bytes.len(), |length| at + length),
+    }
 }
 
 /// The first of these bytes.

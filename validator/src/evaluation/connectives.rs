@@ -10,7 +10,7 @@ use shapefrag_graph::terms::TermId;
 pub struct Connective {
     pub members: Box<[OpId]>,
     pub needed: usize,
-    /// Whether a member can add evidence after the verdict is clear.
+    /// Whether a member can add evidence, also after the verdict is clear.
     pub has_evidence: bool,
 }
 
@@ -29,7 +29,7 @@ impl<S: Sink> Evaluator<'_, S> {
     pub(super) fn connective(&mut self, connective: &Connective, node: TermId) -> Outcome {
         let &Connective { ref members, needed, has_evidence } = connective;
         self.steps += members.len();
-        let mark = self.sink.mark();
+        let mark = has_evidence.then(|| self.sink.mark());
         let mut threshold = Threshold::new(needed, members.len());
         for &member in members {
             let is_enough = |holds| !(has_evidence && self.sink.wants(holds));
@@ -38,7 +38,7 @@ impl<S: Sink> Evaluator<'_, S> {
             }
             threshold.count(self.holds(member, node)?);
         }
-        self.sink.keep(threshold.verdict(), mark);
+        mark.into_iter().for_each(|mark| self.sink.keep(threshold.verdict(), mark));
         Ok(threshold.verdict())
     }
 

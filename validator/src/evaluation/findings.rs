@@ -200,6 +200,10 @@ impl<S: Sink> Evaluator<'_, S> {
         let mut verdict = Verdict::True;
         for &(constraint, op) in program.checks(shape) {
             let own = match visit {
+                // Nearly all are these, and here they need no call.
+                Visit::Target if let Op::Property(property) = &program[op] => {
+                    self.property(property, focus)?
+                }
                 Visit::Target => self.holds(op, focus)?,
                 Visit::Shared => self.remembered(op, focus)?,
             };

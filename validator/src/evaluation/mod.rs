@@ -112,10 +112,9 @@ impl<'a, S: Sink> Evaluator<'a, S> {
     /// Whether `node` satisfies `op`. The evidence for that verdict goes to the sink.
     #[inline(always)]
     pub fn holds(&mut self, op: OpId, node: TermId) -> Outcome {
-        // The two commonest operations skip the large stack frame of the rest.
+        // The commonest operation skips the large stack frame of the rest.
         match &self.program[op] {
             Op::Test(test) => self.passes(op, test, node),
-            Op::Property(property) => self.property(property, node),
             _ => self.evaluate(op, node),
         }
     }

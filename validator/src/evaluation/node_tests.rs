@@ -73,8 +73,12 @@ impl<S: Sink> Evaluator<'_, S> {
     #[inline(always)]
     pub(super) fn passes(&mut self, op: OpId, test: &Test<'_>, node: TermId) -> Outcome {
         match test {
-            Test::Typed(KindId::STRING, _) => {
-                Ok((self.program.universe.kind_id(node) == KindId::STRING).into())
+            // A literal of another type needs no look at its text.
+            &Test::Typed(wanted, _)
+                if let kind = self.program.universe.kind_id(node)
+                    && (kind != wanted || kind == KindId::STRING) =>
+            {
+                Ok((kind == wanted).into())
             }
             _ => self.passes_other(op, test, node),
         }

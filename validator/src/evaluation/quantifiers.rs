@@ -5,13 +5,16 @@
 //! threshold into a gate.
 
 use super::evidence::{Part, Sink};
+use super::node_tests::Test;
 use super::program::{Op, OpId, Program, Route};
 use super::sweep::{Selection, Sweep};
 use super::verdict::{Threshold, Verdict, Verdicts};
 use super::{Evaluator, Outcome};
 use crate::shapes::algebra::Quantifier;
 use shapefrag_graph::path::{END, Place, START, Values};
-use shapefrag_graph::terms::TermId;
+use shapefrag_graph::store::Edges;
+use shapefrag_graph::terms::kind::KindId;
+use shapefrag_graph::terms::{TermId, Terms};
 use std::ops::Range;
 
 pub struct Quantified {
@@ -28,6 +31,10 @@ pub struct Property {
     predicate: TermId,
     counts: Range<usize>,
     conditions: Box<[OpId]>,
+    /// Whether each value must be a string, which is the commonest condition and none of those.
+    needs_strings: bool,
+    /// Whether the conditions are mere tests of a term, which leave no evidence.
+    is_flat: bool,
     /// Whether the values are evidence. They are not when only their greatest number is given.
     keeps_values: bool,
     /// The same quantifiers one by one, which give the evidence of a failure.
@@ -202,40 +209,44 @@ impl<S: Sink> Evaluator<'_, S> {
     }
 
     /// The verdict of the property's conjunction of quantifiers.
+    #[inline(always)]
     pub(super) fn property(&mut self, property: &Property, node: TermId) -> Outcome {
-        let values = self.program.store.values(node, property.predicate);
+        let store = self.program.store;
+        let values = store.values(node, property.predicate);
         self.steps += 1 + values.edges.len();
-        let mark = self.sink.mark();
-        let verdict = match property.counts.contains(&values.edges.len()) {
-            true => self.all_pass(&property.conditions, values.objects())?,
-            false => Verdict::False,
+        let is_string = |value| store.terms.kind_id(value) == KindId::STRING;
+        let is_formed = property.counts.contains(&values.edges.len())
+            && (!property.needs_strings || values.objects().all(is_string));
+        let verdict = match is_formed {
+            true if values.edges.is_empty() => return Ok(Verdict::True),
+            true if !property.conditions.is_empty() => self.all_pass(property, values)?,
+            _ => is_formed.into(),
         };
         if verdict == Verdict::True {
             if property.keeps_values && self.sink.wants(true) {
                 values.ids().for_each(|triple| self.sink.cite(true, triple));
             }
-            return Ok(verdict);
-        }
-        self.sink.keep(Verdict::Undecided, mark);
-        if verdict == Verdict::False && self.sink.wants(false) {
-            self.holds(property.conjunction, node)?;
+        } else if verdict == Verdict::False && self.sink.wants(false) {
+            self.evaluate(property.conjunction, node)?;
         }
         Ok(verdict)
     }
 
-    /// Stops at the first failure, so it leaves only the evidence of a success.
-    #[inline]
-    fn all_pass(&mut self, conditions: &[OpId], values: impl Iterator<Item = TermId>) -> Outcome {
-        let mut verdict = Verdict::True;
-        for value in values {
-            for &condition in conditions {
-                match self.holds(condition, value)? {
-                    Verdict::True => {}
-                    Verdict::False => return Ok(Verdict::False),
-                    Verdict::Undecided => verdict = Verdict::Undecided,
+    /// Stops at the first failure, and leaves only the evidence of a success.
+    #[inline(never)]
+    fn all_pass(&mut self, property: &Property, values: Edges<'_>) -> Outcome {
+        let (mark, mut verdict) = ((!property.is_flat).then(|| self.sink.mark()), Verdict::True);
+        'values: for value in values.objects() {
+            for &condition in &property.conditions {
+                verdict = verdict.and(self.holds(condition, value)?);
+                if verdict == Verdict::False {
+                    break 'values;
                 }
             }
         }
+        mark.filter(|_| verdict != Verdict::True)
+            .into_iter()
+            .for_each(|mark| self.sink.keep(Verdict::Undecided, mark));
         Ok(verdict)
     }
 }
@@ -277,7 +288,19 @@ impl Property {
             }
             keeps_values |= !is_negated;
         }
-        let conditions = conditions.into();
-        Some(Self { predicate: predicate?, counts, conditions, keeps_values, conjunction })
+        let is_string =
+            |op: &mut OpId| matches!(program[*op], Op::Test(Test::Typed(KindId::STRING, _)));
+        let needs_strings = conditions.extract_if(.., is_string).count() > 0;
+        let is_flat = conditions.iter().all(|&op| matches!(program[op], Op::Test(_)));
+        let (predicate, conditions) = (predicate?, conditions.into());
+        Some(Self {
+            predicate,
+            counts,
+            conditions,
+            needs_strings,
+            is_flat,
+            keeps_values,
+            conjunction,
+        })
     }
 }

@@ -88,9 +88,18 @@ impl<'a> Targets<'a> {
     }
 
     /// Sets `shapes` to those that target `node`, in ascending order.
-    #[inline]
+    #[inline(always)]
     pub fn select(&self, node: TermId, program: &Program<'_>, shapes: &mut Vec<ShapeId>) {
         shapes.clear();
+        // Most terms are literals, and most targets are subjects.
+        let needs_triples =
+            self.by_node.is_empty() && self.by_incoming.is_empty() && self.everywhere.is_none();
+        if !(needs_triples && program.store.outgoing(node).edges.is_empty()) {
+            self.add_shapes(node, program, shapes);
+        }
+    }
+
+    fn add_shapes(&self, node: TermId, program: &Program<'_>, shapes: &mut Vec<ShapeId>) {
         if self.excluded.is_some_and(|nodes| nodes.contains(node.index())) {
             return;
         }

@@ -5,6 +5,7 @@ use crate::{Part, PropertyPath};
 use serde::Serialize;
 use serde_json::Value;
 use shapefrag_graph::terms::text::plain;
+use shapefrag_graph::write::in_pieces;
 use std::io::{self, Write};
 
 pub fn write(report: &Report, writer: &mut dyn Write) -> io::Result<()> {
@@ -22,10 +23,18 @@ pub fn write(report: &Report, writer: &mut dyn Write) -> io::Result<()> {
         writeln!(writer, "  \"parts\": [{}\n  ],", parts.join(","))?;
     }
     writer.write_all(b"  \"results\": [")?;
-    for (index, result) in report.results().enumerate() {
-        writer.write_all(if index == 0 { b"\n    " } else { b",\n    " })?;
-        serde_json::to_writer(&mut *writer, &JsonResult::of(result))?;
-    }
+    in_pieces(writer, report.results(), |before, results, out| {
+        let mut text = Vec::new();
+        for (index, &result) in results.iter().enumerate() {
+            text.extend_from_slice(if index == 0 && before.is_none() {
+                b"\n    "
+            } else {
+                b",\n    "
+            });
+            serde_json::to_writer(&mut text, &JsonResult::of(result)).expect("its keys are text");
+        }
+        *out = String::from_utf8(text).expect("JSON is UTF-8");
+    })?;
     writer.write_all(if report.is_empty() { b"]\n}\n" } else { b"\n  ]\n}\n" })
 }
 

@@ -235,6 +235,9 @@ impl Report {
         let mut writer = io::BufWriter::with_capacity(1 << 16, writer);
         match format {
             ReportFormat::Rdf(Syntax::Turtle | Syntax::TriG) => turtle::write(self, &mut writer),
+            ReportFormat::Rdf(Syntax::NTriples | Syntax::NQuads) => {
+                rdf::write_lines(self, &mut writer)
+            }
             ReportFormat::Rdf(syntax) => shapefrag_graph::write::write_triples(
                 &mut writer,
                 syntax,

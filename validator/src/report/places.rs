@@ -28,7 +28,10 @@ pub fn locations(report: &Report, results: &[ValidationResult<'_>]) -> Vec<Optio
     for (part, indexes) in by_part {
         // Another part may have the same triple.
         let places = match report.division() {
-            Some(parts) => vec![parts.list[part].stated.clone(), parts.shared.stated.clone()],
+            Some(parts) => vec![
+                parts.list[part].stated.clone(),
+                parts.shared.stated.union(&parts.list[part].imported),
+            ],
             None => vec![documents.picked()],
         };
         let candidates: Vec<_> = indexes.iter().map(|&index| statements(&results[index])).collect();

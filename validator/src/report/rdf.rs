@@ -2,28 +2,93 @@
 
 use super::parts::{SOURCE, part_term};
 use super::{Report, ValidationResult};
-use crate::PropertyPath;
 use crate::vocab::sh;
+use crate::{PropertyPath, Syntax};
 use oxrdf::vocab::rdf;
 use oxrdf::{BlankNode, Literal, NamedNodeRef, Term, Triple};
 use shapefrag_graph::terms::Terms;
-use shapefrag_graph::terms::kind::KindId;
+use shapefrag_graph::write::{in_pieces, push_triple, write_triples};
+use std::io::{self, Write};
 
 pub fn triples(report: &Report) -> impl Iterator<Item = Triple> + '_ {
-    let mut writer = Writer { report, labels: 0, triples: Vec::new() };
-    let root = writer.new_node();
-    writer.add(&root, rdf::TYPE, sh::VALIDATION_REPORT);
-    writer.add(&root, sh::CONFORMS, Literal::from(report.conforms()));
-    let head = std::mem::take(&mut writer.triples);
-    // The report's own triples come first and together, which keeps JSON-LD to one object for it.
-    let nodes: Vec<_> = report.results().map(|_| writer.new_node()).collect();
-    let links =
-        nodes.clone().into_iter().map(move |node| Triple::new(root.clone(), sh::RESULT, node));
-    let results = report.results().zip(nodes).flat_map(move |(result, node)| {
-        writer.result(&node, result);
-        std::mem::take(&mut writer.triples)
+    let (head, results) = outline(report);
+    head.chain(results.flat_map(Described::triples))
+}
+
+/// The same as N-Triples, made on all threads.
+pub fn write_lines(report: &Report, writer: &mut dyn Write) -> io::Result<()> {
+    let (head, results) = outline(report);
+    write_triples(writer, Syntax::NTriples, &report.prefixes, head)?;
+    in_pieces(writer, results, |_, results, out| {
+        results.iter().flat_map(|own| own.triples()).for_each(|triple| push_triple(out, &triple));
+    })
+}
+
+/// A result, the number of its node, and the last number before those of the nodes inside it.
+#[derive(Clone, Copy)]
+struct Described<'a>(ValidationResult<'a>, u64, Labels<'a>);
+
+impl Described<'_> {
+    fn triples(self) -> Vec<Triple> {
+        let mut writer = Writer { labels: self.2, triples: Vec::new() };
+        writer.result(&node(self.1), self.0);
+        writer.triples
+    }
+}
+
+/// The report's own triples, and its results. Those come first and together, which keeps JSON-LD
+/// to one object for the report.
+fn outline(report: &Report) -> (impl Iterator<Item = Triple>, impl Iterator<Item = Described<'_>>) {
+    let mut labels = Labels { report, last: 0 };
+    let root = node(labels.next());
+    let head = [
+        Triple::new(root.clone(), rdf::TYPE, sh::VALIDATION_REPORT),
+        Triple::new(root.clone(), sh::CONFORMS, Literal::from(report.conforms())),
+    ];
+    let numbers: Vec<_> = report.results().map(|_| labels.next()).collect();
+    let links = numbers
+        .clone()
+        .into_iter()
+        .map(move |number| Triple::new(root.clone(), sh::RESULT, node(number)));
+    let results = report.results().zip(numbers).map(move |(result, number)| {
+        let before = labels;
+        (0..inner_nodes(result)).for_each(|_| _ = labels.next());
+        Described(result, number, before)
     });
-    head.into_iter().chain(links).chain(results)
+    (head.into_iter().chain(links), results)
+}
+
+/// How many blank nodes the path and the details of `result` take.
+fn inner_nodes(result: ValidationResult<'_>) -> usize {
+    fn of_path(path: &PropertyPath) -> usize {
+        let (predicate, operands) = path_parts(path);
+        let cells =
+            if matches!(predicate, None | Some(sh::ALTERNATIVE_PATH)) { operands.len() } else { 0 };
+        usize::from(predicate.is_some()) + cells + operands.iter().map(of_path).sum::<usize>()
+    }
+    result.path_ref().map_or(0, |path| of_path(&path))
+        + result.details().map(|own| 1 + inner_nodes(own)).sum::<usize>()
+}
+
+fn node(number: u64) -> BlankNode {
+    BlankNode::new_unchecked(format!("r{number}"))
+}
+
+/// Gives the numbers of labels that neither the data nor the shapes use.
+#[derive(Clone, Copy)]
+struct Labels<'a> {
+    report: &'a Report,
+    last: u64,
+}
+
+impl Labels<'_> {
+    fn next(&mut self) -> u64 {
+        self.last += 1;
+        while self.report.universe.find(&node(self.last)).is_some() {
+            self.last += 1;
+        }
+        self.last
+    }
 }
 
 /// What a path is made of in RDF: a predicate if it is no plain list, and its operands.
@@ -41,21 +106,13 @@ pub fn path_parts(path: &PropertyPath) -> (Option<NamedNodeRef<'static>>, &[Prop
 }
 
 struct Writer<'a> {
-    report: &'a Report,
-    labels: u64,
+    labels: Labels<'a>,
     triples: Vec<Triple>,
 }
 
 impl Writer<'_> {
-    /// A label that neither the data nor the shapes use.
     fn new_node(&mut self) -> BlankNode {
-        loop {
-            self.labels += 1;
-            let label = format!("r{}", self.labels);
-            if self.report.universe.find_text(KindId::BLANK, &label).is_none() {
-                return BlankNode::new_unchecked(label);
-            }
-        }
+        node(self.labels.next())
     }
 
     fn add(&mut self, subject: &BlankNode, predicate: NamedNodeRef<'_>, object: impl Into<Term>) {

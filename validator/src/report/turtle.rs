@@ -4,6 +4,7 @@ use super::parts::{SOURCE, part_term};
 use super::rdf::path_parts;
 use super::{Report, ValidationResult};
 use crate::PropertyPath;
+use crate::evaluation::findings::Remark;
 use crate::shapes::HasSchema;
 use crate::vocab::sh;
 use oxrdf::TermRef;
@@ -21,7 +22,7 @@ pub fn write(report: &Report, writer: &mut dyn Write) -> io::Result<()> {
     let prefixes = prefixes.and(&report.prefixes);
     let renderer = Renderer {
         terms: TermWriter::new(&report.universe, Some(&prefixes)),
-        sources: vec![OnceLock::new(); report.shapes.schema().constraints.len()],
+        shared: vec![Default::default(); report.shapes.schema().constraints.len()],
     };
     write!(writer, "{}", prefixes)?;
     write!(writer, "\n[] a sh:ValidationReport ;\n  sh:conforms {}", report.conforms())?;
@@ -36,7 +37,8 @@ pub fn write(report: &Report, writer: &mut dyn Write) -> io::Result<()> {
 
 struct Renderer<'a> {
     terms: TermWriter<'a, Universe>,
-    sources: Vec<OnceLock<String>>,
+    /// For each constraint: the path and messages, and the severity and source.
+    shared: Vec<[OnceLock<String>; 2]>,
 }
 
 impl Renderer<'_> {
@@ -47,20 +49,26 @@ impl Renderer<'_> {
             start_property(out, "value");
             self.terms.push(out, value);
         }
-        if let Some(path) = result.path_ref() {
-            start_property(out, "resultPath");
-            self.path(out, &path);
+        // Unless a remark shows in it, the rest is the same for all results of a constraint.
+        let is_shared = match result.finding.offence.remark {
+            Remark::None => true,
+            Remark::Count(_) | Remark::Language(_) | Remark::Against(_) => {
+                !result.own_messages().is_empty()
+            }
+            _ => false,
+        };
+        let [complaint, source] = &self.shared[result.finding.constraint.index()];
+        let rendered = |render: fn(&Self, &mut String, ValidationResult<'_>)| {
+            let mut text = String::new();
+            render(self, &mut text, result);
+            text
+        };
+        if is_shared {
+            out.push_str(complaint.get_or_init(|| rendered(Self::complaint)));
+        } else {
+            self.complaint(out, result);
         }
-        for message in result.own_messages() {
-            self.property(out, "resultMessage", message);
-        }
-        if result.own_messages().is_empty() {
-            start_property(out, "resultMessage");
-            push_string(out, &result.expectation());
-        }
-        out.push_str(
-            self.sources[result.finding.constraint.index()].get_or_init(|| self.source(result)),
-        );
+        out.push_str(source.get_or_init(|| rendered(Self::source)));
         if let Some(part) = result.part() {
             out.push_str(" ;\n    ");
             push_name(out, SOURCE.as_str(), self.terms.prefixes);
@@ -76,16 +84,28 @@ impl Renderer<'_> {
         out.push_str("\n  ]");
     }
 
-    fn source(&self, result: ValidationResult<'_>) -> String {
-        let mut out = String::new();
-        self.property(&mut out, "resultSeverity", result.severity());
-        self.property(&mut out, "sourceConstraintComponent", result.component());
-        self.property(&mut out, "sourceShape", &result.source_shape());
+    fn complaint(&self, out: &mut String, result: ValidationResult<'_>) {
+        if let Some(path) = result.path_ref() {
+            start_property(out, "resultPath");
+            self.path(out, &path);
+        }
+        for message in result.own_messages() {
+            self.property(out, "resultMessage", message);
+        }
+        if result.own_messages().is_empty() {
+            start_property(out, "resultMessage");
+            push_string(out, &result.expectation());
+        }
+    }
+
+    fn source(&self, out: &mut String, result: ValidationResult<'_>) {
+        self.property(out, "resultSeverity", result.severity());
+        self.property(out, "sourceConstraintComponent", result.component());
+        self.property(out, "sourceShape", &result.source_shape());
         result
             .source_constraint()
             .iter()
-            .for_each(|source| self.property(&mut out, "sourceConstraint", source));
-        out
+            .for_each(|source| self.property(out, "sourceConstraint", source));
     }
 
     fn property<'t>(&self, out: &mut String, name: &str, value: impl Into<TermRef<'t>>) {

@@ -9,6 +9,8 @@ mod tree;
 pub use replace::Replacer;
 
 use crate::limits::{BACKTRACKING_STEPS, COMPILED_PATTERN_BYTES, PATTERN_BYTES, TERM_BYTES};
+use regex_automata::hybrid::{self, dfa::DFA};
+use regex_automata::nfa::thompson::{self, WhichCaptures};
 use regex_automata::{Input, meta};
 use std::sync::OnceLock;
 use tree::Piece;
@@ -65,6 +67,9 @@ pub struct Pattern {
     /// For ASCII text, then for any text. Unicode classes such as `\w` take a hundred times as
     /// long to compile, so each is compiled when a value first needs it.
     engines: [OnceLock<Result<Engine, PatternError>>; 2],
+    /// Likewise, where a lazy automaton alone can tell whether there is a match. That is quicker to
+    /// make and to call.
+    automata: [OnceLock<Option<Box<DFA>>>; 2],
 }
 
 #[derive(Debug)]
@@ -75,7 +80,7 @@ enum Engine {
 
 /// One thread's scratch space for one pattern.
 #[derive(Default)]
-pub struct Cache([Option<Box<meta::Cache>>; 2]);
+pub struct Cache([Option<Box<hybrid::dfa::Cache>>; 2]);
 
 impl Pattern {
     /// Reads a pattern. It is compiled when it is first used.
@@ -89,6 +94,7 @@ impl Pattern {
             flags: flags.to_owned(),
             tree,
             engines: Default::default(),
+            automata: Default::default(),
         })
     }
 
@@ -102,11 +108,14 @@ impl Pattern {
     /// Whether the pattern matches anywhere in `text`.
     pub fn is_match(&self, text: &str, cache: &mut Cache) -> Result<bool, PatternError> {
         let index = usize::from(!text.is_ascii());
-        match self.engine(index == 0)? {
-            Engine::Linear(regex) => {
-                let cache = cache.0[index].get_or_insert_with(|| Box::new(regex.create_cache()));
-                Ok(regex.search_half_with(cache, &Input::new(text).earliest(true)).is_some())
+        if let Some(automaton) = self.automata[index].get_or_init(|| self.automaton(index == 0)) {
+            let cache = cache.0[index].get_or_insert_with(|| Box::new(automaton.create_cache()));
+            if let Ok(found) = automaton.try_search_fwd(cache, &Input::new(text).earliest(true)) {
+                return Ok(found.is_some());
             }
+        }
+        match self.engine(index == 0)? {
+            Engine::Linear(regex) => Ok(regex.is_match(text)),
             Engine::Backtracking(regex) => regex.is_match(text).map_err(|_| PatternError::TooSlow),
         }
     }
@@ -116,6 +125,26 @@ impl Pattern {
         let engine =
             self.engines[usize::from(!ascii_only)].get_or_init(|| self.compile(ascii_only));
         engine.as_ref().map_err(PatternError::clone)
+    }
+
+    fn automaton(&self, ascii_only: bool) -> Option<Box<DFA>> {
+        /// A larger one would not fit its own cache.
+        const MOST_BYTES: usize = 1 << 20;
+        let mut source = String::new();
+        (!self.tree.needs_backtracking()).then(|| self.tree.write(&mut source, ascii_only))?;
+        let states = thompson::Config::new()
+            .nfa_size_limit(Some(MOST_BYTES))
+            .which_captures(WhichCaptures::None);
+        // It gives up where its cache keeps filling.
+        let config =
+            DFA::config().minimum_cache_clear_count(Some(3)).minimum_bytes_per_state(Some(10));
+        DFA::builder()
+            .configure(config)
+            .thompson(states)
+            .syntax(syntax())
+            .build(&source)
+            .ok()
+            .map(Box::new)
     }
 
     fn compile(&self, ascii_only: bool) -> Result<Engine, PatternError> {
@@ -135,13 +164,16 @@ impl Pattern {
             .auto_prefilter(false)
             .dfa(false)
             .onepass(false);
-        let syntax = regex_automata::util::syntax::Config::new().nest_limit(u32::MAX);
-        let regex = meta::Builder::new().configure(config).syntax(syntax).build(&source);
+        let regex = meta::Builder::new().configure(config).syntax(syntax()).build(&source);
         regex.map(Engine::Linear).map_err(|error| match error.size_limit() {
             Some(_) => PatternError::TooLarge,
             None => PatternError::Unsupported(error.to_string()),
         })
     }
+}
+
+fn syntax() -> regex_automata::util::syntax::Config {
+    regex_automata::util::syntax::Config::new().nest_limit(u32::MAX)
 }
 
 #[cfg(test)]

@@ -30,6 +30,7 @@ impl Replacer {
                 flags: flags.to_owned(),
                 tree,
                 engines: Default::default(),
+                automata: Default::default(),
             },
             groups,
         })

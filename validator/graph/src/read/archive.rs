@@ -123,8 +123,11 @@ impl Unpacker {
                         "{HELD_ZIP_BYTES} bytes for a zip archive in a stream"
                     )));
                 }
+                let zip = zip::ZipArchive::new(Box::new(Cursor::new(bytes)) as Box<dyn Seekable>);
                 self.unzip(
-                    zip::ZipArchive::new(Box::new(Cursor::new(bytes)) as Box<dyn Seekable>)?,
+                    zip.map_err(|cause| {
+                        invalid(format!("the archive is cut short or damaged ({cause})"))
+                    })?,
                     outbox,
                 )
             }

@@ -2,7 +2,7 @@
 
 use super::chunks::{Chunk, count_lines};
 use super::remarks::Remarks;
-use crate::chars::is_blank_label;
+use crate::chars::{count_line_feeds, is_blank_label};
 use crate::store::documents::Document;
 use crate::store::named::GraphLabel;
 use crate::terms::TermId;
@@ -194,15 +194,34 @@ impl Batch {
     /// Turns the offsets since the last call into lines of `chunk`.
     pub fn count_lines(&mut self, chunk: &Chunk<'_>) {
         let offsets = &self.index.offsets[self.lines.len()..];
-        let mut order: Vec<usize> = (0..offsets.len()).collect();
-        order.sort_by_key(|&index| offsets[index]);
-        let (first, mut line, mut counted) = (self.lines.len(), chunk.start.line, 0);
-        self.lines.resize(first + offsets.len(), 0);
-        for index in order.into_iter().filter(|&index| offsets[index] != NOWHERE) {
-            line += count_lines(&chunk.bytes[counted..offsets[index]]);
-            counted = offsets[index];
-            self.lines[first + index] = u32::try_from(line).unwrap_or(0);
+        if offsets.is_empty() {
+            return;
         }
+        let has_line_feeds = chunk.bytes.contains(&b'\n');
+        let count = |text: &[u8]| {
+            if has_line_feeds { count_line_feeds(text) as u64 } else { count_lines(text) }
+        };
+        // A nested value comes before the triple that leads to it, so this may also go back a bit.
+        let (mut line, mut counted) = (chunk.start.line, 0);
+        let mut line_at = |offset: usize| {
+            match offset {
+                NOWHERE => return 0,
+                _ if offset < counted => line -= count(&chunk.bytes[offset..counted]),
+                _ => line += count(&chunk.bytes[counted..offset]),
+            }
+            counted = offset;
+            u32::try_from(line).unwrap_or(0)
+        };
+        let first = self.lines.len();
+        let travel: usize =
+            offsets.windows(2).map(|pair| pair[0].abs_diff(pair[1]).min(chunk.bytes.len())).sum();
+        if travel <= 16 * chunk.bytes.len() {
+            return self.lines.extend(offsets.iter().map(|&offset| line_at(offset)));
+        }
+        let mut order: Vec<usize> = (0..offsets.len()).collect();
+        order.sort_unstable_by_key(|&index| offsets[index]);
+        self.lines.resize(first + offsets.len(), 0);
+        order.into_iter().for_each(|index| self.lines[first + index] = line_at(offsets[index]));
     }
 
     fn sort_lookups(&mut self) {

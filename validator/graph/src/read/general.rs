@@ -286,6 +286,12 @@ impl<'a> GeneralTurtle<'a> {
         let line = &self.recent[index];
         let within =
             |offset: u64| line.token_end.min(offset.saturating_sub(line.start.offset) as usize);
+        let [before, _] = &self.recent;
+        let is_first_token = index == 1 && line.text[..within(start)].trim_ascii().is_empty();
+        if is_first_token && before.token_end > 0 && error.message().contains("dot is expected") {
+            let end = before.token_end;
+            return self.error_in(0, Fault::syntax(end..end, "a dot, `;` or `,` is missing here"));
+        }
         self.error_in(index, Fault::syntax(within(start)..within(end), error.message()))
     }
 

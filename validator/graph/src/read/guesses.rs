@@ -7,15 +7,15 @@ use crate::terms::kind::KindId;
 
 const SLOTS: usize = 256;
 
-/// For each recent term, the token that came after it, with its space, and that token's term.
+/// For each recent term, the last two tokens that came after it, each with its space and its term.
 pub struct Guesses<'a> {
-    next: [Option<(&'a str, TermId)>; SLOTS],
+    next: [[Option<(&'a str, TermId)>; 2]; SLOTS],
     slot: usize,
 }
 
 impl<'a> Guesses<'a> {
     pub fn new() -> Self {
-        Self { next: [None; SLOTS], slot: 0 }
+        Self { next: [[None; 2]; SLOTS], slot: 0 }
     }
 
     /// A class says more about the next predicate than `rdf:type` does. Such an IRI was met
@@ -35,7 +35,10 @@ impl<'a> Guesses<'a> {
     /// Reads the token at the cursor, if it is the expected one.
     #[inline]
     pub fn try_read(&mut self, scanner: &mut Scanner<'a>) -> Option<TermId> {
-        let (_, term) = self.next[self.slot].filter(|(token, _)| scanner.eat(token))?;
+        let (_, term) = self.next[self.slot]
+            .into_iter()
+            .flatten()
+            .find(|(token, _)| scanner.eat_guess(token))?;
         self.follow(term);
         Some(term)
     }
@@ -45,7 +48,8 @@ impl<'a> Guesses<'a> {
     pub fn learn(&mut self, scanner: &mut Scanner<'a>, start: usize, term: TermId) {
         // The space keeps a guess from matching the start of a longer name.
         if scanner.eat(" ") {
-            self.next[self.slot] = Some((&scanner.text[start..scanner.at], term));
+            self.next[self.slot] =
+                [Some((&scanner.text[start..scanner.at], term)), self.next[self.slot][0]];
         }
         self.follow(term);
     }

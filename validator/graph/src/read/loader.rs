@@ -223,16 +223,17 @@ impl Loader {
             .collect();
         builder.left_out =
             data.union(&builder.spans_of(&is_shared)).complement(builder.triples.len());
-        if self.follows_imports {
+        let mut importer = self.follows_imports.then(|| Importer::new(None));
+        if let Some(importer) = &mut importer {
             let advice = "what they say is not in the data; pass the files with -e";
-            let mut importer = Importer::new(None);
             importer.complete(&mut intake, &mut builder)?;
             builder.warnings.extend(importer.warning(advice));
-            is_shared.resize(builder.documents.len(), true);
+            // Each part gets only what it imports itself.
+            is_shared.resize(builder.documents.len(), self.partition.is_none());
         }
         intake.finish(&mut builder);
         let shared = builder.spans_of(&is_shared);
-        refine::refine(self, &mut builder, documents, [data, shared])?;
+        refine::refine(self, &mut builder, documents, [data, shared], importer.as_ref())?;
         builder.finish(&self.monitor)
     }
 

@@ -48,7 +48,7 @@ impl Grammar for Lines<'_> {
                 lines: self,
                 batch,
                 scratch: Default::default(),
-                last_subject: None,
+                recent: [None; 2],
                 predicates: Guesses::new(),
             };
             while parser.scanner.next_byte().is_some() {
@@ -102,8 +102,9 @@ struct Parser<'a> {
     lines: &'a Lines<'a>,
     batch: &'a mut Batch,
     scratch: [String; 2],
-    /// The last subject with the space after it. The next line mostly starts the same.
-    last_subject: Option<(&'a str, TermId)>,
+    /// The last subject and the last blank object, each with the space after it. The next line
+    /// mostly starts with one of them.
+    recent: [Option<(&'a str, TermId)>; 2],
     predicates: Guesses<'a>,
 }
 
@@ -120,25 +121,33 @@ impl Parser<'_> {
         self.predicates.pass_object(object, self.batch.terms.kind(object));
         self.graph()?;
         self.scanner.eat(".").then_some(())?;
-        self.scanner.skip_spaces();
-        matches!(self.scanner.peek(), None | Some(b'\n' | b'\r' | b'#')).then_some(())?;
+        if !self.scanner.eat("\n") {
+            self.scanner.skip_spaces();
+            matches!(self.scanner.peek(), None | Some(b'\n' | b'\r' | b'#')).then_some(())?;
+        }
         self.batch.push([subject, predicate, object], offset);
         Some(())
     }
 
     #[inline]
     fn subject(&mut self) -> Option<TermId> {
-        if let Some((token, subject)) = self.last_subject
-            && self.scanner.eat(token)
+        if let Some(guess) =
+            self.recent.into_iter().flatten().find(|(token, _)| self.scanner.eat_guess(token))
         {
-            return Some(subject);
+            self.recent[0] = Some(guess);
+            return Some(guess.1);
         }
-        let start = self.scanner.at;
-        let subject = self.resource()?;
+        self.remembered(0)
+    }
+
+    /// A resource, which becomes a guess for the next subjects.
+    #[inline]
+    fn remembered(&mut self, slot: usize) -> Option<TermId> {
+        let (start, node) = (self.scanner.at, self.resource()?);
         if self.scanner.eat(" ") {
-            self.last_subject = Some((&self.scanner.text[start..self.scanner.at], subject));
+            self.recent[slot] = Some((&self.scanner.text[start..self.scanner.at], node));
         }
-        Some(subject)
+        Some(node)
     }
 
     #[inline]
@@ -154,11 +163,13 @@ impl Parser<'_> {
         match self.scanner.rest() {
             [b'"', ..] => self.literal(),
             [b'<', b'<', b'(', ..] => self.triple_term(),
-            _ => self.resource(),
+            [b'_', ..] => self.remembered(1),
+            _ => self.iri(),
         }
     }
 
     /// One with another inside is declined.
+    #[cold]
     fn triple_term(&mut self) -> Option<TermId> {
         self.scanner.at += 3;
         self.scanner.skip_spaces();

@@ -11,7 +11,7 @@ use crate::{Location, Result, Warning};
 
 /// The batches of one round: enough to keep all threads busy, and few enough for the cache.
 pub fn round_size() -> usize {
-    (8 * rayon::current_num_threads()).max(16)
+    (6 * rayon::current_num_threads()).max(12)
 }
 
 /// Takes batches in the order of the input.

@@ -3,13 +3,15 @@
 
 use super::Loader;
 use super::batch::needs_language;
+use super::imports::Importer;
 use crate::store::builder::Builder;
 use crate::store::documents::Origin;
 use crate::store::inference::Rdfs;
-use crate::store::parts::{Parts, Piece, background};
+use crate::store::parts::{DEFAULT_GRAPH, Partition, Parts, Piece, background};
 use crate::store::spans::Spans;
 use crate::terms::kind::{Kind, KindId};
 use crate::terms::{TermId, Terms};
+use crate::vocab::owl;
 use crate::{Result, Warning};
 use foldhash::{HashMap, HashSet};
 use oxrdf::NamedNode;
@@ -26,8 +28,12 @@ pub fn pick(loader: &Loader, builder: &mut Builder, documents: usize) -> Result<
         (&builder.named_graphs, builder.prefixes.clone().and(&loader.fallback_prefixes));
     let (mut verdicts, mut missing) = (HashMap::default(), Vec::new());
     for (name, is_picked) in &loader.graphs {
-        match named.find(name, &prefixes)? {
-            Some(graph) => *verdicts.entry(Some(graph)).or_default() |= is_picked,
+        match if name == DEFAULT_GRAPH {
+            Some(None)
+        } else {
+            named.find(name, &prefixes)?.map(Some)
+        } {
+            Some(graph) => *verdicts.entry(graph).or_default() |= is_picked,
             None => missing.extend(is_picked.then_some(&**name)),
         }
     }
@@ -54,8 +60,9 @@ pub fn refine(
     builder: &mut Builder,
     documents: usize,
     [data, shared]: [Spans; 2],
+    importer: Option<&Importer>,
 ) -> Result<()> {
-    let all = data.union(&shared);
+    let all = builder.left_out.complement(builder.triples.len());
     type_literals(&loader.literal_types, builder, &all);
     let rdfs = loader.infers_rdfs.then(|| Rdfs::new(&mut builder.terms));
     let triples =
@@ -70,12 +77,18 @@ pub fn refine(
     };
     let mut parts = Parts::new(builder, partition, documents, [data, shared]);
     parts.has_background = loader.has_background;
+    if let Some(importer) = importer {
+        let mut imports = Imports { importer, builder, partition, known: HashMap::default() };
+        parts.shared.stated = parts.shared.stated.union(&imports.of(&parts.shared.stated));
+        parts.list.iter_mut().for_each(|piece| piece.imported = imports.of(&piece.stated));
+    }
     if let Some(rdfs) = rdfs {
         let stated = triples(&parts.shared.stated, builder);
         let common = rdfs.entailed(builder, stated.clone(), &loader.monitor)?;
         let known: HashSet<_> = stated.iter().chain(&common).collect();
         let entailed = |piece: &Piece| {
-            let both = [triples(&piece.stated, builder), stated.clone()].concat();
+            let both =
+                [triples(&piece.stated.union(&piece.imported), builder), stated.clone()].concat();
             let mut entailed = rdfs.entailed(builder, both, &loader.monitor)?;
             entailed.retain(|triple| !known.contains(triple));
             Ok(entailed)
@@ -88,6 +101,61 @@ pub fn refine(
     }
     builder.parts = Some(parts);
     Ok(())
+}
+
+/// Tells which triples a part gets by its imports.
+struct Imports<'a> {
+    importer: &'a Importer,
+    builder: &'a Builder,
+    partition: Partition,
+    /// For each import: its triples, and what those import.
+    known: HashMap<TermId, (Spans, Vec<TermId>)>,
+}
+
+impl Imports<'_> {
+    fn of(&mut self, stated: &Spans) -> Spans {
+        let (mut pending, mut seen, mut spans) =
+            (self.named_in(stated), HashSet::default(), Vec::new());
+        while let Some(import) = pending.pop() {
+            if !self.known.contains_key(&import) {
+                let own = self.triples_of(import);
+                self.known.insert(import, (own.clone(), self.named_in(&own)));
+            }
+            if seen.insert(import) {
+                spans.extend(self.known[&import].0.iter());
+                pending.extend(&self.known[&import].1);
+            }
+        }
+        spans.into_iter().collect()
+    }
+
+    fn named_in(&self, spans: &Spans) -> Vec<TermId> {
+        let imports = self.builder.terms.find(owl::IMPORTS);
+        spans
+            .of(&self.builder.triples)
+            .filter(|triple| Some(triple[1]) == imports)
+            .map(|triple| triple[2])
+            .collect()
+    }
+
+    /// The named graph of that name, if graphs are the parts; or else the documents.
+    fn triples_of(&self, import: TermId) -> Spans {
+        let Builder { terms, triples, documents, named_graphs, left_out, .. } = self.builder;
+        let spans = match named_graphs
+            .named_by(terms, import)
+            .filter(|_| self.partition == Partition::Graphs)
+        {
+            graph @ Some(_) => named_graphs.spans(0..triples.len(), |own| own == graph),
+            None => self
+                .importer
+                .documents_of(terms.text(import), documents)
+                .into_iter()
+                .map(|index| documents[index].triples.clone())
+                .collect(),
+        };
+        let picked = left_out.complement(triples.len());
+        spans.iter().flat_map(|span| picked.within(span)).collect()
+    }
 }
 
 fn append(builder: &mut Builder, triples: Vec<[TermId; 3]>) -> Result<Spans> {

@@ -44,6 +44,8 @@ impl Remarks {
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Loss {
     UnmappedKey,
+    /// It is kept, but hardly means what its author did.
+    UnmappedType,
     Value,
     TripleTerm,
 }
@@ -76,6 +78,10 @@ impl Dropped {
                 Loss::UnmappedKey => format!(
                     "dropped {} that the context does not map to an IRI",
                     counted(counts.len(), "JSON-LD key")
+                ),
+                Loss::UnmappedType => format!(
+                    "took {} that the context does not map as relative to the document's URL",
+                    counted(counts.len(), "JSON-LD type")
                 ),
                 Loss::Value => {
                     format!("dropped {} that no triple can hold", counted(total, "JSON-LD value"))

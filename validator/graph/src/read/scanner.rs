@@ -37,6 +37,15 @@ impl<'a> Scanner<'a> {
         is_there
     }
 
+    /// The same for a token that is no constant.
+    #[inline(always)]
+    pub(super) fn eat_guess(&mut self, token: &str) -> bool {
+        let is_there =
+            self.rest().get(..token.len()).is_some_and(|own| are_same(own, token.as_bytes()));
+        self.at += if is_there { token.len() } else { 0 };
+        is_there
+    }
+
     #[inline]
     fn skip_while(&mut self, test: impl Fn(u8) -> bool) -> usize {
         let length = self.rest().iter().take_while(|&&byte| test(byte)).count();
@@ -60,7 +69,7 @@ impl<'a> Scanner<'a> {
     pub fn next_byte(&mut self) -> Option<u8> {
         loop {
             match self.peek()? {
-                b' ' | b'\t' | b'\n' | b'\r' => self.at += 1,
+                b' ' | b'\t' | b'\n' | b'\r' => self.at = skip_space(self.text.as_bytes(), self.at),
                 b'#' => self.skip_to_line_end(),
                 byte => return Some(byte),
             }
@@ -116,6 +125,23 @@ impl<'a> Scanner<'a> {
     where
         'a: 's,
     {
+        let (start, rest) = (self.at, self.rest());
+        match find_end(rest) {
+            Some(length @ ..=TERM_BYTES) if rest[length] == close.as_bytes()[0] => {
+                self.at += length + close.len();
+                Some(&self.text[start..start + length])
+            }
+            _ => self.escaped(close, &find_end, scratch),
+        }
+    }
+
+    #[cold]
+    fn escaped<'s>(
+        &mut self,
+        close: &str,
+        find_end: &dyn Fn(&[u8]) -> Option<usize>,
+        scratch: &'s mut String,
+    ) -> Option<&'s str> {
         let start = self.at;
         scratch.clear();
         loop {
@@ -125,15 +151,10 @@ impl<'a> Scanner<'a> {
                 self.at = start;
                 return None;
             }
-            let piece = &self.text[piece_start..self.at];
+            scratch.push_str(&self.text[piece_start..self.at]);
             if self.eat(close) {
-                if piece_start == start {
-                    return Some(piece);
-                }
-                scratch.push_str(piece);
                 return Some(scratch);
             }
-            scratch.push_str(piece);
             scratch.push(self.escape(close != ">")?);
         }
     }
@@ -155,12 +176,24 @@ impl<'a> Scanner<'a> {
     /// The label of `_:label`.
     #[inline]
     pub fn blank_label(&mut self) -> Option<&'a str> {
-        self.eat("_:").then(|| self.name()).filter(|label| label.starts_with(is_label_start))
+        let label = self.eat("_:").then(|| self.name())?;
+        let starts_well =
+            label.as_bytes().first()?.is_ascii_alphanumeric() || label.starts_with(is_label_start);
+        starts_well.then_some(label)
     }
 
     /// Name characters and the dots between them: a prefix, a keyword or a label.
     #[inline]
     pub fn name(&mut self) -> &'a str {
+        let (start, length) = (self.at, ascii_name_length(self.rest()));
+        if matches!(self.rest().get(length), Some(b' ' | b':' | b'\n')) && length <= TERM_BYTES {
+            self.at += length;
+            return &self.text[start..self.at];
+        }
+        self.odd_name()
+    }
+
+    fn odd_name(&mut self) -> &'a str {
         let start = self.at;
         let mut end = start;
         while self.at - start < TERM_BYTES {
@@ -179,7 +212,7 @@ impl<'a> Scanner<'a> {
     fn skip_name_chars(&mut self) -> bool {
         let start = self.at;
         loop {
-            self.skip_while(|byte| ASCII_NAME_CHARS[byte as usize]);
+            self.at += ascii_name_length(self.rest());
             if self.peek().is_none_or(|byte| byte.is_ascii()) {
                 return self.at > start;
             }
@@ -193,6 +226,16 @@ impl<'a> Scanner<'a> {
     /// The part of a prefixed name after the colon, with its escapes.
     #[inline]
     pub fn local_name(&mut self) -> Option<&'a str> {
+        let (start, length) = (self.at, ascii_name_length(self.rest()));
+        let is_plain = matches!(self.rest().get(length), Some(b' ' | b';' | b',' | b'\n'));
+        if is_plain && length <= TERM_BYTES && self.peek() != Some(b'-') {
+            self.at += length;
+            return Some(&self.text[start..self.at]);
+        }
+        self.odd_local_name()
+    }
+
+    fn odd_local_name(&mut self) -> Option<&'a str> {
         let start = self.at;
         let mut end = start;
         loop {

@@ -138,7 +138,8 @@ impl NamedGraphs {
         }
     }
 
-    pub(super) fn is_empty(&self) -> bool {
+    /// Whether there are none, or they were not kept.
+    pub fn is_empty(&self) -> bool {
         self.names.count() == 0
     }
 
@@ -241,6 +242,7 @@ impl Store {
 
     /// The triples of the graphs with these numbers, picked or not.
     pub fn spans_of_graphs(&self, graphs: &[u32]) -> Spans {
+        let graphs: foldhash::HashSet<_> = graphs.iter().collect();
         let all = 0..self.documents.triples_as_read().len();
         self.named_graphs.spans(all, |graph| graph.is_some_and(|graph| graphs.contains(&graph)))
     }

@@ -17,6 +17,9 @@ use foldhash::HashMap;
 use oxrdf::{BlankNode, GraphName, NamedNode};
 use std::fmt;
 
+/// What users call the graph without a name.
+pub(crate) const DEFAULT_GRAPH: &str = "@default";
+
 /// What the data is divided into, so that each piece is validated alone.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
@@ -42,7 +45,7 @@ impl Part {
     pub fn name(&self) -> String {
         match self {
             Self::Graph(GraphName::NamedNode(iri)) => iri.as_str().to_owned(),
-            Self::Graph(GraphName::DefaultGraph) => "@default".to_owned(),
+            Self::Graph(GraphName::DefaultGraph) => DEFAULT_GRAPH.to_owned(),
             _ => self.to_string(),
         }
     }
@@ -78,13 +81,15 @@ pub struct Piece<N = Part> {
     pub name: N,
     /// What its documents say.
     pub stated: Spans,
+    /// What those import.
+    pub imported: Spans,
     /// What follows from that.
     pub(crate) inferred: Spans,
 }
 
 impl<N> Piece<N> {
     fn new(name: N, stated: Spans) -> Self {
-        Self { name, stated, inferred: Spans::default() }
+        Self { name, stated, imported: Spans::default(), inferred: Spans::default() }
     }
 }
 
@@ -201,11 +206,12 @@ impl<'a> Divider<'a> {
             own: HashMap::default(),
             shared: Some(own),
         };
-        let data = copy.add(&self.parts.list[index]);
+        let [data, imported] = copy.add(&self.parts.list[index]);
         let Excerpt { mut builder, ids, .. } = copy;
         if self.parts.has_background {
             let ontology = 0..self.parts.shared.stated.iter().map(|span| span.len()).sum();
-            builder.background = Some(background(&builder, &data, &ontology.into()));
+            builder.background =
+                Some(background(&builder, &data, &imported.union(&ontology.into())));
         }
         builder.end_document(Document::new("a part", Origin::Stream(u64::MAX)));
         Ok(PartGraph { graph: builder.finish(monitor)?, ids })
@@ -223,13 +229,15 @@ struct Excerpt<'a> {
 }
 
 impl Excerpt<'_> {
-    /// Returns where the stated triples now are.
-    fn add<N>(&mut self, piece: &Piece<N>) -> Spans {
-        let first = self.builder.triples.len();
-        self.add_triples(&piece.stated);
-        let stated = first..self.builder.triples.len();
-        self.add_triples(&piece.inferred);
-        stated.into()
+    /// Returns where the stated and the imported triples now are.
+    fn add<N>(&mut self, piece: &Piece<N>) -> [Spans; 2] {
+        let [stated, imported, _] =
+            [&piece.stated, &piece.imported, &piece.inferred].map(|spans| {
+                let first = self.builder.triples.len();
+                self.add_triples(spans);
+                Spans::from(first..self.builder.triples.len())
+            });
+        [stated, imported]
     }
 
     fn add_triples(&mut self, spans: &Spans) {

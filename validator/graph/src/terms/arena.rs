@@ -2,6 +2,7 @@
 
 use super::TermId;
 use super::kind::KindId;
+use crate::chars::are_same;
 use std::ops::Range;
 
 const KIND_BITS: u32 = 24;
@@ -50,7 +51,7 @@ impl Arena {
     /// Whether `id` is the term of this kind and text.
     #[inline(always)]
     pub fn is(&self, id: TermId, kind: KindId, text: &str) -> bool {
-        self.kind(id) == kind && self.text.as_bytes()[self.span(id)] == *text.as_bytes()
+        self.kind(id) == kind && are_same(&self.text.as_bytes()[self.span(id)], text.as_bytes())
     }
 
     /// Adds the term whose text is `parts`, one after the other.

@@ -142,6 +142,7 @@ pub fn push_term(out: &mut String, term: TermRef<'_>, prefixes: Option<&Prefixes
             push_string(out, text);
             out.push_str(&suffix(kind, prefixes));
         }
+        Parts::Simple(Kind::Blank, label) => out.extend(["_:", label]),
         _ => out.push_str(&term.to_string()),
     }
 }

@@ -103,6 +103,17 @@ pub fn push_line(out: &mut String, terms: &TermWriter<'_, impl Terms>, parts: &[
     out.push_str(".\n");
 }
 
+/// The line of N-Triples for any triple.
+pub fn push_triple(out: &mut String, triple: &Triple) {
+    for part in
+        [triple.subject.as_ref().into(), triple.predicate.as_ref().into(), triple.object.as_ref()]
+    {
+        push_term(out, part, None);
+        out.push(' ');
+    }
+    out.push_str(".\n");
+}
+
 fn write_turtle(
     writer: &mut dyn Write,
     terms: &TermWriter<'_, impl Terms + Sync>,
@@ -169,15 +180,8 @@ fn write_each(
             let mut line = String::new();
             for triple in triples {
                 line.clear();
-                for part in [
-                    triple.subject.as_ref().into(),
-                    triple.predicate.as_ref().into(),
-                    triple.object.as_ref(),
-                ] {
-                    push_term(&mut line, part, None);
-                    line.push(' ');
-                }
-                writeln!(writer, "{line}.")?;
+                push_triple(&mut line, &triple);
+                writer.write_all(line.as_bytes())?;
             }
         }
     }

@@ -56,6 +56,11 @@ impl Cursor {
     }
 
     pub fn values(&mut self, node: &Term, predicate: NamedNodeRef<'_>) -> Vec<Term> {
+        // Mostly there are none, which the index tells without running a parser.
+        let store = self.graph.store();
+        if store.values(store.id(node), store.id(predicate)).edges.is_empty() {
+            return Vec::new();
+        }
         let values = self.run(node, property_values(iri(predicate))).unwrap_or_default();
         self.in_order(values)
     }

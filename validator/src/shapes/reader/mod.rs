@@ -48,6 +48,7 @@ pub fn read(graph: &Graph, options: &Compiler) -> Result<Schema> {
         faults: Vec::new(),
         patterns: HashMap::default(),
         queries: HashMap::default(),
+        prefixes: HashMap::default(),
         functions: HashMap::default(),
         has_borrowed_prefixes: false,
         shape: ShapeId(0),
@@ -83,6 +84,8 @@ struct Reader<'a> {
     patterns: HashMap<(String, String), Arc<Pattern>>,
     components: Arc<[Template]>,
     queries: HashMap<(Term, Role, PathId, Vec<Variable>), Arc<Query>>,
+    /// What each list of `sh:prefixes` values declares.
+    prefixes: HashMap<Vec<Term>, Vec<(String, String)>>,
     functions: HashMap<NamedNode, Callee>,
     /// Whether a query has fallen back on the prefixes of the files, which is said once.
     has_borrowed_prefixes: bool,

@@ -83,9 +83,16 @@ impl Reader<'_> {
 
     /// `sh:prefixes/owl:imports*/sh:declare`.
     fn declared_prefixes(&mut self, executable: &Term) -> Reading<Vec<(String, String)>> {
-        let (mut owners, mut prefixes) =
-            (self.cursor.values(executable, sh::PREFIXES), Vec::<(String, String)>::new());
-        let mut next = 0;
+        let owners = self.cursor.values(executable, sh::PREFIXES);
+        if let Some(known) = self.prefixes.get(&owners) {
+            return Ok(known.clone());
+        }
+        let prefixes = self.prefixes_of(owners.clone())?;
+        Ok(self.prefixes.entry(owners).or_insert(prefixes).clone())
+    }
+
+    fn prefixes_of(&mut self, mut owners: Vec<Term>) -> Reading<Vec<(String, String)>> {
+        let (mut prefixes, mut next) = (Vec::<(String, String)>::new(), 0);
         while let Some(owner) = owners.get(next).cloned() {
             let imports = self.cursor.values(&owner, owl::IMPORTS);
             let versions = self.cursor.subjects(owl::VERSION_IRI, &owner);
@@ -103,10 +110,15 @@ impl Reader<'_> {
                     [Term::NamedNode(iri)] => iri.as_str().to_owned(),
                     _ => self.only_text(&declaration, sh::NAMESPACE_OF_PREFIX)?,
                 };
-                if prefixes.iter().any(|earlier| earlier.0 == name && earlier.1 != namespace) {
-                    return Err(format!("declares the prefix {name}: with two namespaces").into());
+                match prefixes.iter().find(|earlier| earlier.0 == name) {
+                    None => prefixes.push((name, namespace)),
+                    Some(earlier) if earlier.1 == namespace => {}
+                    Some(_) => {
+                        return Err(
+                            format!("declares the prefix {name}: with two namespaces").into()
+                        );
+                    }
                 }
-                prefixes.push((name, namespace));
             }
             next += 1;
         }

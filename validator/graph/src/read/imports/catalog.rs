@@ -52,7 +52,7 @@ impl Catalogs {
         // The DOCTYPE of a catalog only names its grammar.
         let start = text.find("<!DOCTYPE").and_then(|at| Some(at + 1 + text[at..].find('>')?));
         let (mut tokens, mut decoder) =
-            (Tokens::new(text, start.unwrap_or(0)), Decoder::new(Arc::default(), 0));
+            (Tokens { text, at: start.unwrap_or(0) }, Decoder::new(Arc::default(), 0));
         let (mut bases, mut attributes) = (vec![url], Vec::new());
         loop {
             match tokens.next(true)? {

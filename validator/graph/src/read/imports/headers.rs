@@ -54,8 +54,15 @@ pub enum Presence {
     Certain,
 }
 
+#[derive(Clone, Copy)]
+pub struct Import<'a> {
+    pub iri: &'a str,
+    /// The ontology that asks for it.
+    pub importer: Option<&'a str>,
+}
+
 pub struct Header<'a> {
-    pub imports: Vec<&'a str>,
+    pub imports: Vec<Import<'a>>,
     /// The IRIs under which it can be imported.
     pub names: Vec<(&'a str, Presence)>,
 }
@@ -92,18 +99,21 @@ impl<'a> Header<'a> {
                 ontology.is_declared |= predicate != marker;
                 ontology.has_imports |= predicate == imports;
                 ontology.versions.extend((predicate == version).then_some(object));
+                let import = iri(object).filter(|_| predicate == imports && object != subject);
                 header
                     .imports
-                    .extend(iri(object).filter(|_| predicate == imports && object != subject));
+                    .extend(import.map(|own| Import { iri: own, importer: iri(subject) }));
             }
         }
         if ontologies.is_empty() {
             return header;
         }
-        let imported: HashSet<_> = header.imports.iter().map(|iri| document_of(iri)).collect();
+        let imported: HashSet<_> = header.imports.iter().map(|own| document_of(own.iri)).collect();
         let defined_by = id(rdfs::IS_DEFINED_BY);
         let home = |&[subject, predicate, object]: &[TermId; 3]| match iri(subject)? {
             _ if predicate == defined_by => iri(object).map(document_of),
+            // A document may well deactivate or relabel a shape of one that it imports.
+            _ if predicate != rdf_type => None,
             term => term
                 .rsplit_once(['#', '/'])
                 .filter(|own| !own.1.is_empty() && !ontologies.contains_key(&subject))
@@ -120,23 +130,18 @@ impl<'a> Header<'a> {
                 || !own.versions.is_empty()
                 || names.iter().any(|name| homes.contains(document_of(name)))
         };
-        let candidates = |is_declared| {
-            ontologies
-                .iter()
-                .filter(|own| own.1.is_declared >= is_declared && !is_imported(&names(*own)))
-                .count()
-        };
-        let is_alone = [false, true].map(|is_declared| candidates(is_declared) == 1);
+        let is_alone =
+            ontologies.iter().filter(|own| own.1.is_declared && !is_imported(&names(*own))).count()
+                == 1
+                && triples().any(|triple| !ontologies.contains_key(&triple[0]));
         for (subject, own) in &ontologies {
             let names = names((subject, own));
-            let presence = match (
-                is_imported(&names),
-                has_content(own, &names),
-                is_alone[usize::from(own.is_declared)],
-            ) {
-                (false, true, _) | (false, _, true) if own.is_declared => Presence::Certain,
-                (_, true, _) | (false, _, true) => Presence::Likely,
-                _ => continue,
+            let is_own = own.is_declared && !is_imported(&names);
+            let presence = match has_content(own, &names) {
+                true if is_own => Presence::Certain,
+                true => Presence::Likely,
+                false if is_own && is_alone => Presence::Likely,
+                false => continue,
             };
             header.names.extend(names.into_iter().map(|name| (name, presence)));
         }

@@ -1,7 +1,7 @@
 //! One JSON value as a flat list of tokens that point into its text. Unlike a tree from
 //! `serde_json`, this allocates nothing for each value, and knows where each stands.
 
-use crate::chars::find_string_escape;
+use crate::chars::{find_string_escape, skip_space};
 use crate::limits::{JSON_DEPTH, JSON_VALUE_BYTES, TERM_BYTES};
 use crate::read::fault::{Fault, Stop};
 use crate::read::scanner::utf16_escape;
@@ -135,15 +135,6 @@ impl<'j> Json<'j> {
     pub fn key(self) -> Self {
         self.at(self.index - 1)
     }
-}
-
-/// The place of the first byte from `at` on that is no white space.
-#[inline]
-pub fn skip_space(bytes: &[u8], mut at: usize) -> usize {
-    while let Some(b' ' | b'\n' | b'\r' | b'\t') = bytes.get(at) {
-        at += 1;
-    }
-    at
 }
 
 /// The next byte that is no white space, and its place.

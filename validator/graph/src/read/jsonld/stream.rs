@@ -3,7 +3,8 @@
 use super::JsonLd;
 use super::context::Context;
 use super::expansion::{Expander, Origin};
-use super::json::{Document, Json, Kind, Tape, expected, next_byte, skip_space};
+use super::json::{Document, Json, Kind, Tape, expected, next_byte};
+use crate::chars::skip_space;
 use crate::read::batch::Batch;
 use crate::read::chunks::{Chunk, valid_prefix};
 use crate::read::fault::{Fault, Stop, check_utf8};

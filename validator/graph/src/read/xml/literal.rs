@@ -30,7 +30,7 @@ impl<'a> Parser<'a> {
                     child.is_empty.then_some(child.name)
                 }
                 Token::End(name) => Some(name),
-                Token::Text(_) if self.tokens.at() == self.tokens.text.len() => {
+                Token::Text(_) if self.tokens.at == self.tokens.text.len() => {
                     return Err(Stop::Unfinished);
                 }
                 Token::Text(raw) | Token::CData(raw) => {

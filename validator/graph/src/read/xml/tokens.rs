@@ -1,7 +1,9 @@
 //! The tags and text of XML, as slices of a chunk. `quick-xml` checks little, so names and nesting
 //! are checked by whoever uses them.
 
+use crate::chars::{find_any, skip_space};
 use crate::read::fault::{Fault, Stop};
+use crate::read::misfits;
 use quick_xml::Reader;
 use quick_xml::errors::{Error, SyntaxError};
 use quick_xml::events::Event;
@@ -30,26 +32,11 @@ pub struct Tag<'a> {
 
 pub struct Tokens<'a> {
     pub text: &'a str,
-    reader: Reader<&'a [u8]>,
-    /// Where the reader's input starts.
-    origin: usize,
+    /// The end of the last token.
+    pub at: usize,
 }
 
 impl<'a> Tokens<'a> {
-    /// The tokens of `text` from `origin` on.
-    pub fn new(text: &'a str, origin: usize) -> Self {
-        let mut reader = Reader::from_str(&text[origin..]);
-        let config = reader.config_mut();
-        (config.check_end_names, config.allow_unmatched_ends) = (false, true);
-        Self { text, reader, origin }
-    }
-
-    /// The end of the last token.
-    #[inline]
-    pub fn at(&self) -> usize {
-        self.origin + self.reader.buffer_position() as usize
-    }
-
     /// Where a part of a token stands.
     #[inline]
     pub fn span(&self, part: &(impl AsRef<[u8]> + ?Sized)) -> Range<usize> {
@@ -71,8 +58,58 @@ impl<'a> Tokens<'a> {
     /// The next token, after any white space if it `skips_space`.
     #[inline]
     pub fn next(&mut self, skips_space: bool) -> Result<Token<'a>, Stop> {
-        self.reader.config_mut().trim_text_start = skips_space;
-        let event = self.reader.read_event().map_err(|error| self.stop(&error))?;
+        let bytes = self.text.as_bytes();
+        let start = if skips_space { skip_space(bytes, self.at) } else { self.at };
+        // Text and plain tags are nearly all tokens, and this takes a third of the time of `quick-xml`.
+        let (token, end) = match bytes[start..] {
+            [] => return Err(Stop::Unfinished),
+            [b'<', b'/' | b'_' | b'A'..=b'Z' | b'a'..=b'z', ..]
+                if let Some(tag) = self.plain_tag(start + 1) =>
+            {
+                tag
+            }
+            [b'<', ..] => return self.markup(start),
+            _ => {
+                let end =
+                    find_any(&bytes[start..], *b"<").map_or(bytes.len(), |length| start + length);
+                (Token::Text(&self.text[start..end]), end)
+            }
+        };
+        self.at = end;
+        Ok(token)
+    }
+
+    /// A tag without attributes, or with one in double quotes, and its end.
+    #[inline(always)]
+    fn plain_tag(&self, start: usize) -> Option<(Token<'a>, usize)> {
+        let bytes = self.text.as_bytes();
+        let find = |from: usize| Some(from + find_any(&bytes[from..], *b"> /\n\t\r\"'")?);
+        if bytes[start] == b'/' {
+            let end = find(start + 1).filter(|&end| bytes[end] == b'>')?;
+            return Some((Token::End(&self.text[start + 1..end]), end + 1));
+        }
+        let (name_end, mut end) = find(start).map(|end| (end, end))?;
+        if bytes[name_end] == b' ' {
+            let quote = find(name_end + 1).filter(|&quote| bytes[quote] == b'"')?;
+            end = quote + 2 + find_any(&bytes[quote + 1..], *b"\"")?;
+        }
+        let is_empty = bytes[end..].starts_with(b"/>");
+        let tag = Tag {
+            name: &self.text[start..name_end],
+            attributes: &self.text[name_end..end],
+            is_empty,
+        };
+        (is_empty || *bytes.get(end)? == b'>')
+            .then_some((Token::Start(tag), end + 1 + usize::from(is_empty)))
+    }
+
+    /// Any token that starts with `<`.
+    fn markup(&mut self, start: usize) -> Result<Token<'a>, Stop> {
+        let mut reader = Reader::from_str(&self.text[start..]);
+        let config = reader.config_mut();
+        (config.check_end_names, config.allow_unmatched_ends) = (false, true);
+        let event = reader.read_event().map_err(|error| self.stop(&error, start))?;
+        self.at = start + reader.buffer_position() as usize;
         Ok(match &event {
             Event::Start(tag) | Event::Empty(tag) => {
                 let (name, attributes) = self.slice(tag).split_at(tag.name().0.len());
@@ -84,18 +121,23 @@ impl<'a> Tokens<'a> {
             Event::Comment(text) => Token::Comment(self.slice(text)),
             Event::PI(text) => Token::Instruction(self.slice(text)),
             Event::Decl(text) => Token::Instruction(self.slice(text)),
+            Event::DocType(text)
+                if text.get(..4).is_some_and(|own| own.eq_ignore_ascii_case(b"html")) =>
+            {
+                return Err(self.fault(self.slice(text), misfits::HTML));
+            }
             Event::DocType(text) => {
-                return Err(
-                    self.fault(self.slice(text), "a DOCTYPE belongs before the root element")
-                );
+                return Err(self.fault(
+                    self.slice(text),
+                    "a DOCTYPE is written in capitals, before the root element",
+                ));
             }
             Event::Eof => return Err(Stop::Unfinished),
         })
     }
 
     #[cold]
-    fn stop(&self, error: &Error) -> Stop {
-        let at = self.origin + self.reader.error_position() as usize;
+    fn stop(&self, error: &Error, at: usize) -> Stop {
         let is_cut = match error {
             Error::Syntax(SyntaxError::InvalidBangMarkup) => at + 2 >= self.text.len(),
             Error::Syntax(_) => true,
@@ -109,6 +151,10 @@ impl<'a> Tokens<'a> {
     pub fn attributes(&self, tag: Tag<'a>, list: &mut Vec<(&'a str, &'a str)>) -> Result<(), Stop> {
         list.clear();
         if tag.attributes.is_empty() {
+            return Ok(());
+        }
+        if let Some((name, value)) = only_attribute(tag.attributes) {
+            list.push((name, value));
             return Ok(());
         }
         // Its own check for repeats takes quadratic time.
@@ -133,4 +179,15 @@ impl<'a> Tokens<'a> {
         }
         Ok(())
     }
+}
+
+/// The name and value in ` name="value"`.
+#[inline]
+fn only_attribute(text: &str) -> Option<(&str, &str)> {
+    let text = text.strip_prefix(' ')?.strip_suffix('"')?;
+    let (name, rest) = text.split_at(find_any(text.as_bytes(), *b"= \n\t\r")?);
+    Some((
+        name,
+        rest.strip_prefix("=\"").filter(|value| find_any(value.as_bytes(), *b"\"").is_none())?,
+    ))
 }

@@ -2,7 +2,7 @@
 
 use super::{Expander, Place};
 use crate::Result;
-use crate::chars::has_scheme;
+use crate::chars::{are_same, has_scheme};
 use crate::limits::TERM_BYTES;
 use crate::read::fault::Fault;
 use crate::read::jsonld::context::{Context, Definition, Keyword, Keywords, Scoped};
@@ -80,7 +80,9 @@ impl Expander<'_> {
     #[inline]
     pub(super) fn key(&mut self, context: &Context, text: &str) -> Result<Rc<Key>> {
         let hash = self.hasher.hash_one((context.id, text));
-        match self.keys.find(hash, |own| own.context == context.id && *own.text == *text) {
+        match self.keys.find(hash, |own| {
+            own.context == context.id && are_same(own.text.as_bytes(), text.as_bytes())
+        }) {
             Some(known) => Ok(known.clone()),
             None => self.new_key(context, text, hash),
         }

@@ -150,7 +150,14 @@ impl Expander<'_> {
     pub(super) fn word(&mut self, context: &Context, text: &str, json: Json<'_>) -> Result<TermId> {
         match self.key(context, text)?.meaning {
             Meaning::Iri(node) | Meaning::Blank(node) => Ok(node),
-            Meaning::Relative => self.relative(context, text, json),
+            Meaning::Relative => {
+                let is_by_place =
+                    matches!(context.base, Base::Document) && self.reading.loader.base.is_none();
+                if is_by_place && !text.contains(['#', '/']) {
+                    self.lose(Loss::UnmappedType, json);
+                }
+                self.relative(context, text, json)
+            }
             Meaning::Null => Ok(TermId::ABSENT),
             Meaning::Keyword(_) | Meaning::Reserved => Ok(self.lose(Loss::Value, json)),
         }

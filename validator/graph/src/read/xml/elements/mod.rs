@@ -7,6 +7,7 @@ use super::entities::{self, Decoder};
 use super::names::{Attributes, Field, Name};
 use super::state::{Content, Context, Element, Opened, Outside, State};
 use super::tokens::{Tag, Token, Tokens};
+use crate::chars::are_same;
 use crate::limits::XML_DEPTH;
 use crate::read::batch::Batch;
 use crate::read::chunks::Chunk;
@@ -56,7 +57,7 @@ impl<'a> Parser<'a> {
     ) -> Self {
         let state = context.thaw(batch);
         Self {
-            tokens: Tokens::new(text, 0),
+            tokens: Tokens { text, at: 0 },
             decoder: Decoder::new(state.entities.clone(), budget),
             state,
             batch,
@@ -73,7 +74,7 @@ impl<'a> Parser<'a> {
     #[inline]
     pub fn mark(&self) -> Mark {
         Mark {
-            at: self.tokens.at(),
+            at: self.tokens.at,
             triples: self.batch.triples.len(),
             open: self.state.open.len(),
             outside: self.state.outside(),
@@ -138,12 +139,12 @@ impl<'a> Parser<'a> {
 
     fn outside_root(&mut self) -> Result<(), Stop> {
         let text = self.tokens.text;
-        let start = text.len() - text[self.tokens.at()..].trim_ascii_start().len();
+        let start = text.len() - text[self.tokens.at..].trim_ascii_start().len();
         if text[start..].starts_with("<!DOCTYPE") && !self.state.has_root {
             let (entities, end) = entities::doctype(text, start)?;
             self.state.entities = Arc::new(entities);
             self.decoder.entities = self.state.entities.clone();
-            self.tokens = Tokens::new(text, end);
+            self.tokens.at = end;
             return Ok(());
         }
         match self.tokens.next(true)? {
@@ -162,7 +163,7 @@ impl<'a> Parser<'a> {
         for (prefix, namespace) in &self.state.namespaces[outside.namespaces..] {
             self.batch.remarks.prefixes.declare(prefix, namespace);
         }
-        let rest = &self.tokens.text[self.tokens.at()..];
+        let rest = &self.tokens.text[self.tokens.at..];
         let is_owl_xml = self.attributes.iter().any(|own| own.0 == "ontologyIRI")
             || ["<Prefix ", "<Declaration>", "<owl:Declaration>"]
                 .iter()
@@ -272,7 +273,7 @@ impl<'a> Parser<'a> {
 
     #[inline]
     pub(super) fn check_end(&self, start: &str, end: &'a str) -> Result<(), Stop> {
-        if start == end {
+        if are_same(start.as_bytes(), end.as_bytes()) {
             Ok(())
         } else {
             Err(self.tokens.fault(end, format!("expected </{start}>, found </{end}>")))

@@ -125,7 +125,7 @@ impl<'a> Parser<'a> {
             let (raw, place) = match self.tokens.next(false)? {
                 Token::Start(child) => return Ok((whole, Some(child))),
                 Token::End(name) => return self.check_end(tag.name, name).map(|()| (whole, None)),
-                Token::Text(_) if self.tokens.at() == self.tokens.text.len() => {
+                Token::Text(_) if self.tokens.at == self.tokens.text.len() => {
                     return Err(Stop::Unfinished);
                 }
                 Token::Text(raw) => (raw, Place::Text),
