@@ -136,7 +136,8 @@ fn print_table(rows: &[Row], sizes: &[usize], is_published: bool) {
     }
 }
 
-/// The two take turns, so that a slow spell of the machine hits both.
+/// The two take turns, so that a slow spell of the machine hits both. A round that does not count
+/// comes first, so that neither meets a cold cache.
 fn measure(
     shape: &str,
     triples: usize,
@@ -145,13 +146,13 @@ fn measure(
     runs: usize,
 ) -> Result<Row> {
     let (mut times, mut counts) = (Vec::new(), (0, 0));
-    for _ in 0..runs {
+    for round in 0..=runs {
         let (report, validation) = timed(|| shapes.validate(graph));
         let results = report?.len();
         let (both, extraction) = timed(|| Extractor::new(shapes).extract(graph));
         let both = both?;
         ensure!(results == both.report.len(), "extraction changed the results of {shape}");
-        times.push((validation, extraction));
+        times.extend((round > 0).then_some((validation, extraction)));
         counts = (results, both.fragment.len());
     }
     let times = (median(times.iter().map(|time| time.0)), median(times.iter().map(|time| time.1)));

@@ -76,7 +76,10 @@ pub fn run(args: &ValidateArgs, terminal: &Terminal) -> Result<bool> {
         )
     })?;
     summary.iter().for_each(|line| terminal.summary(line));
-    Ok(report.conforms())
+    let conforms = report.conforms();
+    // The process ends next, and frees them faster.
+    std::mem::forget((report, fragments, validator, shapes, data));
+    Ok(conforms)
 }
 
 fn configure(mut validator: Validator, args: &ValidateArgs) -> Validator {

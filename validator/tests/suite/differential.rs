@@ -87,10 +87,17 @@ fn mutated_xml_and_json_that_both_read_are_read_as_oxigraph_does() {
                 .inspect(|theirs| assert_eq!(&shown(&ours).unwrap(), theirs, "{text}"))
                 .is_ok()
         };
-        // It keeps the line ends and tabs that XML turns into others, and has other XML literals.
+        // It keeps the line ends and tabs that XML turns into others, has other XML literals, and
+        // drops a blank node whose label Turtle would refuse.
+        let has_same_labels = |own: &[u8]| {
+            let count = |text: &[u8], part: &[u8]| {
+                text.windows(part.len()).filter(|own| *own == part).count()
+            };
+            count(own, b"_:") == count(own, b"_:n1\"")
+        };
         let documents = (0..600)
             .map(|_| mutate(text, &mut rng))
-            .filter(|own| !own.iter().any(|byte| b"\r\t".contains(byte)));
+            .filter(|own| !own.iter().any(|byte| b"\r\t".contains(byte)) && has_same_labels(own));
         assert!(documents.map(is_compared).filter(|&own| own).count() > 100, "{syntax}");
     }
 }

@@ -68,8 +68,12 @@ impl Piece {
     }
 }
 
-/// Where in some text a chunk had best end.
-pub type Border = fn(&[u8]) -> Option<usize>;
+/// Where in some text a chunk had best end. It is told whether the text has grown too long to wait
+/// for a better place.
+pub type Border = fn(&[u8], bool) -> Option<usize>;
+
+/// Text of so many times the size of a chunk is too long.
+const PATIENCE: usize = 16;
 
 pub struct Chunks<'a> {
     name: &'a str,
@@ -103,7 +107,10 @@ impl<'a> Chunks<'a> {
             if filled < wanted {
                 break filled;
             }
-            if let Some(end) = border(&buffer[..filled]) {
+            if let Some(end) = border(
+                &buffer[..filled],
+                filled / PATIENCE >= self.size || filled > limits::LINE_BYTES,
+            ) {
                 self.is_done = false;
                 break end;
             }
@@ -132,14 +139,19 @@ impl<'a> Chunks<'a> {
     }
 }
 
-/// The end of the last line that looks like the end of a statement, or else of any line.
-pub fn line_border(bytes: &[u8]) -> Option<usize> {
+/// The end of the last line that looks like the end of a statement. A long statement in one chunk is
+/// read once, while other threads go on behind it.
+pub fn statement_border(bytes: &[u8], is_too_long: bool) -> Option<usize> {
     let ends_statement = |&end: &usize| {
         matches!(bytes[end.saturating_sub(8)..end].trim_ascii_end().last(), Some(b'.' | b'}'))
     };
-    let line_break = memchr::memrchr_iter(b'\n', bytes)
-        .find(ends_statement)
-        .or_else(|| memchr::memrchr(b'\n', bytes))
+    let end = memchr::memrchr_iter(b'\n', bytes).find(ends_statement).map(|at| at + 1);
+    end.or_else(|| line_border(bytes, true).filter(|_| is_too_long))
+}
+
+/// The end of the last line.
+pub fn line_border(bytes: &[u8], _: bool) -> Option<usize> {
+    let line_break = memchr::memrchr(b'\n', bytes)
         .or_else(|| memchr::memrchr(b'\r', &bytes[..bytes.len() - 1]))?;
     Some(line_break + 1)
 }

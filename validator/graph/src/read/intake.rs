@@ -23,6 +23,9 @@ use std::sync::Mutex;
 
 /// A document of up to so many chunks is small.
 const SMALL_CHUNKS: u64 = 4;
+const LEAST_CHUNK_BYTES: u64 = 64 * 1024;
+/// From this size on, the allocator lets memory grow in place.
+const MAPPED_BYTES: u64 = 33 << 20;
 /// What opening a document is taken to cost, in bytes of text.
 const OVERHEAD: u64 = 4096;
 /// Triples of a program that make one batch.
@@ -34,6 +37,8 @@ pub struct Intake {
     pub contexts: Contexts,
     pub batches: Batches,
     pub buffers: Mutex<Vec<Vec<u8>>>,
+    /// The loader's, or less for a small load.
+    chunk_bytes: usize,
     /// How many of the resolver's files it had before the sources joined them.
     offered: usize,
     origins: HashSet<Origin>,
@@ -74,11 +79,16 @@ impl Intake {
     /// `sources` are those that will be read, which may be one another's contexts.
     pub fn new<'s>(loader: &Loader, sources: impl Iterator<Item = &'s Source> + Clone) -> Self {
         let (mut loader, offered) = (loader.clone(), loader.resolver.files.len());
-        loader.monitor.begin(sources.clone().map(Source::size).sum::<Option<u64>>().unwrap_or(0));
+        let size = sources.clone().map(Source::size).sum::<Option<u64>>();
+        loader.monitor.begin(size.unwrap_or(0));
+        // The batches in flight would otherwise touch more memory than a middling graph takes.
+        let fitting =
+            size.map_or(u64::MAX, |size| (size / 128).next_power_of_two().max(LEAST_CHUNK_BYTES));
+        let chunk_bytes = fitting.min(loader.chunk_bytes as u64) as usize;
         loader.resolver.files.extend(sources.filter_map(Source::file).map(ToOwned::to_owned));
         let batches = Batches::new(loader.keeps_lines);
         let (contexts, buffers, origins, remarks) = Default::default();
-        Self { loader, contexts, batches, buffers, offered, origins, remarks }
+        Self { loader, contexts, batches, buffers, chunk_bytes, offered, origins, remarks }
     }
 
     /// The files that the resolver offers.
@@ -95,6 +105,10 @@ impl Intake {
                 .flat_map(|own| [own.origin.clone(), own.origin.root().clone()]),
         );
         sources.retain(|own| own.origin() == Origin::Terms || self.origins.insert(own.origin()));
+        let size = sources.iter().filter_map(Source::size).sum::<u64>();
+        if size > SMALL_CHUNKS * LEAST_CHUNK_BYTES {
+            builder.terms.arena.make_room(size.min(MAPPED_BYTES) as usize);
+        }
         let remarks = self.read_apart(sources, builder)?;
         self.remarks.absorb(remarks);
         Ok(())
@@ -121,7 +135,7 @@ impl Intake {
         sources: &mut dyn Iterator<Item = Result<Source>>,
         outlet: &mut Outlet<'_>,
     ) -> Result<()> {
-        let chunk = self.loader.chunk_bytes as u64;
+        let chunk = self.chunk_bytes as u64;
         let (mut small, mut bytes) = (Vec::new(), 0);
         for source in sources {
             let size = source.as_ref().ok().and_then(Source::size);
@@ -262,7 +276,8 @@ impl Intake {
             url: document.url.as_deref(),
             is_file: document.origin.is_file(),
         };
-        let mut size = loader.chunk_bytes;
+        // What JSON-LD counts as a large object must not depend on the other sources.
+        let mut size = if syntax == Syntax::JsonLd { loader.chunk_bytes } else { self.chunk_bytes };
         if loader.has_size_limit() {
             // As one chunk, it is never read twice, nor on several threads.
             let mut bytes = Vec::new();

@@ -11,7 +11,7 @@ use crate::terms::arena::Arena;
 use crate::terms::dictionary::{SHARDS, triple_parts, triple_text};
 use crate::terms::kind::{KindId, Kinds};
 use crate::terms::table::Table;
-use crate::terms::{Dictionary, TermId};
+use crate::terms::{Dictionary, TermId, minted};
 use rayon::prelude::*;
 
 /// Fewer terms are not worth waking the other threads for.
@@ -26,6 +26,8 @@ pub struct Round {
     kinds: Vec<Vec<KindId>>,
     /// For each shard, the slots that hold provisional ids.
     fresh: Vec<Vec<usize>>,
+    /// For each batch, the terms that cannot simply be added.
+    exceptions: Vec<Vec<TermId>>,
     /// For each provisional id, the term of the graph that has its text.
     holders: Vec<TermId>,
 }
@@ -55,38 +57,40 @@ impl Round {
         let tasks = tables.par_iter_mut().zip(shards).with_min_len(grain(&firsts));
         let fresh = tasks.map(|(table, lookups)| view.look_up(table, lookups)).collect();
         builder.check_size(0)?;
-        Ok(Self { batches, firsts, kinds, fresh, holders: Vec::new() })
+        let tasks = batches.par_iter_mut().zip(&firsts).with_min_len(grain(&firsts));
+        let exceptions = tasks.map(|(batch, &first)| take_answers(batch, first)).collect();
+        Ok(Self { batches, firsts, kinds, fresh, exceptions, holders: Vec::new() })
     }
 
     /// Gives the terms their ids.
     pub fn number(&mut self, builder: &mut Builder) {
-        let known = self.firsts[0];
-        self.holders.reserve((self.firsts[self.batches.len()] - known) as usize);
-        for (batch, kinds) in self.batches.iter_mut().zip(&self.kinds) {
-            batch.ids.clear();
-            batch.ids.resize(batch.terms.count(), TermId::ABSENT);
-            batch.lookups.iter().for_each(|own| batch.ids[own.term.index()] = own.answer);
-            for term in (0..batch.ids.len() as u32).map(TermId) {
-                let (answer, kind) = (batch.ids[term.index()], batch.terms.kind(term));
+        let (known, holders) = (self.firsts[0], &mut self.holders);
+        holders.reserve((self.firsts[self.batches.len()] - known) as usize);
+        for ((batch, kinds), exceptions) in
+            self.batches.iter_mut().zip(&self.kinds).zip(&self.exceptions)
+        {
+            let mut next = 0;
+            for term in exceptions.iter().copied().chain([TermId(batch.ids.len() as u32)]) {
+                if next < term.index() {
+                    let new = builder.terms.arena.append(&batch.terms, next..term.index(), kinds);
+                    batch.ids[next..].iter_mut().zip(new.clone()).for_each(|(id, new)| id.0 = new);
+                    holders.extend(new.map(TermId));
+                }
+                next = term.index() + 1;
+                let Some(&answer) = batch.ids.get(term.index()) else { break };
+                let (kind, text) = (batch.terms.kind(term), || batch.terms.text(term));
                 let holder = match answer.0.checked_sub(known) {
                     None => answer,
                     _ if answer == TermId::ABSENT => unlisted(batch, term, builder),
-                    Some(earlier) => {
-                        self.holders.get(earlier as usize).copied().unwrap_or_else(|| {
-                            let text = batch.terms.text(term);
-                            let minted =
-                                (kind == KindId::BLANK).then(|| builder.terms.find_minted(text));
-                            minted
-                                .flatten()
-                                .unwrap_or_else(|| builder.terms.push(kinds[kind.index()], text))
-                        })
+                    Some(earlier) if let Some(&holder) = holders.get(earlier as usize) => holder,
+                    _ => {
+                        let minted = builder.terms.find_minted(text());
+                        minted.unwrap_or_else(|| builder.terms.push(KindId::BLANK, text()))
                     }
                 };
-                self.holders.push(holder);
+                holders.push(holder);
                 batch.ids[term.index()] = match kind {
-                    KindId::BLANK if answer != TermId::ABSENT => {
-                        builder.labelled(holder, batch.terms.text(term))
-                    }
+                    KindId::BLANK if answer != TermId::ABSENT => builder.labelled(holder, text()),
                     _ => holder,
                 };
             }
@@ -124,6 +128,19 @@ impl Round {
 /// The least number of items in one task.
 fn grain(firsts: &[u32]) -> usize {
     if (firsts[firsts.len() - 1] - firsts[0]) as usize > TERMS_TO_SHARE { 1 } else { usize::MAX }
+}
+
+/// Notes what each lookup gave. Returns the terms that are not new, or whose label may be one of ours.
+fn take_answers(batch: &mut Batch, first: u32) -> Vec<TermId> {
+    batch.ids.clear();
+    batch.ids.resize(batch.terms.count(), TermId::ABSENT);
+    batch.lookups.iter().for_each(|own| batch.ids[own.term.index()] = own.answer);
+    let is_exception = |&term: &TermId| {
+        batch.ids[term.index()].0 != first + term.0
+            || batch.terms.kind(term) == KindId::BLANK
+                && batch.terms.text(term).starts_with(minted::PREFIX)
+    };
+    (0..batch.ids.len() as u32).map(TermId).filter(is_exception).collect()
 }
 
 /// The id of a term that no table lists: an anonymous or keyed node, or a triple term.

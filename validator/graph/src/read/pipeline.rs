@@ -186,6 +186,9 @@ impl<G: Grammar> Pipeline<'_, '_, G> {
     ) -> Result<(Parsed<G::Context>, Batch)> {
         let batches = &self.intake.batches;
         let mut batch = batches.open();
+        if !chunk.is_last {
+            batch.terms.make_room(chunk.bytes.len().next_power_of_two());
+        }
         let parsed = self.grammar.parse(chunk, context, &mut batch)?;
         batch.count_lines(chunk);
         batches.seal(&mut batch);

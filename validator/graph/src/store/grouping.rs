@@ -31,7 +31,7 @@ pub fn group<B: Blocks>(
     let totals = on_own_threads(shares.iter_mut(), |share| share.count(blocks, monitor));
     let totals = totals.into_iter().collect::<Result<Vec<_>>>()?;
 
-    let mut entries = vec![B::Entry::default(); totals.iter().sum()];
+    let mut entries = defaults(totals.iter().sum(), threads);
     let (mut rest, mut first) = (&mut entries[..], 0);
     let tasks = shares.iter_mut().zip(&totals).map(|(share, &total)| {
         first += total;
@@ -56,6 +56,21 @@ pub fn group<B: Blocks>(
         share.ends.iter_mut().for_each(|end| *end += first);
     });
     Ok((starts, entries))
+}
+
+/// So many default values. Mapping their pages takes far longer than filling them, so threads share that.
+fn defaults<T: Copy + Default + Send>(count: usize, threads: usize) -> Vec<T> {
+    const PAGE_BYTES: usize = 4096;
+    let mut all = Vec::with_capacity(count);
+    if threads > 1 {
+        let shares = all.spare_capacity_mut().chunks_mut(count / threads + 1);
+        on_own_threads(shares, |share| {
+            let cells = share.iter_mut().step_by(PAGE_BYTES / size_of::<T>());
+            cells.for_each(|cell| _ = cell.write(T::default()));
+        });
+    }
+    all.resize(count, T::default());
+    all
 }
 
 /// The keys of one block.

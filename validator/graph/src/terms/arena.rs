@@ -62,6 +62,19 @@ impl Arena {
         TermId(self.count() as u32 - 1)
     }
 
+    /// Adds some `terms` of `other`, whose kinds are `kinds` here. Returns their ids.
+    #[inline]
+    pub fn append(&mut self, other: &Self, terms: Range<usize>, kinds: &[KindId]) -> Range<u32> {
+        let (first, offset) = (self.count() as u32, self.text.len() as u64);
+        let [start, end] = [terms.start, terms.end].map(|term| other.ends[term] >> KIND_BITS);
+        self.text.push_str(&other.text[start as usize..end as usize]);
+        self.ends.extend(other.ends[terms.start + 1..=terms.end].iter().map(|&own| {
+            let kind = kinds[own as usize & ((1 << KIND_BITS) - 1)];
+            ((own >> KIND_BITS) - start + offset) << KIND_BITS | u64::from(kind.0)
+        }));
+        first..self.count() as u32
+    }
+
     /// Loads what reading these terms will touch: offsets, then text. The loads of one stage are
     /// independent, so their cache misses overlap.
     #[inline]
@@ -69,6 +82,13 @@ impl Arena {
         ids.iter_mut().for_each(|place| *place = (self.ends[*place] >> KIND_BITS) as usize);
         let first_bytes = ids.iter().filter_map(|&start| self.text.as_bytes().get(start));
         std::hint::black_box(first_bytes.fold(0, |all, byte| all ^ byte));
+    }
+
+    /// Makes room for so much text in all, and for as many terms as that usually is. Pages cost nothing
+    /// until they are written, whereas growing copies to fresh ones.
+    pub fn make_room(&mut self, bytes: usize) {
+        self.text.reserve_exact(bytes.saturating_sub(self.text.len()));
+        self.ends.reserve_exact((bytes / 32).saturating_sub(self.ends.len()));
     }
 
     pub fn clear(&mut self) {

@@ -3,7 +3,7 @@
 pub(crate) mod arena;
 pub mod dictionary;
 pub mod kind;
-mod minted;
+pub(crate) mod minted;
 mod prefixes;
 pub(crate) mod table;
 pub mod text;

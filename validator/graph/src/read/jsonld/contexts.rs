@@ -363,3 +363,30 @@ fn context_in(bytes: &[u8], name: &str) -> Result<Value> {
         .map(Value::take)
         .ok_or_else(|| whole("a remote context is an object with a @context".into()))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::read::intake::Intake;
+    use crate::read::{Loader, Source};
+    use crate::store::builder::Builder;
+
+    #[test]
+    fn a_context_that_every_node_and_file_repeats_is_processed_once() {
+        let terms: String = (0..200).map(|n| format!(r#""t{n}": "urn:t{n}", "#)).collect();
+        let node = format!(r#"{{"@context": {{{terms}"name": "urn:name"}}, "name": "x"}}"#);
+        let processed_bytes = |files: usize, nodes: usize| {
+            let text = format!("[{}]", vec![&*node; nodes].join(",\n"));
+            let file = |n| Source::bytes(format!("{n}.jsonld"), text.clone());
+            let sources: Vec<_> = (0..files).map(file).collect();
+            let (mut intake, mut builder) =
+                (Intake::new(&Loader::new(), sources.iter()), Builder::default());
+            // One by one, since two threads that meet a new context at once both process it.
+            sources.into_iter().for_each(|own| intake.read(vec![own], &mut builder).unwrap());
+            assert_eq!(builder.triples.len(), files * nodes);
+            lock(&intake.contexts.cache).bytes
+        };
+        assert!(processed_bytes(1, 1) > terms.len());
+        assert_eq!(processed_bytes(3, 500), processed_bytes(1, 1));
+    }
+}

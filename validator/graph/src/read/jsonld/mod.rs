@@ -62,7 +62,7 @@ impl JsonLd<'_> {
 }
 
 /// The start of the last object that is as near the top as any in the last part of `bytes`.
-fn border(bytes: &[u8]) -> Option<usize> {
+fn border(bytes: &[u8], _: bool) -> Option<usize> {
     const WINDOW: usize = 12 * 1024;
     let from = bytes.len().saturating_sub(WINDOW);
     // No string has a line break, and few end in a brace.

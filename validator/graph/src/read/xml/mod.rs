@@ -107,7 +107,7 @@ impl Grammar for RdfXml<'_> {
 }
 
 /// The end of the last element that is as near the root as any in the last part of `bytes`.
-fn border(bytes: &[u8]) -> Option<usize> {
+fn border(bytes: &[u8], _: bool) -> Option<usize> {
     const WINDOW: usize = 12 * 1024;
     let from = bytes.len().saturating_sub(WINDOW);
     let (mut depth, mut best, mut is_end_tag, mut is_start_tag) = (0, None, false, false);
