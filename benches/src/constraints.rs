@@ -1,8 +1,8 @@
 //! SPARQL constraints as whole processes: published ones beside TopBraid, and simple ones beside
 //! the same check in SHACL Core.
 
-use crate::peers::{self, are_equal, as_one_file, compare};
-use crate::{measure, workspace};
+use crate::peers::{self, are_equal, compare};
+use crate::{measure, real, workspace};
 use anyhow::{Result, ensure};
 use std::io::{BufWriter, Write};
 use std::path::Path;
@@ -10,13 +10,8 @@ use std::path::Path;
 const PREFIXES: &str = "PREFIX : <http://example.org/>\nPREFIX sh: <http://www.w3.org/ns/shacl#>\n";
 const TOPBRAID_SECONDS: u32 = 900;
 
-/// A folder of `real`, the files of its data, and its shapes. Two hold their ontology in the shapes.
-const REAL: [(&str, &[&str], &str); 4] = [
-    ("qudt-full", &["data"], "shapes"),
-    ("s223", &["data-large.ttl", "shapes.ttl"], "shapes.ttl"),
-    ("brick", &["data.ttl", "shapes.ttl"], "shapes.ttl"),
-    ("epo", &["data.ttl"], "shapes.ttl"),
-];
+/// The published sets with the most SPARQL.
+const REAL: [&str; 4] = ["qudt-full", "s223", "brick", "epo"];
 
 /// Each as a property shape, and as the pattern of a query.
 const CHECKS: [(&str, &str, &str); 3] = [
@@ -82,15 +77,13 @@ fn write_items(mut out: impl Write, count: usize) -> std::io::Result<()> {
 
 fn beside_topbraid(shapefrag: &Path, runs: usize) -> Result<bool> {
     let mut agree = true;
-    for (folder, data, shapes) in REAL {
-        let path = |file: &&str| workspace::published(&format!("real/{folder}/{file}"));
-        let data = as_one_file(&data.iter().map(path).collect::<Result<Vec<_>>>()?, folder)?;
-        let shapes = as_one_file(&[path(&shapes)?], &format!("{folder}-shapes"))?;
+    for name in REAL {
+        let [data, shapes] = real::files(name)?;
         let mut commands = [
             ("shapefrag", measure::validate(shapefrag, &data, &shapes)?),
             ("TopBraid", peers::command("topbraid", [&data, &shapes], TOPBRAID_SECONDS)?),
         ];
-        agree &= are_equal(&compare(folder, &mut commands, runs)?);
+        agree &= are_equal(&compare(name, &mut commands, runs)?);
     }
     Ok(agree)
 }

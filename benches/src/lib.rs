@@ -7,6 +7,7 @@ mod measure;
 mod peers;
 mod python;
 pub mod queries;
+mod real;
 mod scaling;
 mod server;
 mod sparql;
