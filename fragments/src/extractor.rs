@@ -234,8 +234,8 @@ impl Collector for Gatherer<'_> {
     fn collect(&mut self, evaluator: &mut Evaluator<'_, Trail>, target: Judged) -> Result<()> {
         let Share { triples, ledger, neighborhoods } = &mut self.shares[target.verdict];
         if let Some(ledger) = ledger {
-            let keep = |triple| triples.insert(triple);
-            return trail::drain(
+            let keep = |run| triples.insert_all(run);
+            return trail::drain_runs(
                 evaluator,
                 target.verdict,
                 |deferred| ledger.claim(deferred),

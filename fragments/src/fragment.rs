@@ -12,6 +12,7 @@ use shapefrag_graph::write::write_graph;
 use shapefrag_validator::{Graph, Monitor, Result, Syntax, Warning};
 use std::fmt;
 use std::io::{self, Write};
+use std::ops::Range;
 
 /// Some triples of a graph: a shape fragment or a why-graph. It shares the graph's memory.
 pub struct Fragment {
@@ -103,6 +104,14 @@ impl TripleSet {
         match self {
             Self::Dense(bits) => drop(bits.insert(triple as usize)),
             Self::Sparse(ids) => ids.push(triple),
+        }
+    }
+
+    #[inline]
+    pub fn insert_all(&mut self, triples: Range<TripleId>) {
+        match self {
+            Self::Dense(bits) => bits.insert_all(triples.start as usize..triples.end as usize),
+            Self::Sparse(ids) => ids.extend(triples),
         }
     }
 

@@ -4,10 +4,11 @@ use foldhash::HashSet;
 use shapefrag_graph::store::TripleId;
 use shapefrag_validator::Result;
 use shapefrag_validator::engine::{Deferred, Evaluator, Sides, Sink, Wanted};
+use std::ops::Range;
 
 /// The evidence of the current focus node: a stack for each verdict, cut back as verdicts fall.
 pub struct Trail {
-    sides: Sides<Evidence>,
+    sides: Sides<Stack>,
     wanted: Wanted,
     /// Under an odd number of negations, the sides trade places.
     is_flipped: bool,
@@ -20,10 +21,17 @@ pub struct Evidence {
     pub deferred: Vec<Deferred>,
 }
 
-/// The lengths of an [`Evidence`].
+/// [`Evidence`] in runs of triples, since the values of a property stand together.
+#[derive(Default)]
+struct Stack {
+    runs: Vec<Range<TripleId>>,
+    deferred: Vec<Deferred>,
+}
+
+/// The lengths of a [`Stack`].
 #[derive(Clone, Copy)]
 pub struct Height {
-    triples: usize,
+    runs: usize,
     deferred: usize,
 }
 
@@ -34,7 +42,8 @@ impl Trail {
 
     /// Empties the side of `verdict`.
     pub fn take(&mut self, verdict: bool) -> Evidence {
-        std::mem::take(&mut self.sides[verdict])
+        let Stack { runs, deferred } = std::mem::take(&mut self.sides[verdict]);
+        Evidence { triples: runs.into_iter().flatten().collect(), deferred }
     }
 
     #[inline]
@@ -44,16 +53,26 @@ impl Trail {
 }
 
 /// Empties the side of `verdict` into `keep`. Shared evidence is spelt out where `is_new` says so.
-#[inline]
 pub fn drain(
     evaluator: &mut Evaluator<'_, Trail>,
     verdict: bool,
-    mut is_new: impl FnMut(Deferred) -> bool,
+    is_new: impl FnMut(Deferred) -> bool,
     mut keep: impl FnMut(TripleId),
+) -> Result<()> {
+    drain_runs(evaluator, verdict, is_new, |run| run.for_each(&mut keep))
+}
+
+/// Like [`drain`], with consecutive triples at once.
+#[inline]
+pub fn drain_runs(
+    evaluator: &mut Evaluator<'_, Trail>,
+    verdict: bool,
+    mut is_new: impl FnMut(Deferred) -> bool,
+    mut keep: impl FnMut(Range<TripleId>),
 ) -> Result<()> {
     loop {
         let side = &mut evaluator.sink.sides[verdict];
-        side.triples.drain(..).for_each(&mut keep);
+        side.runs.drain(..).for_each(&mut keep);
         match side.deferred.pop() {
             Some(deferred) if is_new(deferred) => evaluator.expand(verdict, deferred)?,
             Some(_) => {}
@@ -95,9 +114,9 @@ impl Sink for Trail {
     }
 
     #[inline]
-    fn cite(&mut self, verdict: bool, triple: TripleId) {
+    fn cite_all(&mut self, verdict: bool, triples: Range<TripleId>) {
         let side = self.side(verdict);
-        self.sides[side].triples.push(triple);
+        self.sides[side].runs.push(triples);
     }
 
     #[inline]
@@ -109,7 +128,7 @@ impl Sink for Trail {
     #[inline]
     fn mark(&self) -> Self::Mark {
         Sides::new(|side| Height {
-            triples: self.sides[side].triples.len(),
+            runs: self.sides[side].runs.len(),
             deferred: self.sides[side].deferred.len(),
         })
     }
@@ -117,7 +136,7 @@ impl Sink for Trail {
     #[inline]
     fn discard(&mut self, verdict: bool, mark: Self::Mark) {
         let side = self.side(verdict);
-        self.sides[side].triples.truncate(mark[side].triples);
+        self.sides[side].runs.truncate(mark[side].runs);
         self.sides[side].deferred.truncate(mark[side].deferred);
     }
 
@@ -125,7 +144,7 @@ impl Sink for Trail {
     fn gather(&mut self, verdict: bool, mark: Self::Mark) {
         let side = self.side(verdict);
         let (to, from) = self.sides.this_and_other(side);
-        to.triples.extend_from_slice(&from.triples[mark[!side].triples..]);
+        to.runs.extend_from_slice(&from.runs[mark[!side].runs..]);
         to.deferred.extend_from_slice(&from.deferred[mark[!side].deferred..]);
         self.discard(!verdict, mark);
     }

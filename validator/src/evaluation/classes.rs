@@ -34,6 +34,19 @@ impl<S: Sink> Evaluator<'_, S> {
         verdict.into()
     }
 
+    /// Cites what makes `node` a target, if that is its only type and nothing above it.
+    #[inline]
+    pub(super) fn cite_only_type(&mut self, target: OpId, node: TermId, verdict: bool) -> bool {
+        let program = self.program;
+        let types = program.store.values(node, program.rdf_type);
+        let is_all = matches!((&program[target], types.edges), (Op::Class(classes), [only])
+            if **classes == [only.object] && program.store.values(only.object, program.sub_class_of).edges.is_empty());
+        if is_all {
+            self.sink.cite_all(verdict, types.ids());
+        }
+        is_all
+    }
+
     pub(super) fn cite_superclasses(&mut self, op: OpId, class: TermId, verdict: bool) {
         let program = self.program;
         if let Op::Class(classes) = &program[op] {

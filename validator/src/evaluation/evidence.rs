@@ -14,6 +14,7 @@ use shapefrag_graph::store::TripleId;
 use shapefrag_graph::terms::TermId;
 use shapefrag_graph::threads::lock;
 use shapefrag_query::Evidence;
+use std::ops::Range;
 use std::sync::Mutex;
 
 /// Takes the evidence of one thread.
@@ -30,8 +31,13 @@ pub trait Sink {
     /// Swaps the sides, on entering and on leaving a negation.
     fn flip(&mut self);
 
-    /// Adds a triple to the side of `verdict`.
-    fn cite(&mut self, verdict: bool, triple: TripleId);
+    /// Adds consecutive triples to the side of `verdict`.
+    fn cite_all(&mut self, verdict: bool, triples: Range<TripleId>);
+    /// Adds one.
+    #[inline]
+    fn cite(&mut self, verdict: bool, triple: TripleId) {
+        self.cite_all(verdict, triple..triple + 1);
+    }
     /// Adds evidence that is still to be spelt out.
     fn defer(&mut self, verdict: bool, evidence: Deferred);
 
@@ -175,7 +181,7 @@ impl Sink for NoEvidence {
         Wanted::NEITHER
     }
     fn flip(&mut self) {}
-    fn cite(&mut self, _: bool, _: TripleId) {}
+    fn cite_all(&mut self, _: bool, _: Range<TripleId>) {}
     fn defer(&mut self, _: bool, _: Deferred) {}
     fn mark(&self) {}
     fn discard(&mut self, _: bool, (): ()) {}

@@ -224,7 +224,7 @@ impl<S: Sink> Evaluator<'_, S> {
         };
         if verdict == Verdict::True {
             if property.keeps_values && self.sink.wants(true) {
-                values.ids().for_each(|triple| self.sink.cite(true, triple));
+                self.sink.cite_all(true, values.ids());
             }
         } else if verdict == Verdict::False && self.sink.wants(false) {
             self.evaluate(property.conjunction, node)?;

@@ -383,9 +383,10 @@ impl<'a> Plan<'a> {
                 tally.undecided = tally.undecided.or(findings.undecided.take());
                 if self.uses_targets && evaluator.sink.wants(verdict) {
                     let target = program.op(program.schema[shape].target);
-                    evaluator
-                        .wanting(Wanted::IF_TRUE, |evaluator| evaluator.holds(target, node))?;
-                    evaluator.sink.gather(verdict, mark);
+                    if !evaluator.cite_only_type(target, node, verdict) {
+                        evaluator.wanting(Wanted::IF_TRUE, |this| this.holds(target, node))?;
+                        evaluator.sink.gather(verdict, mark);
+                    }
                 }
                 collector.collect(evaluator, Judged { node, shape, verdict })?;
 

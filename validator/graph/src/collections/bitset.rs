@@ -1,5 +1,7 @@
 //! A set of small integers.
 
+use std::ops::Range;
+
 /// One bit for each possible member.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub struct BitSet {
@@ -25,6 +27,16 @@ impl BitSet {
         let is_new = *word & bit == 0;
         *word |= bit;
         is_new
+    }
+
+    /// Adds all of `members`, a word at a time.
+    #[inline]
+    pub fn insert_all(&mut self, mut members: Range<usize>) {
+        while !members.is_empty() {
+            let count = members.len().min(64 - members.start % 64);
+            self.words[members.start / 64] |= u64::MAX >> (64 - count) << (members.start % 64);
+            members.start += count;
+        }
     }
 
     /// Takes `member` out.
@@ -57,5 +69,19 @@ impl BitSet {
             std::iter::successors((word != 0).then_some(word), without_lowest)
                 .map(move |rest| index * 64 + rest.trailing_zeros() as usize)
         })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_range_adds_just_its_members() {
+        for (start, end) in (0..=192).flat_map(|end| (0..=end).map(move |start| (start, end))) {
+            let mut set = BitSet::new(192);
+            set.insert_all(start..end);
+            assert!(set.iter().eq(start..end), "{start}..{end}");
+        }
     }
 }
