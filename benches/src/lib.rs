@@ -15,9 +15,8 @@ mod syntaxes;
 pub mod tyrol;
 mod workspace;
 
-use anyhow::Result;
+use anyhow::{Context, Result};
 use clap::Parser;
-use shapefrag_fragments::Syntax;
 use std::path::PathBuf;
 
 /// Benchmarks of shapefrag. Generated data and results go to target/bench.
@@ -45,7 +44,12 @@ enum Experiment {
     /// The Python package beside the command
     Python(python::Options),
     /// Write generated tourism data, as .nt, .ttl, .rdf or .jsonld
-    Generate { triples: usize, file: PathBuf },
+    Generate {
+        /// How many triples
+        triples: usize,
+        /// The file, whose extension gives the syntax
+        file: PathBuf,
+    },
 }
 
 /// Runs the experiment that the arguments name.
@@ -62,7 +66,10 @@ pub fn run() -> Result<()> {
         Experiment::Python(options) => python::run(&options),
         Experiment::Queries => queries::run(),
         Experiment::Generate { triples, file } => {
-            let syntax = Syntax::from_path(&file).unwrap_or(Syntax::NTriples);
+            let known = generate::tourism::SYNTAXES
+                .into_iter()
+                .find(|own| file.extension().is_some_and(|end| end == own.0));
+            let (_, syntax) = known.context("the file must end in .nt, .ttl, .rdf or .jsonld")?;
             Ok(generate::tourism::write(
                 std::fs::File::create(file)?,
                 triples,

@@ -1,22 +1,27 @@
 //! The paper's overhead experiment: each shape file on the first millions of triples,
 //! validation against validation with extraction, loading apart.
 
+mod lines;
 mod paper;
 mod plot;
 pub mod shapes;
 
 use crate::measure::{median, print_head, timed};
 use crate::workspace;
-use anyhow::{Context, Result, ensure};
+use anyhow::{Result, ensure};
+use lines::Lines;
 use paper::Times;
-use shapefrag_fragments::{Extractor, Graph, Loader, Shapes, Source, Syntax};
+use shapefrag_fragments::wording::counted;
+use shapefrag_fragments::{Extractor, Graph, Shapes, Syntax};
 use std::fmt::Write as _;
-use std::fs::{self, File};
-use std::io::{BufRead, BufReader, BufWriter, Write};
+use std::fs;
 use std::path::{Path, PathBuf};
 
-/// The name of the row for the merged shapes.
+/// The names of the rows for the merged shapes, and for all files together.
 const ALL: &str = "all shapes at once";
+const SUM: &str = "sum of the files";
+/// The merged shapes have the figure that matters most, and get so many times the runs.
+const MORE_RUNS: usize = 5;
 
 #[derive(clap::Args)]
 pub(crate) struct Options {
@@ -27,9 +32,10 @@ pub(crate) struct Options {
     /// Any folder of shape files, in place of a checkout
     #[arg(long)]
     shapes: Option<PathBuf>,
-    /// The sizes, in triples
+    /// The sizes, in triples; of a data file, so many lines are read
     #[arg(long, value_delimiter = ',', default_value = "1000000,2000000,3000000,4000000,5000000")]
     sizes: Vec<usize>,
+    /// How often each shape file is run
     #[arg(long, default_value_t = 5, value_parser = clap::value_parser!(u16).range(1..))]
     runs: u16,
 }
@@ -44,51 +50,63 @@ struct Row {
 }
 
 pub(crate) fn run(options: &Options) -> Result<()> {
-    for path in &options.inputs {
-        ensure!(path.exists(), "there is no {}", path.display());
-    }
-    let [checkout, data] = [true, false]
-        .map(|is_folder| options.inputs.iter().find(|path| path.is_dir() == is_folder));
-    let folder = options
-        .shapes
-        .clone()
-        .map_or_else(|| shapes::folder(checkout.map(PathBuf::as_path)), Ok)?;
+    let (checkout, data) = options.checkout_and_data()?;
+    let folder = options.shapes.clone().map_or_else(|| shapes::folder(checkout), Ok)?;
     let files = shapes::files(&folder)?;
     let mut all = vec![(ALL.to_owned(), Shapes::from_graph(&shapes::merged(&files, false)?)?)];
     for file in &files {
         all.push((workspace::stem(file), Shapes::from_path(file)?));
     }
-    let source = data.map_or("generated data".to_owned(), |path| workspace::stem(path));
-    println!(
-        "{} shape files on {source}, without loading; medians of {} runs.",
-        files.len(),
-        options.runs
-    );
-    println!(
-        "The paper ran pySHACL on the real data and the published shapes, on another machine."
-    );
+    let mut sizes = options.sizes.clone();
+    sizes.sort_unstable();
+    sizes.dedup();
+    let data = data.map(|path| Lines::of(path, &sizes)).transpose()?;
 
+    let source = data.as_ref().map_or("generated data".to_owned(), Lines::name);
+    let kind =
+        if folder == workspace::own("shapes") { "stand-in shape file" } else { "shape file" };
+    let setting = format!("{} on {source}", counted(files.len(), kind));
+    let runs = usize::from(options.runs);
+    println!("{setting}, with {}.", counted(rayon::current_num_threads(), "thread"));
     let mut rows = Vec::new();
-    for &size in &options.sizes {
-        let file = data.map_or_else(
-            || workspace::tourism(size, Syntax::NTriples),
-            |path| first_lines(path, size),
-        )?;
-        let loader = Loader::new().with_lenient_lines(true).with_named_graphs(false);
-        let graph = loader.load([Source::path(file)])?;
-        graph.warnings().iter().for_each(|warning| eprintln!("warning: {warning}"));
+    for &size in &sizes {
+        let graph = match &data {
+            Some(data) => data.first(size)?,
+            None => Graph::from_path(workspace::tourism(size, Syntax::NTriples)?)?,
+        };
         for (name, shapes) in &all {
-            // The merged shapes have the figure that matters most.
-            let runs = usize::from(options.runs) * if name == ALL { 5 } else { 1 };
+            let runs = if name == ALL { MORE_RUNS * runs } else { runs };
             rows.push(measure(name, size, shapes, &graph, runs)?);
         }
     }
-    print_table(&rows, &options.sizes, folder.join(shapes::LANDMARK).exists());
+    print_table(&rows, &sizes, shapes::are_published(&files));
+    println!(
+        "\nTimes leave out loading. They are medians of {}, and of {} for \"{ALL}\".\n\
+         \"{SUM}\" runs each file alone, as the paper does; \"{ALL}\" merges them for one run.\n\
+         The paper ran pySHACL on another machine, with the published shapes and 1 to 5 million real triples.",
+        counted(runs, "run"),
+        MORE_RUNS * runs,
+    );
     let (csv, svg) = (workspace::scratch("tyrol.csv")?, workspace::scratch("tyrol.svg")?);
     fs::write(&csv, as_csv(&rows, &source))?;
-    fs::write(&svg, plot::figure(&rows, &source))?;
-    println!("\nEach file's figures are in {}, and the plot is {}.", csv.display(), svg.display());
+    fs::write(&svg, plot::figure(&rows, &setting))?;
+    println!("Each file's figures are in {}, and the plot is {}.", csv.display(), svg.display());
     Ok(())
+}
+
+impl Options {
+    fn checkout_and_data(&self) -> Result<(Option<&Path>, Option<&Path>)> {
+        for path in &self.inputs {
+            ensure!(path.exists(), "there is no {}", path.display());
+        }
+        let (folders, files): (Vec<_>, Vec<_>) =
+            self.inputs.iter().map(PathBuf::as_path).partition(|path| path.is_dir());
+        ensure!(
+            folders.len() + usize::from(self.shapes.is_some()) <= 1 && files.len() <= 1,
+            "pass at most one folder with the shapes, and one file with the data"
+        );
+        Ok((folders.first().copied(), files.first().copied()))
+    }
 }
 
 fn print_table(rows: &[Row], sizes: &[usize], is_published: bool) {
@@ -96,10 +114,10 @@ fn print_table(rows: &[Row], sizes: &[usize], is_published: bool) {
         "Shapes",
         "Triples",
         "Results",
-        "Validate",
-        "With fragment",
-        "The paper: validate",
-        "With fragment",
+        "Validation",
+        "The fragment adds",
+        "In the paper: validation",
+        "In the paper: the fragment adds",
     ]);
     let print = |name: &str, triples, results: usize, ours: Times, theirs: Option<Times>| {
         let more = |(validation, extraction): Times| {
@@ -123,13 +141,7 @@ fn print_table(rows: &[Row], sizes: &[usize], is_published: bool) {
             (sum.0 + row.results, (sum.1.0 + row.times.0, sum.1.1 + row.times.1))
         };
         let (results, times) = own.fold((0, (0.0, 0.0)), add);
-        print(
-            "sum of the files",
-            size,
-            results,
-            times,
-            paper::total(size).filter(|_| is_published),
-        );
+        print(SUM, size, results, times, paper::total(size).filter(|_| is_published));
     }
     for row in rows.iter().filter(|row| row.shape == ALL) {
         print(ALL, row.triples, row.results, row.times, None);
@@ -159,32 +171,15 @@ fn measure(
     Ok(Row { shape: shape.to_owned(), triples, times, results: counts.0, fragment: counts.1 })
 }
 
-fn first_lines(path: &Path, count: usize) -> Result<PathBuf> {
-    let file = File::open(path).with_context(|| format!("cannot read {}", path.display()))?;
-    let (lines, copy) = (BufReader::new(file).split(b'\n'), workspace::scratch("first-lines.nq")?);
-    let (mut writer, mut written) = (BufWriter::new(File::create(&copy)?), 0);
-    for line in lines.take(count) {
-        writer.write_all(&line?)?;
-        writer.write_all(b"\n")?;
-        written += 1;
-    }
-    ensure!(
-        written == count,
-        "{} has only {written} lines; unpack it, or pass --sizes",
-        path.display()
-    );
-    writer.into_inner()?.sync_all()?;
-    Ok(copy)
-}
-
 fn as_csv(rows: &[Row], source: &str) -> String {
     let mut csv =
         "data,shape,triples,validation_seconds,extraction_seconds,results,fragment_triples\n"
             .to_owned();
     for Row { shape, triples, times: (validation, extraction), results, fragment } in rows {
+        let [source, shape] = [source, shape].map(|own| own.replace('"', "\"\""));
         let _ = writeln!(
             csv,
-            "{source},{shape},{triples},{validation:.6},{extraction:.6},{results},{fragment}"
+            "\"{source}\",\"{shape}\",{triples},{validation:.6},{extraction:.6},{results},{fragment}"
         );
     }
     csv

@@ -7,8 +7,8 @@ use std::fmt::Write;
 const WIDTH: f64 = 200.0;
 const HEIGHT: f64 = 130.0;
 
-/// `source` says what our rows were measured on.
-pub(super) fn figure(rows: &[Row], source: &str) -> String {
+/// `setting` says what our rows were measured on.
+pub(super) fn figure(rows: &[Row], setting: &str) -> String {
     let mut svg = r#"<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 810 490" font-family="sans-serif" font-size="12">
 <rect width="810" height="490" fill="white"/>
 "#
@@ -27,7 +27,7 @@ pub(super) fn figure(rows: &[Row], source: &str) -> String {
             &(1..).map(f64::from).zip(shape.times).collect::<Vec<_>>(),
         );
     }
-    label(&mut svg, (14.0, 22.0), "start", &format!("shapefrag, in milliseconds, on {source}"));
+    label(&mut svg, (14.0, 22.0), "start", &format!("shapefrag, in milliseconds: {setting}"));
     label(
         &mut svg,
         (14.0, 247.0),
@@ -58,9 +58,14 @@ fn panel(
         let _ = writeln!(svg, r##"<path d="M{left} {:.1}h{WIDTH}" stroke="#ddd"/>"##, y(tick));
         label(svg, (left - 6.0, y(tick) + 4.0), "end", &(tick as f32).to_string());
     }
-    points
-        .iter()
-        .for_each(|&(size, _)| label(svg, (x(size), bottom + 16.0), "middle", &size.to_string()));
+    if points.is_empty() {
+        label(svg, (left + WIDTH / 2.0, bottom + 16.0), "middle", "not among the shapes");
+    }
+    for &(size, (validation, _)) in points {
+        label(svg, (x(size), bottom + 16.0), "middle", &size.to_string());
+        let (x, y) = (x(size), y(validation));
+        let _ = writeln!(svg, r#"<circle cx="{x:.1}" cy="{y:.1}" r="3" fill="{color}"/>"#);
+    }
     for (is_extraction, dashes) in [(false, "none"), (true, "6 4")] {
         let point = |&(size, times): &(f64, Times)| {
             format!("{:.1},{:.1}", x(size), y(if is_extraction { times.1 } else { times.0 }))

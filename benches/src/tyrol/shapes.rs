@@ -1,7 +1,7 @@
 //! The benchmark's shape files, and all their shapes as one graph.
 
 use crate::workspace;
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use shapefrag_fragments::oxrdf::{Literal, NamedOrBlankNode, Term, Triple};
 use shapefrag_fragments::{Graph, Loader, Source, Syntax, vocab::sh};
 use std::collections::{HashMap, HashSet};
@@ -9,7 +9,8 @@ use std::fs::File;
 use std::path::{Path, PathBuf};
 
 /// A file that only the folder of the published shapes has.
-pub(super) const LANDMARK: &str = "postaladdressshape.ttl";
+const LANDMARK: &str = "postaladdressshape.ttl";
+const PUBLISHED_FILES: usize = 57;
 /// What some peers lack in patterns, and what matches the same strings here: a look-behind for a
 /// character just read, a possessive quantifier, and a dash after a range.
 const PORTABLE: [(&str, &str); 3] = [("(?<=/)", ""), (")?+", ")?"), ("0-9-_. ]", "0-9_. \\-]")];
@@ -42,8 +43,16 @@ fn candidates(folder: &Path) -> Vec<PathBuf> {
 /// The Turtle files in `folder`, by name.
 pub fn files(folder: &Path) -> Result<Vec<PathBuf>> {
     let mut files = workspace::files_in(folder)?;
-    files.retain(|file| Syntax::from_path(file) == Some(Syntax::Turtle));
+    files.retain(|file| {
+        Syntax::from_path(file) == Some(Syntax::Turtle) && !workspace::stem(file).starts_with('.')
+    });
+    ensure!(!files.is_empty(), "{} holds no Turtle files", folder.display());
     Ok(files)
+}
+
+/// Whether these are the files that the paper's sums are for.
+pub(super) fn are_published(files: &[PathBuf]) -> bool {
+    files.len() == PUBLISHED_FILES && files.iter().any(|file| file.ends_with(LANDMARK))
 }
 
 /// Each shape of `files` once. They repeat their common property shapes, so their plain union would

@@ -21,7 +21,7 @@ pub fn run(args: &ServeArgs, terminal: &Terminal) -> Result<()> {
     let inputs = Inputs::load(
         &args.data,
         &args.shapes,
-        Needs { keep: keep, partition: None, prefixes: &[] },
+        Needs { keep, partition: None, prefixes: &[] },
         terminal,
     )?;
     let triples = counted(inputs.graph.len(), "triple");

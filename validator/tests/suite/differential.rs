@@ -106,7 +106,11 @@ fn mutated_xml_and_json_that_both_read_are_read_as_oxigraph_does() {
 fn ids_and_labels_are_the_same_for_any_chunks_files_and_threads() {
     let document = |file: usize| {
         let line = |n: usize| match (n + file) % 5 {
-            0 => format!("_:b{} <urn:p> [ <urn:q> 'v{}' ] .\n", n % 70, n % 900),
+            0 => format!(
+                "_:b{} <urn:p> [ <urn:q> 'v{}' ] ; # No end.\n<urn:r> [] .\n",
+                n % 70,
+                n % 900
+            ),
             1 => format!("_:anon{} <urn:p> _:b{} .\n", n * 7 % 4_000, n % 90),
             2 => format!("<urn:s{}> <urn:p> <<( _:b{} <urn:q> {} )>> .\n", n % 300, n % 7, n % 11),
             _ => format!("<urn:s{}> <urn:p{}> 'v{}'@en .\n", n * file % 5_000, n % 3, n + file),

@@ -157,6 +157,21 @@ impl Batch {
         }
     }
 
+    /// How many triples and terms there are.
+    #[inline]
+    pub fn mark(&self) -> [usize; 2] {
+        [self.triples.len(), self.terms.count()]
+    }
+
+    /// Takes back a statement that will be read again, so that no id or label depends on where a
+    /// chunk ends. No term can be added after this.
+    pub fn go_back(&mut self, [triples, terms]: [usize; 2]) {
+        self.truncate(triples);
+        self.terms.truncate(terms);
+        let kept = self.index.lookups.partition_point(|own| own.term.index() < terms);
+        self.index.lookups.truncate(kept);
+    }
+
     pub fn truncate(&mut self, triples: usize) {
         self.triples.truncate(triples);
         self.index.offsets.truncate(triples);
@@ -197,9 +212,9 @@ impl Batch {
         if offsets.is_empty() {
             return;
         }
-        let has_line_feeds = chunk.bytes.contains(&b'\n');
+        let has_returns = memchr::memchr(b'\r', chunk.bytes).is_some();
         let count = |text: &[u8]| {
-            if has_line_feeds { count_line_feeds(text) as u64 } else { count_lines(text) }
+            if has_returns { count_lines(text) } else { count_line_feeds(text) as u64 }
         };
         // A nested value comes before the triple that leads to it, so this may also go back a bit.
         let (mut line, mut counted) = (chunk.start.line, 0);
@@ -239,7 +254,7 @@ impl Batch {
     }
 
     fn clear(&mut self) {
-        self.terms.clear();
+        self.terms.truncate(0);
         self.kinds.clear();
         self.shard_sizes.clear();
         self.triples.clear();

@@ -91,8 +91,9 @@ impl Arena {
         self.ends.reserve_exact((bytes / 32).saturating_sub(self.ends.len()));
     }
 
-    pub fn clear(&mut self) {
-        self.text.clear();
-        self.ends.truncate(1);
+    /// Keeps the first `count` terms.
+    pub fn truncate(&mut self, count: usize) {
+        self.text.truncate((self.ends[count] >> KIND_BITS) as usize);
+        self.ends.truncate(count + 1);
     }
 }

@@ -63,9 +63,9 @@ impl Parser<'_> {
     /// scanner is left at the end.
     fn statements(&mut self) -> usize {
         while let Some(first) = self.scanner.next_byte() {
-            let (start, triples) = (self.scanner.at, self.batch.triples.len());
+            let (start, mark) = (self.scanner.at, self.batch.mark());
             if self.statement(first).is_none() {
-                self.batch.truncate(triples);
+                self.batch.go_back(mark);
                 return start;
             }
         }

@@ -39,7 +39,7 @@ pub struct Parser<'a> {
 /// The start of a statement.
 pub struct Mark {
     at: usize,
-    triples: usize,
+    batch: [usize; 2],
     open: usize,
     outside: Outside,
     expansion: u64,
@@ -75,7 +75,7 @@ impl<'a> Parser<'a> {
     pub fn mark(&self) -> Mark {
         Mark {
             at: self.tokens.at,
-            triples: self.batch.triples.len(),
+            batch: self.batch.mark(),
             open: self.state.open.len(),
             outside: self.state.outside(),
             expansion: self.decoder.expansion,
@@ -84,7 +84,7 @@ impl<'a> Parser<'a> {
 
     /// Undoes the statement since `mark`. Returns the length and expansion of those before it.
     pub fn go_back(&mut self, mark: Mark) -> (usize, u64) {
-        self.batch.truncate(mark.triples);
+        self.batch.go_back(mark.batch);
         self.state.open.truncate(mark.open);
         self.leave(mark.outside);
         (mark.at, mark.expansion)
