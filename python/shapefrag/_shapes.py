@@ -63,7 +63,11 @@ class Shapes:
             )
         self._naming = graph._naming
         self._native = _native.Shapes(
-            graph._native, access(mappings, allow_network), all_values, skip_invalid, graph_names(graphs)
+            graph._native,
+            access(mappings, allow_network),
+            all_values,
+            skip_invalid,
+            graph_names(graphs),
         )
         warn(self.warnings)
 
