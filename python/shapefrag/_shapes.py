@@ -62,7 +62,7 @@ class Shapes:
                 allow_network=allow_network,
             )
         self._naming = graph._naming
-        self._native = _native.Shapes(
+        self._native: _native.Shapes = _native.Shapes(
             graph._native,
             access(mappings, allow_network),
             all_values,
