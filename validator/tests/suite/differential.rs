@@ -138,6 +138,7 @@ fn namespaces_without_a_path_and_graphs_left_open_are_read_alike() {
         ("@base <http://example.org> .\n@prefix a: <> .\na:b a:c <d>, <../e>, a:\\/f .\n", true),
         ("@prefix a: <http://example.org> .\na:b a:c a::80 .\n", true),
         ("@prefix : <urn:x:> .\n:g {\n", false),
+        ("@prefix : <urn:x:> .\n:s {| :p :o |} .\n", false),
         ("@prefix : <urn:x:> .\n:g {\n:s :p :o .\n", false),
     ] {
         for chunk_bytes in 1..=text.len() {

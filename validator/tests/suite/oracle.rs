@@ -26,7 +26,10 @@ pub fn dataset(source: &Source, loader: Loader) -> Result<(Dataset, bool), Error
 
 /// The sorted lines of the quads, or the cause of the error.
 pub fn shown(read: &Result<(Dataset, bool), Error>) -> Result<Vec<String>, String> {
-    let quads = &read.as_ref().map_err(|error| error.message().to_owned())?.0;
+    // An odd character on a later line is named only if the chunk has that line.
+    let cause =
+        |error: &Error| error.message().split(" (there is a U+").take(1).collect::<String>();
+    let quads = &read.as_ref().map_err(cause)?.0;
     let mut lines: Vec<_> = quads.iter().map(|quad| quad.to_string()).collect();
     lines.sort();
     Ok(lines)

@@ -179,6 +179,8 @@ impl Parser<'_> {
 
     fn open_graph(&mut self, name: Option<TermId>) -> Option<()> {
         self.punctuation(b'{')?;
+        // `{|` is one token, and opens no graph.
+        (self.scanner.peek() != Some(b'|')).then_some(())?;
         if let Some(name) = name.map(|name| self.batch.graph_label(name)) {
             self.batch.enter_graph(name.as_str(), self.reading.keeps_graphs);
         }
