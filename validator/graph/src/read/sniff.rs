@@ -3,7 +3,7 @@
 use super::chunks::valid_prefix;
 use super::scanner::Scanner;
 use crate::Syntax;
-use memchr::memmem;
+use memchr::{memchr, memchr2_iter, memmem};
 
 /// `skips_bad_lines` favours the line-based syntaxes, the only ones in which a line can be skipped.
 pub fn syntax(head: &[u8], extension: Option<Syntax>, skips_bad_lines: bool) -> Syntax {
@@ -13,6 +13,14 @@ pub fn syntax(head: &[u8], extension: Option<Syntax>, skips_bad_lines: bool) -> 
     }
     if is_json(start) {
         return Syntax::JsonLd;
+    }
+    // The head is a large share of a small file, so the usual case gets a quicker look.
+    if let Some(syntax @ (Syntax::NTriples | Syntax::NQuads)) = extension
+        && statements(head).all(|line| {
+            matches!(line[0], b'<' | b'_') && (syntax == Syntax::NQuads || !is_quad(line))
+        })
+    {
+        return syntax;
     }
     let lines = Lines::of(head);
     match extension {
@@ -37,7 +45,13 @@ pub fn may_be_quads(head: &[u8], extension: Option<Syntax>) -> bool {
 }
 
 pub fn starts_with_quad(text: &[u8]) -> bool {
-    statements(text).next().and_then(count_terms) == Some(4)
+    statements(text).next().is_some_and(is_quad)
+}
+
+fn is_quad(line: &[u8]) -> bool {
+    let resources = memchr2_iter(b'<', b'_', line).take(4).count();
+    let most_terms = resources + usize::from(memchr(b'"', line).is_some());
+    most_terms >= 4 && count_terms(line) == Some(4)
 }
 
 /// Whether a file that was only found in a folder is meant as RDF.
@@ -78,7 +92,8 @@ fn is_json(start: &[u8]) -> bool {
 }
 
 fn statements(head: &[u8]) -> impl Iterator<Item = &[u8]> {
-    let lines = head.split(|&byte| byte == b'\n' || byte == b'\r').map(<[u8]>::trim_ascii);
+    let (ends, mut start) = (memchr2_iter(b'\n', b'\r', head).chain([head.len()]), 0);
+    let lines = ends.map(move |end| head[std::mem::replace(&mut start, end + 1)..end].trim_ascii());
     lines.filter(|line| !line.is_empty() && line[0] != b'#')
 }
 
@@ -152,6 +167,8 @@ mod tests {
             (" [ {\"@id\": \"a\"} ]", Syntax::JsonLd),
             ("# note\nPREFIX : <a:>", Syntax::TriG),
             ("<a:s> <a:p> <a:o> .\n<a:s> <a:p> <a:o> <a:g> .", Syntax::NQuads),
+            ("_:s <a:p> \"o\" .\r_:s<a:p>\"o\"_:g .\n", Syntax::NQuads),
+            ("<a:s> <a:p> <a:o> .\n@prefix : <a:> .\n", Syntax::TriG),
         ] {
             for extension in
                 [None, Some(Syntax::NTriples), Some(Syntax::RdfXml), Some(Syntax::Turtle)]
