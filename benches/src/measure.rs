@@ -7,6 +7,9 @@ use std::process::{Command, Stdio};
 use std::time::Instant;
 use wait4::Wait4;
 
+/// The exit status of `timeout` when it stops its command.
+const TIMED_OUT: i32 = 124;
+
 /// The result, and the seconds that it took.
 pub fn timed<T>(work: impl FnOnce() -> T) -> (T, f64) {
     let start = Instant::now();
@@ -22,6 +25,7 @@ pub fn median(values: impl IntoIterator<Item = f64>) -> f64 {
 /// One run of a process that ends its standard error with "… N results …".
 pub struct Run {
     pub seconds: f64,
+    /// Linux counts no less than the peak of this program, which starts the process.
     pub peak_bytes: f64,
     pub results: usize,
     log: String,
@@ -43,6 +47,7 @@ impl Run {
             .rev()
             .find_map(|pair| pair[1].starts_with("result").then(|| pair[0].parse().ok())?);
         let last_line = log.lines().last().unwrap_or("no message").to_owned();
+        ensure!(usage.status.code() != Some(TIMED_OUT), "stopped at the time limit");
         ensure!(matches!(usage.status.code(), Some(0 | 1)), last_line);
         Ok(Self {
             seconds,

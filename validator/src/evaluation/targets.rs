@@ -104,7 +104,7 @@ impl<'a> Targets<'a> {
             return;
         }
         let mut add = |table: &HashMap<TermId, Vec<ShapeId>>, key: TermId| {
-            shapes.extend(table.get(&key).into_iter().flatten());
+            shapes.extend_from_slice(table.get(&key).map_or(&[], Vec::as_slice));
         };
         add(&self.by_node, node);
         let outgoing = program.store.outgoing(node);

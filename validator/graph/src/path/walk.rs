@@ -7,7 +7,7 @@ use crate::limits::WALK_MOVES;
 use crate::store::TripleId;
 use crate::terms::TermId;
 use crate::{Error, ErrorKind, Monitor, Result};
-use foldhash::{HashMap, HashSet};
+use foldhash::{HashMap, HashMapExt, HashSet};
 
 /// The values of a complex path at one node, and the ways to them.
 #[derive(Default)]
@@ -28,6 +28,8 @@ struct Move {
 }
 
 const NO_MOVE: u32 = u32::MAX;
+/// Most walks fit this room. Growing a list takes a lock of the allocator, for which threads wait.
+const FEW_PLACES: usize = 56;
 
 /// Walks one automaton over one graph.
 #[derive(Clone, Copy)]
@@ -66,10 +68,15 @@ impl Walker<'_> {
 
     /// The walk from `node`, unless it takes more than `budget` moves.
     pub fn walk_within(self, node: TermId, budget: usize) -> Result<Option<Walk>> {
-        let mut walk = Walk::default();
-        walk.last_moves.extend(self.keeps_moves.then_some(NO_MOVE));
-        let mut places = vec![Place::start(node)];
-        let mut numbers: HashMap<Place, u32> = HashMap::default();
+        let mut walk = Walk { ends: Vec::with_capacity(FEW_PLACES), ..Walk::default() };
+        if self.keeps_moves {
+            walk.moves.reserve(FEW_PLACES);
+            walk.last_moves.reserve(FEW_PLACES);
+            walk.last_moves.push(NO_MOVE);
+        }
+        let mut places = Vec::with_capacity(FEW_PLACES);
+        places.push(Place::start(node));
+        let mut numbers: HashMap<Place, u32> = HashMap::with_capacity(FEW_PLACES);
         let mut from = 0;
         while let Some(&place) = places.get(from as usize) {
             self.monitor.check()?;
@@ -109,6 +116,14 @@ impl Walk {
     /// The number of moves that it took.
     pub fn cost(&self) -> usize {
         self.cost
+    }
+
+    /// Without spare room, for one that is kept.
+    pub fn trimmed(mut self) -> Self {
+        self.ends.shrink_to_fit();
+        self.last_moves.shrink_to_fit();
+        self.moves.shrink_to_fit();
+        self
     }
 
     /// The index of `value` among its values, if it is one.

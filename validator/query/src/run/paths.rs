@@ -85,7 +85,7 @@ impl<'a> Runner<'a> {
             Err(error) if error.kind() == ErrorKind::Limit => {
                 return Err(Halt::Fault(error.message().into()));
             }
-            outcome => outcome?.map(Rc::new),
+            outcome => outcome?.map(|walk| Rc::new(walk.trimmed())),
         };
         self.steps += walk.as_ref().map_or(budget.unwrap_or(0), |walk| walk.cost());
         if let Some(walk) = &walk {
