@@ -20,9 +20,11 @@ use std::sync::{Arc, Mutex};
 pub struct Contexts {
     pub initial: Arc<Context>,
     cache: Mutex<Cache>,
-    /// By URL, and by whether a file of this machine asks.
-    remote: Mutex<BTreeMap<(String, bool), Result<Arc<Remote>>>>,
+    remote: Mutex<BTreeMap<Request, Result<Arc<Remote>>>>,
 }
+
+/// A URL, and whether a file of this machine asks for it.
+type Request = (String, bool);
 
 #[derive(Default)]
 struct Cache {

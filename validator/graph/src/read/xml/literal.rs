@@ -14,9 +14,12 @@ type Written<'a> = Vec<(&'a str, String)>;
 impl<'a> Parser<'a> {
     /// Reads to the end of the element of `tag`, and returns what is inside.
     pub(super) fn canonical_content(&mut self, tag: Tag<'a>) -> Result<String, Stop> {
+        if tag.is_empty {
+            return Ok(String::new());
+        }
         let (mut out, mut text) = (String::new(), String::new());
         let (mut open, mut written) = (Vec::new(), vec![("", String::new())]);
-        while !tag.is_empty {
+        loop {
             let token = self.tokens.next(false)?;
             text.clear();
             let end = match token {
@@ -63,7 +66,6 @@ impl<'a> Parser<'a> {
                 out.extend(["</", name, ">"]);
             }
         }
-        Ok(out)
     }
 
     /// The tag declares just the prefixes that it uses and no outer tag of the literal declares.
