@@ -78,8 +78,12 @@ impl<'a> Attributes<'a> {
 
 impl<'a> Parser<'a> {
     /// Takes in what `tag` declares, which holds until [`Self::leave`], and reads its attributes.
-    #[inline]
+    #[inline(always)]
     pub(super) fn enter(&mut self, tag: Tag<'a>) -> Result<Attributes<'a>, Stop> {
+        if tag.is_bare() { Ok(Attributes::default()) } else { self.enter_with_attributes(tag) }
+    }
+
+    fn enter_with_attributes(&mut self, tag: Tag<'a>) -> Result<Attributes<'a>, Stop> {
         let mut attributes = Attributes::default();
         self.declare_namespaces(tag)?;
         let scopes = self.state.scopes.len();
@@ -179,7 +183,7 @@ impl<'a> Parser<'a> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn element_name(&mut self, name: &'a str) -> Result<Name, Stop> {
         match self.names.get(name) {
             Some(&(known, _)) => Ok(known),

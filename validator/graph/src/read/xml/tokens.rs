@@ -1,7 +1,7 @@
 //! The tags and text of XML, as slices of a chunk. `quick-xml` checks little, so names and nesting
 //! are checked by whoever uses them.
 
-use crate::chars::{find_any, skip_space};
+use crate::chars::{are_same, find_any, skip_space};
 use crate::read::fault::{Fault, Stop};
 use crate::read::misfits;
 use quick_xml::Reader;
@@ -30,6 +30,14 @@ pub struct Tag<'a> {
     pub is_empty: bool,
 }
 
+impl Tag<'_> {
+    /// Whether nothing stands after its name.
+    #[inline]
+    pub fn is_bare(&self) -> bool {
+        self.attributes.is_empty()
+    }
+}
+
 pub struct Tokens<'a> {
     pub text: &'a str,
     /// The end of the last token.
@@ -56,7 +64,7 @@ impl<'a> Tokens<'a> {
     }
 
     /// The next token, after any white space if it `skips_space`.
-    #[inline]
+    #[inline(always)]
     pub fn next(&mut self, skips_space: bool) -> Result<Token<'a>, Stop> {
         let bytes = self.text.as_bytes();
         let start = if skips_space { skip_space(bytes, self.at) } else { self.at };
@@ -79,18 +87,30 @@ impl<'a> Tokens<'a> {
         Ok(token)
     }
 
+    /// Reads on past the end tag of `name`, if all before it is text that stands for itself.
+    #[inline(always)]
+    pub fn plain_content(&mut self, name: &str) -> Option<&'a str> {
+        let rest = &self.text.as_bytes()[self.at..];
+        let length = find_any(rest, *b"<&\r")?;
+        let (own, after) = rest[length..].strip_prefix(b"</")?.split_at_checked(name.len())?;
+        (are_same(own, name.as_bytes()) && after.starts_with(b">")).then(|| {
+            let content = &self.text[self.at..self.at + length];
+            self.at += length + "</>".len() + name.len();
+            content
+        })
+    }
+
     /// A tag without attributes, or with one in double quotes, and its end.
     #[inline(always)]
     fn plain_tag(&self, start: usize) -> Option<(Token<'a>, usize)> {
         let bytes = self.text.as_bytes();
-        let find = |from: usize| Some(from + find_any(&bytes[from..], *b"> /\n\t\r\"'")?);
         if bytes[start] == b'/' {
-            let end = find(start + 1).filter(|&end| bytes[end] == b'>')?;
+            let end = word_end(bytes, start + 1).filter(|&end| bytes[end] == b'>')?;
             return Some((Token::End(&self.text[start + 1..end]), end + 1));
         }
-        let (name_end, mut end) = find(start).map(|end| (end, end))?;
+        let (name_end, mut end) = word_end(bytes, start).map(|end| (end, end))?;
         if bytes[name_end] == b' ' {
-            let quote = find(name_end + 1).filter(|&quote| bytes[quote] == b'"')?;
+            let quote = word_end(bytes, name_end + 1).filter(|&quote| bytes[quote] == b'"')?;
             end = quote + 2 + find_any(&bytes[quote + 1..], *b"\"")?;
         }
         let is_empty = bytes[end..].starts_with(b"/>");
@@ -150,7 +170,7 @@ impl<'a> Tokens<'a> {
     #[inline]
     pub fn attributes(&self, tag: Tag<'a>, list: &mut Vec<(&'a str, &'a str)>) -> Result<(), Stop> {
         list.clear();
-        if tag.attributes.is_empty() {
+        if tag.is_bare() {
             return Ok(());
         }
         if let Some((name, value)) = only_attribute(tag.attributes) {
@@ -179,6 +199,12 @@ impl<'a> Tokens<'a> {
         }
         Ok(())
     }
+}
+
+/// The end of the name that starts at `from`, or the quote after an attribute's `=`.
+#[inline(always)]
+fn word_end(bytes: &[u8], from: usize) -> Option<usize> {
+    Some(from + find_any(&bytes[from..], *b"> /\n\t\r\"'")?)
 }
 
 /// The name and value in ` name="value"`.

@@ -116,7 +116,7 @@ impl<'a> Parser<'a> {
     }
 
     /// The next start tag, or else the name of the next end tag.
-    #[inline]
+    #[inline(always)]
     fn next_tag(&mut self) -> Result<Result<Tag<'a>, &'a str>, Stop> {
         loop {
             match self.tokens.next(true)? {
@@ -271,7 +271,7 @@ impl<'a> Parser<'a> {
         Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn check_end(&self, start: &str, end: &'a str) -> Result<(), Stop> {
         if are_same(start.as_bytes(), end.as_bytes()) {
             Ok(())
@@ -281,7 +281,7 @@ impl<'a> Parser<'a> {
     }
 
     /// Adds a triple, on the line of `source`.
-    #[inline]
+    #[inline(always)]
     fn emit(&mut self, triple: [TermId; 3], source: &str) {
         self.batch.push(triple, self.tokens.span(source).start);
     }

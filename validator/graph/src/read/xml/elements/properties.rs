@@ -69,7 +69,7 @@ impl<'a> Parser<'a> {
     }
 
     /// Text, one node element, or a node that the attributes give.
-    #[inline]
+    #[inline(always)]
     fn plain_value(&mut self, property: &Property<'a, '_>) -> Result<TermId, Stop> {
         let Property { tag, attributes, outside } = *property;
         let (text, child) = if tag.is_empty { (Some(""), None) } else { self.text(tag)? };
@@ -118,8 +118,11 @@ impl<'a> Parser<'a> {
 
     /// Reads on to the end of the element of `tag`, or to its first child, which this returns. The
     /// text before that is returned too, or is in the second scratch string if it had to be copied.
-    #[inline]
+    #[inline(always)]
     fn text(&mut self, tag: Tag<'a>) -> Result<(Option<&'a str>, Option<Tag<'a>>), Stop> {
+        if let content @ Some(_) = self.tokens.plain_content(tag.name) {
+            return Ok((content, None));
+        }
         let mut whole = Some("");
         loop {
             let (raw, place) = match self.tokens.next(false)? {
