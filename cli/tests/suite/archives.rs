@@ -159,3 +159,24 @@ fn a_file_that_is_something_else_is_called_that() {
         }
     }
 }
+
+#[test]
+fn a_zip_that_would_hide_an_entry_is_an_error() {
+    let (bad, good) = (people(1), people(0));
+    let [first, second] = [("a.ttl", &bad), ("b.ttl", &good)].map(|own| zip(&[(own.0, own.1)]));
+    let mut twice = zip(&[("a.ttl", &bad), ("b.ttl", &good)]);
+    while let Some(at) = twice.windows(5).position(|own| own == b"b.ttl") {
+        twice[at] = b'a';
+    }
+    let folder = Folder::with(NAMED, "");
+    for (bytes, cause) in [
+        (twice, "two entries called a.ttl"),
+        ([&*first, &second].concat(), "of the archive"),
+        ([&second, &first[..60]].concat(), "more after the end"),
+    ] {
+        folder.write("d.zip", bytes).run("validate d.zip -s shapes.ttl").fails_with(cause);
+        folder.script("cat d.zip | shapefrag validate - -s shapes.ttl").fails_with(cause);
+    }
+    let padded = [first, vec![0; 600]].concat();
+    folder.write("d.zip", padded).run("validate d.zip -s shapes.ttl").has_results(1);
+}

@@ -201,3 +201,43 @@ fn plain_literals_get_the_datatype_on_which_the_shapes_agree() {
         .run("validate - --type-literals < both.ttl")
         .has_results(5);
 }
+
+#[test]
+fn a_prefix_that_names_two_graphs_is_an_error() {
+    let folder = Folder::with(NAMED, "");
+    folder
+        .turtle("d/1.trig", "PREFIX x: <urn:1:> x:g { :a :name 'A' }")
+        .turtle("d/2.trig", "PREFIX x: <urn:2:> x:g { :b a :Person } x:h { :c a :Person }");
+    let validate = |options: &str| folder.run(&format!("validate d -s shapes.ttl {options}"));
+    validate("--graph x:g").fails_with("<urn:1:g> by one file's prefixes and <urn:2:g> by");
+    validate("--graph x:g --prefix x=urn:2:").has_results(1).prints(":b");
+    validate("--graph x:h").has_results(1).prints(":c");
+    validate("--graph x:i").says("hold no triples: the data has no graph x:i");
+}
+
+#[test]
+fn the_default_graph_can_hold_the_shapes() {
+    let folder = Folder::with(NAMED, &format!("{NAMED} :a a :Person . :g {{ :b a :Person }}"));
+    folder.run("validate data.ttl --shapes-graph @default").has_results(1).prints(":b");
+    folder.validate("--shapes-graph @default").has_results(2);
+}
+
+#[test]
+fn a_linked_shapes_graph_that_was_not_read_gives_a_warning() {
+    let own = ":Z sh:targetNode :a ; sh:nodeKind sh:IRI . :a a :Person";
+    let folder = Folder::with(NAMED, &format!("{own} ; sh:shapesGraph <shapes.ttl> ."));
+    folder.run("validate data.ttl").has_results(0).says("which is no graph of the input");
+    folder.run("validate data.ttl shapes.ttl").has_results(1).has_no_warning();
+    folder.turtle("merged.ttl", &format!("{own} ; sh:shapesGraph :o . :o a owl:Ontology ."));
+    folder.run("validate merged.ttl").has_results(0).has_no_warning();
+}
+
+#[test]
+fn an_import_may_be_a_named_graph_of_the_data() {
+    let data = ":g { :g owl:imports :o . :a a :Pupil } :o { :Pupil rdfs:subClassOf :Person }";
+    let folder = Folder::with(NAMED, data);
+    for options in ["", "--each-graph"] {
+        folder.validate(&format!("--data-imports {options}")).has_results(1).has_no_warning();
+    }
+    folder.validate("--data-imports --graph :g").has_results(0).says("1 unresolved import");
+}

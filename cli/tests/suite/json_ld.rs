@@ -42,6 +42,8 @@ fn a_type_that_is_not_mapped_gives_a_warning() {
     read(r#"{"@id": "urn:a", "@type": "Person"}"#)
         .says(r#"took 1 JSON-LD type that the context does not map"#)
         .prints("/Person>");
+    read(r#"{"@id": "urn:a", "urn:p": {"@value": "1", "@type": "integer"}}"#)
+        .says(r#""integer" (1 time)"#);
 }
 
 #[test]

@@ -100,3 +100,31 @@ fn results_have_their_lines_also_deep_in_one_large_element() {
         .prints("d.rdf:20003: _:anon")
         .prints("Catalog");
 }
+
+#[test]
+fn slips_in_the_names_of_rdf_do_not_pass_in_silence() {
+    with_nodes("<x:T rdf:About='urn:a'><x:p rdf:Resource='urn:b'/></x:T>")
+        .triples("d.rdf")
+        .says("d.rdf:2:6: read rdf:About, rdf:Resource as a class or property");
+    let folder = Folder::with("", "");
+    for slip in [ROOT.replace("http://www", "https://www"), ROOT.replace("ns#", "ns")] {
+        folder
+            .write("d.rdf", slip + "</rdf:RDF>")
+            .triples("d.rdf")
+            .fails_with("the namespace of RDF is");
+    }
+}
+
+#[test]
+fn a_file_that_ends_before_its_root_is_an_error() {
+    for text in ["<?xml version='1.0'?>", "<?xml version='1.0'?>\n<!-- A licence -->\n"] {
+        Folder::with("", "").write("d.rdf", text).triples("d.rdf").fails_with("before its root");
+    }
+}
+
+#[test]
+fn an_end_tag_must_have_the_whole_name() {
+    properties("<x:p>a</x:p\n><x:pq>b</x:pq>")
+        .has_triples(&[r#"<urn:a> <urn:p> "a""#, r#"<urn:a> <urn:pq> "b""#]);
+    properties("<x:p>a</x:pq>").fails_with("expected </x:p>");
+}

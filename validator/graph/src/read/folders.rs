@@ -44,8 +44,9 @@ pub fn holds_no_rdf(what: &str) -> Error {
 
 pub fn skipping(folder: &Source, count: usize, first: &Path) -> Warning {
     let message = format!(
-        "skipped {} with no RDF in it, such as {}",
+        "skipped {} with no RDF in {}, such as {}",
         counted(count, "file"),
+        if count == 1 { "it" } else { "them" },
         first.display()
     );
     Warning::new(message).at(Location::in_file(&folder.name))

@@ -45,7 +45,7 @@ pub struct Loader {
     pub(super) chunk_bytes: usize,
     pub(super) uses_fast_path: bool,
     pub(super) size_limit: usize,
-    prefixes: Prefixes,
+    pub(super) prefixes: Prefixes,
 }
 
 impl Default for Loader {
@@ -227,6 +227,10 @@ impl Loader {
         if let Some(importer) = &mut importer {
             let advice = "what they say is not in the data; pass the files with -e";
             importer.complete(&mut intake, &mut builder)?;
+            // A part that is a file does not get the graphs of other files.
+            if self.partition != Some(Partition::Files) {
+                importer.accept_named_graphs(&builder);
+            }
             builder.warnings.extend(importer.warning(advice));
             // Each part gets only what it imports itself.
             is_shared.resize(builder.documents.len(), self.partition.is_none());
@@ -238,7 +242,10 @@ impl Loader {
     }
 
     pub(super) fn needs_graphs(&self) -> bool {
-        self.keeps_graphs || !self.graphs.is_empty() || self.partition == Some(Partition::Graphs)
+        self.keeps_graphs
+            || self.follows_imports
+            || !self.graphs.is_empty()
+            || self.partition == Some(Partition::Graphs)
     }
 
     pub(super) fn has_size_limit(&self) -> bool {

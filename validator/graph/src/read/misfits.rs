@@ -1,6 +1,6 @@
 //! Files that people take for RDF, and that are something else.
 
-use crate::vocab::owl;
+use crate::vocab::{RDF, owl};
 
 pub const HTML: &str = "this is an HTML page, not RDF; perhaps a download gave an error page, or \
     the page about the file";
@@ -47,6 +47,10 @@ pub fn by_root(namespace: &str, name: &str, is_owl_xml: bool) -> Option<String> 
         }
         ("http://www.w3.org/2005/sparql-results#", _) => {
             "these are the results of a SPARQL SELECT or ASK query, not RDF".to_owned()
+        }
+        // By the grammar this is a node, and all below it is read one level off.
+        (_, "RDF") if namespace != RDF && namespace.contains("rdf-syntax") => {
+            format!("the namespace of RDF is <{RDF}>, and not <{namespace}>")
         }
         ("", _) => format!("this is XML, but not RDF/XML: its root <{name}> has no namespace"),
         _ => return None,

@@ -7,7 +7,7 @@ use super::imports::Importer;
 use crate::store::builder::Builder;
 use crate::store::documents::Origin;
 use crate::store::inference::Rdfs;
-use crate::store::parts::{DEFAULT_GRAPH, Partition, Parts, Piece, background};
+use crate::store::parts::{Partition, Parts, Piece, background};
 use crate::store::spans::Spans;
 use crate::terms::kind::{Kind, KindId};
 use crate::terms::{TermId, Terms};
@@ -28,11 +28,10 @@ pub fn pick(loader: &Loader, builder: &mut Builder, documents: usize) -> Result<
         (&builder.named_graphs, builder.prefixes.clone().and(&loader.fallback_prefixes));
     let (mut verdicts, mut missing) = (HashMap::default(), Vec::new());
     for (name, is_picked) in &loader.graphs {
-        match if name == DEFAULT_GRAPH {
-            Some(None)
-        } else {
-            named.find(name, &prefixes)?.map(Some)
-        } {
+        // A prefix that the user declares overrules those of the files.
+        let is_declared =
+            name.split_once(':').is_some_and(|own| loader.prefixes.namespace(own.0).is_some());
+        match named.find(name, if is_declared { &[] } else { documents }, &prefixes)? {
             Some(graph) => *verdicts.entry(graph).or_default() |= is_picked,
             None => missing.extend(is_picked.then_some(&**name)),
         }
@@ -44,13 +43,11 @@ pub fn pick(loader: &Loader, builder: &mut Builder, documents: usize) -> Result<
         documents.iter().filter(|own| own.origin == Origin::Terms).map(|own| own.triples.clone());
     let plain = plain.filter(|span| named.stretches(span.clone()).all(|own| own.1.is_none()));
     let picked = picked.union(&plain.collect());
-    if picked.is_empty() {
-        builder.warnings.push(Warning::new("the chosen graphs hold no triples"));
-    } else if !missing.is_empty() {
-        builder
-            .warnings
-            .push(Warning::new(format!("the data has no graph {}", missing.join(" or "))));
-    }
+    let empty = picked.is_empty().then(|| "the chosen graphs hold no triples".to_owned());
+    let missing =
+        (!missing.is_empty()).then(|| format!("the data has no graph {}", missing.join(" or ")));
+    let doubts: Vec<_> = empty.into_iter().chain(missing).collect();
+    builder.warnings.extend((!doubts.is_empty()).then(|| Warning::new(doubts.join(": "))));
     Ok(picked)
 }
 

@@ -48,6 +48,8 @@ pub enum Loss {
     UnmappedType,
     Value,
     TripleTerm,
+    /// Such as `rdf:About`. It is kept too, and is counted once for each chunk.
+    MiscasedName,
 }
 
 /// For each kind of loss: where it was first, and how often each text was lost.
@@ -85,6 +87,14 @@ impl Dropped {
                 ),
                 Loss::Value => {
                     format!("dropped {} that no triple can hold", counted(total, "JSON-LD value"))
+                }
+                Loss::MiscasedName => {
+                    let names: Vec<_> = counts.into_keys().take(SHOWN).collect();
+                    let message = format!(
+                        "read {} as a class or property, since RDF/XML writes its own names with other capitals",
+                        names.join(", ")
+                    );
+                    return Warning::new(message).at(location);
                 }
                 Loss::TripleTerm => format!(
                     "dropped {} outside any rdf:version=\"1.2\"",

@@ -2,6 +2,8 @@
 //! built when a query asks.
 
 use super::builder::Builder;
+use super::documents::Document;
+use super::parts::DEFAULT_GRAPH;
 use super::spans::Spans;
 use super::{Graph, Store, TripleId};
 use crate::collections::sort_by_key;
@@ -151,8 +153,35 @@ impl NamedGraphs {
         }
     }
 
-    /// The number of the graph that a user calls `name`, if there is one.
-    pub fn find(&self, name: &str, prefixes: &Prefixes) -> Result<Option<u32>> {
+    /// The graph that a user calls `name`, if there is one: its number, or `None` for the default
+    /// graph. A prefix is looked for in each of the `documents`, and then among `prefixes`.
+    pub fn find(
+        &self,
+        name: &str,
+        documents: &[Document],
+        prefixes: &Prefixes,
+    ) -> Result<Option<Option<u32>>> {
+        if name == DEFAULT_GRAPH {
+            return Ok(Some(None));
+        }
+        let mut found =
+            documents.iter().filter_map(|own| self.find_named(name, &own.prefixes).ok()?);
+        let Some(first) = found.next() else {
+            return Ok(self.find_named(name, prefixes)?.map(Some));
+        };
+        match found.find(|&other| other != first) {
+            None => Ok(Some(Some(first))),
+            Some(other) => {
+                let [first, other] = [first, other].map(|graph| self.names.text(TermId(graph)));
+                let message = format!(
+                    "the graph {name} is <{first}> by one file's prefixes and <{other}> by another's; write its IRI in full"
+                );
+                Err(Error::new(ErrorKind::Syntax, message))
+            }
+        }
+    }
+
+    fn find_named(&self, name: &str, prefixes: &Prefixes) -> Result<Option<u32>> {
         let find = |iri: &str| self.names.find_text(KindId::IRI, iri).map(|name| name.0);
         let bracketed = name.strip_prefix('<').and_then(|rest| rest.strip_suffix('>'));
         if let Some(graph) = find(bracketed.unwrap_or(name)) {
@@ -240,11 +269,11 @@ impl Store {
         is_picked
     }
 
-    /// The triples of the graphs with these numbers, picked or not.
-    pub fn spans_of_graphs(&self, graphs: &[u32]) -> Spans {
+    /// The triples of these graphs, picked or not.
+    pub fn spans_of_graphs(&self, graphs: &[Option<u32>]) -> Spans {
         let graphs: foldhash::HashSet<_> = graphs.iter().collect();
         let all = 0..self.documents.triples_as_read().len();
-        self.named_graphs.spans(all, |graph| graph.is_some_and(|graph| graphs.contains(&graph)))
+        self.named_graphs.spans(all, |graph| graphs.contains(&graph))
     }
 
     /// A graph of the same documents that has other triples of them.

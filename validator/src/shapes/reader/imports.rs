@@ -4,8 +4,9 @@ use crate::shapes::Compiler;
 use crate::vocab::sh;
 use crate::{Error, ErrorKind, Graph, Result, Warning};
 use shapefrag_graph::read::imports::with_imports;
+use shapefrag_graph::store::documents::Document;
 use shapefrag_graph::store::{HasStore, Store};
-use shapefrag_graph::terms::Terms;
+use shapefrag_graph::terms::{TermId, Terms};
 use std::collections::BTreeSet;
 
 /// The shapes graph in `graph`, and the warnings of loading its imports.
@@ -19,23 +20,30 @@ pub fn shapes_graph(graph: &Graph, options: &Compiler) -> Result<(Graph, Vec<War
     Ok((graph, missing.into_iter().chain(warnings).collect()))
 }
 
-/// The numbers of the graphs that `sh:shapesGraph` names in a dataset, and a warning if one is not there.
-fn linked_graphs(store: &Store) -> (Vec<u32>, Option<Warning>) {
-    let Some(link) = store.terms.find(sh::SHAPES_GRAPH).filter(|_| !store.named_graphs.is_empty())
+/// The graphs that `sh:shapesGraph` names in a dataset, and a warning if one is not in the input.
+fn linked_graphs(store: &Store) -> (Vec<Option<u32>>, Option<Warning>) {
+    let (named, documents) = (&store.named_graphs, &store.documents);
+    let Some(link) = store.terms.find(sh::SHAPES_GRAPH).filter(|_| named.check_kept().is_ok())
     else {
         return Default::default();
     };
-    let links = store.documents.triples_as_read().iter().filter(|triple| triple[1] == link);
-    let names: BTreeSet<_> = links.map(|triple| triple[2]).collect();
-    let graph = |&name: &_| store.named_graphs.named_by(&store.terms, name);
-    let missing = names.iter().find(|name| graph(name).is_none()).map(|&name| {
+    let triples = store.all().chain(documents.triples_as_read().iter().copied());
+    let names: BTreeSet<_> = triples.filter(|own| own[1] == link).map(|own| own[2]).collect();
+    let graph = |&name: &_| named.named_by(&store.terms, name);
+    // It may also be one of the files, or an ontology that was merged into one.
+    let is_read = |name: TermId| {
+        let is_its_url = |own: &Document| own.url.as_deref() == Some(store.terms.text(name));
+        documents.list.iter().any(is_its_url)
+            || named.is_empty() && !store.outgoing(name).edges.is_empty()
+    };
+    let missing = names.iter().find(|name| graph(name).is_none() && !is_read(**name)).map(|&name| {
         let name = store.prefixes.show(&store.terms.term(name));
         Warning::new(format!("sh:shapesGraph names {name}, which is no graph of the input; any shapes there are not checked"))
     });
-    (names.iter().filter_map(graph).collect(), missing)
+    (names.iter().filter_map(graph).map(Some).collect(), missing)
 }
 
-fn pick(graph: &Graph, linked: &[u32], options: &Compiler) -> Result<Graph> {
+fn pick(graph: &Graph, linked: &[Option<u32>], options: &Compiler) -> Result<Graph> {
     let store = graph.store();
     let (named, documents) = (&store.named_graphs, &store.documents);
     let spans = if !options.graphs.is_empty() {
@@ -47,9 +55,13 @@ fn pick(graph: &Graph, linked: &[u32], options: &Compiler) -> Result<Graph> {
                     format!("there is no graph {name} to take the shapes from"),
                 )
             };
-            named.find(name, &store.prefixes)?.ok_or_else(missing)
+            named.find(name, &documents.list, &store.prefixes)?.ok_or_else(missing)
         };
-        store.spans_of_graphs(&options.graphs.iter().map(number).collect::<Result<Vec<_>>>()?)
+        let graphs = options.graphs.iter().map(number).collect::<Result<Vec<_>>>()?;
+        if named.is_empty() && documents.is_all_picked() {
+            return Ok(graph.clone());
+        }
+        store.spans_of_graphs(&graphs)
     } else if !linked.is_empty() && !documents.is_all_picked() {
         documents.picked().union(&store.spans_of_graphs(linked))
     } else {

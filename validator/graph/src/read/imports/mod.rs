@@ -14,6 +14,7 @@ use crate::store::builder::Builder;
 use crate::store::documents::{Document, Origin};
 use crate::store::{Graph, HasStore};
 use crate::terms::Terms;
+use crate::terms::kind::KindId;
 use crate::vocab::{self, owl};
 use crate::wording::counted;
 use crate::{Error, ErrorKind, Monitor, Result, Syntax, Warning};
@@ -246,6 +247,17 @@ impl Importer {
             .filter(|_| is_web(iri))
             .find_map(|own| Some(self.presence(&own)?.1))
             .filter(|&index| index != importer)
+    }
+
+    /// Counts an import as found if a graph that was picked has its name.
+    pub fn accept_named_graphs(&mut self, builder: &Builder) {
+        let (named, picked) =
+            (&builder.named_graphs, builder.left_out.complement(builder.triples.len()));
+        let graphs: HashSet<_> =
+            picked.iter().flat_map(|span| named.stretches(span)).filter_map(|own| own.1).collect();
+        let graph =
+            |iri: &str| named.named_by(&builder.terms, builder.terms.find_text(KindId::IRI, iri)?);
+        self.unresolved.retain(|own| !graph(&own.0).is_some_and(|own| graphs.contains(&own)));
     }
 
     /// That some imports were not found.

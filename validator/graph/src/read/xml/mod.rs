@@ -84,6 +84,10 @@ impl Grammar for RdfXml<'_> {
                         }
                     });
                 }
+                None if !parser.state.has_root && (chunk.start.offset > 0 || length > 0) => {
+                    let message = "the file ends before its root element";
+                    return Err(error(Fault::syntax(at..at, message)));
+                }
                 None => {}
             }
         }

@@ -8,6 +8,7 @@ use crate::chars::{has_scheme, is_xml_name};
 use crate::limits::TERM_BYTES;
 use crate::read::fault::{Fault, Stop};
 use crate::read::iri;
+use crate::read::remarks::Loss;
 use crate::read::scanner::direction_named;
 use crate::terms::TermId;
 use crate::terms::kind::KindId;
@@ -16,6 +17,9 @@ use std::borrow::Cow;
 
 pub const XML: &str = "http://www.w3.org/XML/1998/namespace";
 const ITS: &str = "http://www.w3.org/2005/11/its";
+/// The names that people write with other capitals, which makes them classes or properties.
+const SYNTAX_NAMES: [&str; 8] =
+    ["RDF", "Description", "about", "ID", "nodeID", "resource", "datatype", "parseType"];
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Name {
@@ -242,6 +246,10 @@ impl<'a> Parser<'a> {
                     .fault(written, format!("{written} has no namespace that is an IRI")));
             }
             _ => {
+                let is_miscased = |name: &&str| name.eq_ignore_ascii_case(local);
+                if namespace == RDF && SYNTAX_NAMES.iter().any(is_miscased) {
+                    self.remark(Loss::MiscasedName, written);
+                }
                 self.scratch[0].clear();
                 self.scratch[0].extend([namespace, local]);
                 check_size(&self.scratch[0], self.tokens.span(written).start)?;

@@ -222,7 +222,7 @@ impl Expander<'_> {
     fn datatype(&mut self, context: &Context, key: &Key, json: Json<'_>) -> Result<KindId> {
         let iri = match key.meaning {
             Meaning::Iri(iri) => iri,
-            Meaning::Relative => self.relative(context, &key.text, json)?,
+            Meaning::Relative => self.word(context, &key.text, json)?,
             _ => TermId::ABSENT,
         };
         if iri == TermId::ABSENT {

@@ -14,6 +14,7 @@ use crate::read::chunks::Chunk;
 use crate::read::fault::{Fault, Stop};
 use crate::read::intake::Reading;
 use crate::read::misfits;
+use crate::read::remarks::Loss;
 use crate::terms::TermId;
 use foldhash::HashMap;
 use oxrdf::vocab::rdf;
@@ -278,6 +279,14 @@ impl<'a> Parser<'a> {
         } else {
             Err(self.tokens.fault(end, format!("expected </{start}>, found </{end}>")))
         }
+    }
+
+    /// Notes something to warn of at `name`.
+    #[cold]
+    pub(super) fn remark(&mut self, loss: Loss, name: &str) {
+        let (chunk, span) = (self.chunk, self.tokens.span(name));
+        let location = || chunk.start.locate(self.reading.name, chunk.bytes, span);
+        self.batch.remarks.dropped.add(loss, name, location);
     }
 
     /// Adds a triple, on the line of `source`.

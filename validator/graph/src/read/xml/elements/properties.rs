@@ -175,9 +175,7 @@ impl<'a> Parser<'a> {
                 let text = self.canonical_content(tag)?;
                 self.leave(outside);
                 if other == "Triple" {
-                    let (chunk, span) = (self.chunk, self.tokens.span(tag.name));
-                    let location = || chunk.start.locate(self.reading.name, chunk.bytes, span);
-                    self.batch.remarks.dropped.add(Loss::TripleTerm, tag.name, location);
+                    self.remark(Loss::TripleTerm, tag.name);
                     return Ok(None);
                 }
                 let kind = self.batch.typed(rdf::XML_LITERAL.as_str()).expect("it needs no tag");

@@ -2,16 +2,19 @@
 //!
 //! A thread of its own unpacks the entries, a little ahead of the parsers.
 
+mod directory;
+
 use super::Source;
 use super::decode::{Opened, Stream, invalid, open};
 use super::folders::{holds_no_rdf, holds_rdf, is_hidden, skipping};
 use crate::limits::{ARCHIVE_DEPTH, ARCHIVE_ENTRIES, HELD_ZIP_BYTES, UNPACKED_BYTES};
 use crate::{Error, ErrorKind, Result, Warning};
 use std::fs::File;
-use std::io::{self, BufReader, Cursor, Read, Seek};
+use std::io::{self, BufRead, BufReader, Cursor, Read, Seek};
 use std::path::{Path, PathBuf};
 use std::sync::mpsc::{Receiver, SyncSender, sync_channel};
 use std::thread::JoinHandle;
+use zip::ZipArchive;
 
 /// An entry of up to this size is handed on whole, and a larger one in blocks of it.
 const BLOCK: usize = 1 << 20;
@@ -109,10 +112,7 @@ impl Unpacker {
             // The list of entries stands at the end.
             Archive::Zip(stream) => {
                 if let Some(path) = self.source.file().filter(|_| self.source.size().is_some())
-                    && let Ok(zip) = zip::ZipArchive::new(Box::new(BufReader::new(File::open(
-                        path,
-                    )?))
-                        as Box<dyn Seekable>)
+                    && let Ok(zip) = ZipArchive::new(BufReader::new(File::open(path)?))
                 {
                     return self.unzip(zip, outbox);
                 }
@@ -123,13 +123,9 @@ impl Unpacker {
                         "{HELD_ZIP_BYTES} bytes for a zip archive in a stream"
                     )));
                 }
-                let zip = zip::ZipArchive::new(Box::new(Cursor::new(bytes)) as Box<dyn Seekable>);
-                self.unzip(
-                    zip.map_err(|cause| {
-                        invalid(format!("the archive is cut short or damaged ({cause})"))
-                    })?,
-                    outbox,
-                )
+                let damaged =
+                    |cause| invalid(format!("the archive is cut short or damaged ({cause})"));
+                self.unzip(ZipArchive::new(Cursor::new(bytes)).map_err(damaged)?, outbox)
             }
         }
     }
@@ -137,9 +133,10 @@ impl Unpacker {
     /// In the order of the names, as for a folder.
     fn unzip(
         &mut self,
-        mut zip: zip::ZipArchive<Box<dyn Seekable>>,
+        zip: ZipArchive<impl BufRead + Seek>,
         outbox: &Outbox<'_>,
     ) -> io::Result<()> {
+        let mut zip = directory::checked(zip)?;
         let mut names = Vec::new();
         for index in 0..zip.len() {
             let entry = zip.by_index_raw(index)?;
@@ -239,9 +236,6 @@ impl Unpacker {
         }
     }
 }
-
-trait Seekable: Read + Seek {}
-impl<T: Read + Seek> Seekable for T {}
 
 fn excess(limit: std::fmt::Arguments<'_>) -> io::Error {
     io::Error::new(io::ErrorKind::QuotaExceeded, format!("it passes the limit of {limit}"))
