@@ -230,6 +230,8 @@ fn a_linked_shapes_graph_that_was_not_read_gives_a_warning() {
     folder.run("validate data.ttl shapes.ttl").has_results(1).has_no_warning();
     folder.turtle("merged.ttl", &format!("{own} ; sh:shapesGraph :o . :o a owl:Ontology ."));
     folder.run("validate merged.ttl").has_results(0).has_no_warning();
+    folder.turtle("named.trig", &format!(":g {{ {own} ; sh:shapesGraph <shapes.ttl> }}"));
+    folder.run("validate named.trig shapes.ttl --graph :g").says("which is no graph of the input");
 }
 
 #[test]

@@ -30,10 +30,10 @@ fn linked_graphs(store: &Store) -> (Vec<Option<u32>>, Option<Warning>) {
     let triples = store.all().chain(documents.triples_as_read().iter().copied());
     let names: BTreeSet<_> = triples.filter(|own| own[1] == link).map(|own| own[2]).collect();
     let graph = |&name: &_| named.named_by(&store.terms, name);
-    // It may also be one of the files, or an ontology that was merged into one.
+    // It may also be one of the files, unless graphs are picked, or an ontology merged into one.
     let is_read = |name: TermId| {
         let is_its_url = |own: &Document| own.url.as_deref() == Some(store.terms.text(name));
-        documents.list.iter().any(is_its_url)
+        documents.is_all_picked() && documents.list.iter().any(is_its_url)
             || named.is_empty() && !store.outgoing(name).edges.is_empty()
     };
     let missing = names.iter().find(|name| graph(name).is_none() && !is_read(**name)).map(|&name| {
