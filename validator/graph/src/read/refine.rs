@@ -59,7 +59,7 @@ pub fn refine(
     [data, shared]: [Spans; 2],
     importer: Option<&Importer>,
 ) -> Result<()> {
-    let all = builder.left_out.complement(builder.triples.len());
+    let all = builder.picked();
     type_literals(&loader.literal_types, builder, &all);
     let rdfs = loader.infers_rdfs.then(|| Rdfs::new(&mut builder.terms));
     let triples =
@@ -137,7 +137,7 @@ impl Imports<'_> {
 
     /// The named graph of that name, if graphs are the parts; or else the documents.
     fn triples_of(&self, import: TermId) -> Spans {
-        let Builder { terms, triples, documents, named_graphs, left_out, .. } = self.builder;
+        let Builder { terms, triples, documents, named_graphs, .. } = self.builder;
         let spans = match named_graphs
             .named_by(terms, import)
             .filter(|_| self.partition == Partition::Graphs)
@@ -150,7 +150,7 @@ impl Imports<'_> {
                 .map(|index| documents[index].triples.clone())
                 .collect(),
         };
-        let picked = left_out.complement(triples.len());
+        let picked = self.builder.picked();
         spans.iter().flat_map(|span| picked.within(span)).collect()
     }
 }

@@ -82,6 +82,11 @@ impl Builder {
         builder
     }
 
+    /// The triples that the graph will have.
+    pub(crate) fn picked(&self) -> Spans {
+        self.left_out.complement(self.triples.len())
+    }
+
     /// The triples of the documents that are `chosen`.
     pub(crate) fn spans_of(&self, chosen: &[bool]) -> Spans {
         self.documents
@@ -190,7 +195,7 @@ impl Builder {
     /// Sorts the triples into a graph.
     pub fn finish(mut self, monitor: &Monitor) -> Result<Graph> {
         self.resolve_graph_names();
-        let picked = self.left_out.complement(self.triples.len());
+        let picked = self.picked();
         let blocks = picked.iter().flat_map(|span| self.triples[span].chunks(BLOCK));
         let (starts, edges) = group(&BySubject(blocks.collect()), self.terms.count(), monitor)?;
         let is_order_needed = self.lines.is_some()

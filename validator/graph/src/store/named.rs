@@ -219,6 +219,11 @@ impl NamedGraphs {
         stretches.map(|((start, graph), end)| (start..end, graph)).filter(|own| !own.0.is_empty())
     }
 
+    /// The named graphs that have triples in `spans`, with repeats.
+    pub(crate) fn graphs_of(&self, spans: &Spans) -> impl Iterator<Item = u32> {
+        spans.iter().flat_map(|span| self.stretches(span)).filter_map(|(_, graph)| graph)
+    }
+
     /// The triples read within `bounds` whose graph is `wanted`.
     pub(crate) fn spans(
         &self,
@@ -263,9 +268,9 @@ impl Store {
     pub(super) fn picked_graphs(&self) -> Vec<bool> {
         let named = &self.named_graphs;
         let mut is_picked = vec![self.documents.is_all_picked(); named.names.count()];
-        for (_, graph) in self.documents.picked().iter().flat_map(|span| named.stretches(span)) {
-            graph.into_iter().for_each(|graph| is_picked[graph as usize] = true);
-        }
+        named
+            .graphs_of(&self.documents.picked())
+            .for_each(|graph| is_picked[graph as usize] = true);
         is_picked
     }
 

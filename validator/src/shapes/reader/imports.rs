@@ -27,8 +27,12 @@ fn linked_graphs(store: &Store) -> (Vec<Option<u32>>, Option<Warning>) {
     else {
         return Default::default();
     };
-    let triples = store.all().chain(documents.triples_as_read().iter().copied());
-    let names: BTreeSet<_> = triples.filter(|own| own[1] == link).map(|own| own[2]).collect();
+    let target = |[_, predicate, object]: [TermId; 3]| (predicate == link).then_some(object);
+    // The triples as read, where they are kept, include those of graphs that were not picked.
+    let names: BTreeSet<_> = match documents.triples_as_read() {
+        [] => store.all().filter_map(target).collect(),
+        read => read.iter().copied().filter_map(target).collect(),
+    };
     let graph = |&name: &_| named.named_by(&store.terms, name);
     // It may also be one of the files, unless graphs are picked, or an ontology merged into one.
     let is_read = |name: TermId| {

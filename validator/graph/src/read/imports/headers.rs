@@ -36,7 +36,7 @@ impl<'a> View<'a> {
     }
 
     pub fn of_builder(builder: &'a Builder) -> Self {
-        let picked = builder.left_out.complement(builder.triples.len());
+        let picked = builder.picked();
         Self {
             documents: &builder.documents,
             terms: &builder.terms,

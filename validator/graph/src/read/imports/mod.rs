@@ -251,10 +251,8 @@ impl Importer {
 
     /// Counts an import as found if a graph that was picked has its name.
     pub fn accept_named_graphs(&mut self, builder: &Builder) {
-        let (named, picked) =
-            (&builder.named_graphs, builder.left_out.complement(builder.triples.len()));
-        let graphs: HashSet<_> =
-            picked.iter().flat_map(|span| named.stretches(span)).filter_map(|own| own.1).collect();
+        let named = &builder.named_graphs;
+        let graphs: HashSet<_> = named.graphs_of(&builder.picked()).collect();
         let graph =
             |iri: &str| named.named_by(&builder.terms, builder.terms.find_text(KindId::IRI, iri)?);
         self.unresolved.retain(|own| !graph(&own.0).is_some_and(|own| graphs.contains(&own)));
