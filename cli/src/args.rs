@@ -1,6 +1,7 @@
 //! The command line.
 
 use crate::formats::Format;
+use crate::inference::InferenceArgs;
 use crate::iri::is_absolute;
 use clap::{ArgGroup, Args, Parser, Subcommand, ValueEnum};
 use shapefrag_fragments::{Partition, Prefixes, Syntax};
@@ -54,6 +55,13 @@ Examples:
   shapefrag explain data.ttl -s shapes.ttl --focus _:b1 --shape ex:Address -f json")]
     Explain(ExplainArgs),
 
+    /// Write the triples that rules, RDFS or OWL 2 RL add to the data
+    #[command(after_help = "\
+Examples:
+  shapefrag infer data.ttl -s shapes.ttl --rules
+  shapefrag infer data.ttl -e ontology.ttl -i owlrl --all -o closure.nt.gz")]
+    Infer(InferArgs),
+
     /// Print shapes as one SPARQL query
     #[command(after_help = "\
 Examples:
@@ -105,6 +113,7 @@ pub enum Color {
 
 #[derive(Args)]
 #[command(mut_arg("data", |data| data.required(false).required_unless_present("endpoint")))]
+#[command(group = ArgGroup::new("triples").args(["fragment", "why"]).multiple(true))]
 pub struct ValidateArgs {
     #[command(flatten)]
     pub data: DataArgs,
@@ -124,6 +133,9 @@ pub struct ValidateArgs {
     /// Also write the triples that show why targets fail
     #[arg(long, value_name = "FILE")]
     pub why: Option<PathBuf>,
+    /// In the fragment and the why-graph, put the stated triples that inferred ones follow from
+    #[arg(long, requires = "triples")]
+    pub asserted: bool,
     /// Show every result in a text report, not a few of each kind
     #[arg(long)]
     pub all: bool,
@@ -161,6 +173,22 @@ pub struct FragmentArgs {
     /// List the nodes that conform instead, one a line, or as JSON
     #[arg(long)]
     pub nodes: bool,
+    /// In the place of inferred triples, write the stated ones that they follow from
+    #[arg(long, conflicts_with = "nodes")]
+    pub asserted: bool,
+}
+
+#[derive(Args)]
+pub struct InferArgs {
+    #[command(flatten)]
+    pub data: DataArgs,
+    #[command(flatten)]
+    pub shapes: ShapesArgs,
+    #[command(flatten)]
+    pub output: OutputArgs,
+    /// Write the whole graph, not only the new triples
+    #[arg(long)]
+    pub all: bool,
 }
 
 #[derive(Args)]
@@ -241,7 +269,7 @@ pub enum Query {
 pub struct StoreArgs {
     /// A SPARQL endpoint, in place of DATA. SHAPEFRAG_TOKEN, or SHAPEFRAG_USER and
     /// SHAPEFRAG_PASSWORD, authenticate
-    #[arg(long, value_name = "URL", conflicts_with_all = ["data", "input_format", "lenient", "ontologies", "inference", "data_imports", "data_targets", "type_literals", "each_file", "each_graph"])]
+    #[arg(long, value_name = "URL", conflicts_with_all = ["data", "input_format", "lenient", "ontologies", "entailment", "rules", "max_rounds", "max_inferred", "data_imports", "data_targets", "type_literals", "each_file", "each_graph"])]
     pub endpoint: Option<String>,
     /// The time that one request may take [default: 600]
     #[arg(long, value_name = "SECONDS", value_parser = seconds, requires = "endpoint", conflicts_with = "data")]
@@ -295,12 +323,11 @@ pub struct DataArgs {
     /// Give a plain literal the datatype that the shapes require of its predicate
     #[arg(long)]
     pub type_literals: bool,
-    /// Add the triples that subclasses, subproperties, domains and ranges entail
-    #[arg(short, long)]
-    pub inference: Option<Inference>,
     /// Skip bad lines of N-Triples and N-Quads, and count them; take any rdf:ID in RDF/XML
     #[arg(long)]
     pub lenient: bool,
+    #[command(flatten)]
+    pub inference: InferenceArgs,
 }
 
 #[derive(Args)]
@@ -320,12 +347,6 @@ impl EachArgs {
     }
 }
 
-#[derive(Clone, Copy, PartialEq, ValueEnum)]
-pub enum Inference {
-    None,
-    Rdfs,
-}
-
 #[derive(Args)]
 #[command(next_help_heading = "Shapes")]
 pub struct ShapesArgs {
@@ -338,7 +359,7 @@ pub struct ShapesArgs {
     /// Keep all values of every property shape in a fragment, also those that are only counted
     #[arg(long)]
     pub all_values: bool,
-    /// Leave out invalid patterns and queries, with a warning
+    /// Leave out invalid patterns, queries and rules, with a warning
     #[arg(long)]
     pub skip_invalid: bool,
     /// Resolve relative IRIs against this [default: each file's own URL]

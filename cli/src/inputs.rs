@@ -1,12 +1,16 @@
 //! From arguments to a graph, shapes and a validator.
 
-use crate::args::{DataArgs, Inference, ShapesArgs};
+use crate::args::{DataArgs, ShapesArgs};
+use crate::inference::{Regime, infer};
 use crate::terminal::Terminal;
 use anyhow::{Context, Result, bail};
 use oxrdf::{NamedNode, Term};
 use shapefrag_fragments::Prefixes;
+use shapefrag_fragments::vocab::sh;
 use shapefrag_fragments::wording::counted;
-use shapefrag_fragments::{Compiler, Graph, Loader, Partition, Resolver, Shapes, Source};
+use shapefrag_fragments::{
+    Compiler, Graph, Loader, Partition, Passes, Resolver, Shapes, Source, TermPattern,
+};
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
@@ -48,6 +52,16 @@ pub struct Needs<'a> {
     pub partition: Option<Partition>,
     /// Those of `--prefix`.
     pub prefixes: &'a [(String, String)],
+    /// Whether it asks how inferred triples were made.
+    pub derivations: bool,
+    /// Whether it uses shapes other than for what they infer.
+    pub shapes: bool,
+}
+
+impl<'a> Needs<'a> {
+    pub fn new(keep: Keep, prefixes: &'a [(String, String)]) -> Self {
+        Self { keep, partition: None, prefixes, derivations: false, shapes: true }
+    }
 }
 
 impl Inputs {
@@ -60,7 +74,7 @@ impl Inputs {
         let is_changed = !(data.graphs.is_empty()
             && data.ontologies.is_empty()
             && options.shapes_graphs.is_empty())
-            || data.inference == Some(Inference::Rdfs)
+            || data.inference.entailment == Some(Regime::Rdfs)
             || data.data_imports
             || data.type_literals;
         let is_one_graph = options.shapes.is_empty() || options.shapes == data.data && !is_changed;
@@ -80,18 +94,34 @@ impl Inputs {
                 |source| data.input_format.into_iter().fold(source, Source::with_syntax);
             terminal.phase("load", || loader.load(sources(&data.data, &stdin).map(with_syntax)))
         };
+        let (passes, reasoner) = (data.inference.passes(), data.inference.reasoner());
+        let reasoner = reasoner.with_derivations(needs.derivations).with_monitor(&terminal.monitor);
+        let inferred = |graph, shapes: Shapes| {
+            Ok(Self {
+                graph: infer(&reasoner.clone().with_shapes(&shapes), graph, terminal)?,
+                shapes,
+            })
+        };
         // Shapes come first, so that a slip in them shows before a long load.
         let shapes = if is_one_graph {
-            let graph = load(loader.clone().with_locations(true))?;
+            let needs_shapes = needs.shapes || passes.is_some() || data.type_literals;
+            let mut graph = load(loader.clone().with_locations(needs_shapes))?;
             terminal.warn(graph.warnings())?;
-            let shapes =
-                terminal.timed("shapes", || compile(&graph, options, &resolver, terminal))?;
+            // Shapes that stand in the data may use subproperties of SHACL's own.
+            if data.inference.entailment == Some(Regime::Rdfs) && needs.shapes {
+                graph = infer(&reasoner, graph, terminal)?;
+            }
+            let shapes = match needs_shapes || declares_entailment(&graph) {
+                true => terminal
+                    .timed("shapes", || compile(&graph, options, passes, &resolver, terminal))?,
+                false => Shapes::from_graph(&Graph::default())?,
+            };
             if !data.type_literals {
-                return Ok(Self { graph, shapes });
+                return inferred(graph, shapes);
             }
             shapes
         } else {
-            load_shapes_from(options, &stdin, &resolver, terminal)?
+            load_shapes_from(options, passes, &stdin, &resolver, terminal)?
         };
         if data.type_literals {
             loader = loader.with_literal_types(shapes.literal_types());
@@ -106,8 +136,13 @@ impl Inputs {
         if data.type_literals {
             terminal.summary(&format!("Typed {}", counted(graph.typed_literal_count(), "literal")));
         }
-        Ok(Self { graph, shapes })
+        inferred(graph, shapes)
     }
+}
+
+fn declares_entailment(graph: &Graph) -> bool {
+    let pattern = [TermPattern::Any, TermPattern::Term(sh::ENTAILMENT.into()), TermPattern::Any];
+    graph.matches(&pattern, 0..0).0 > 0
 }
 
 fn data_loader(data: &DataArgs, loader: Loader, needs: Needs<'_>, stdin: &Source) -> Loader {
@@ -115,8 +150,7 @@ fn data_loader(data: &DataArgs, loader: Loader, needs: Needs<'_>, stdin: &Source
         .with_lenient_lines(data.lenient)
         .with_imports(data.data_imports)
         .with_data_targets(data.data_targets)
-        .with_partition(needs.partition)
-        .with_rdfs_inference(data.inference == Some(Inference::Rdfs));
+        .with_partition(needs.partition);
     let loader = sources(&data.ontologies, stdin).fold(loader, Loader::with_ontology);
     let loader = data.graphs.iter().fold(loader, Loader::with_graph_name);
     // Without a graph to name they stay out, as they would change how the data is shown.
@@ -133,11 +167,12 @@ pub fn iri(text: &str, prefixes: &Prefixes) -> Result<NamedNode> {
 
 /// The shapes of `-s`, for a job without data in memory. There may be none.
 pub fn load_shapes(options: &ShapesArgs, terminal: &Terminal) -> Result<Shapes> {
-    load_shapes_from(options, &stdin(false)?, &resolver(options), terminal)
+    load_shapes_from(options, None, &stdin(false)?, &resolver(options), terminal)
 }
 
 fn load_shapes_from(
     options: &ShapesArgs,
+    passes: Option<Passes>,
     stdin: &Source,
     resolver: &Resolver,
     terminal: &Terminal,
@@ -147,18 +182,21 @@ fn load_shapes_from(
             .with_locations(true)
             .load(sources(&options.shapes, stdin))?;
         terminal.warn(graph.warnings())?;
-        compile(&graph, options, resolver, terminal)
+        compile(&graph, options, passes, resolver, terminal)
     })
 }
 
 fn compile(
     graph: &Graph,
     options: &ShapesArgs,
+    passes: Option<Passes>,
     resolver: &Resolver,
     terminal: &Terminal,
 ) -> Result<Shapes> {
-    let compiler =
-        Compiler::new().with_all_values(options.all_values).with_skip_invalid(options.skip_invalid);
+    let compiler = Compiler::new()
+        .with_all_values(options.all_values)
+        .with_skip_invalid(options.skip_invalid)
+        .with_rules(passes);
     let compiler = options.shapes_graphs.iter().fold(compiler, Compiler::with_graph_name);
     let shapes =
         compiler.with_resolver(resolver.clone()).with_monitor(&terminal.monitor).compile(graph)?;

@@ -4,6 +4,7 @@ mod args;
 mod commands;
 mod data;
 mod formats;
+mod inference;
 mod inputs;
 mod iri;
 mod output;
@@ -54,6 +55,7 @@ fn dispatch(cli: Cli, terminal: &Terminal) -> anyhow::Result<bool> {
         Command::Validate(args) => commands::validate::run(&args, terminal),
         Command::Fragment(args) => commands::fragment::run(&args, terminal).map(|()| true),
         Command::Explain(args) => commands::explain::run(&args, terminal),
+        Command::Infer(args) => commands::infer::run(&args, terminal).map(|()| true),
         Command::Sparql(args) => commands::sparql::run(&args, terminal).map(|()| true),
         Command::Serve(args) => commands::serve::run(&args, terminal).map(|()| true),
         Command::Completions { shell } => commands::completions(shell).map(|()| true),

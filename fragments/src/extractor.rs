@@ -1,17 +1,19 @@
 //! Running the validator with a sink that keeps the evidence.
 
+use crate::asserted::Tracer;
 use crate::explain::Explanation;
 use crate::fragment::{Fragment, TripleSet};
 use crate::neighborhood::Provenance;
 use crate::page;
-use crate::trail::{self, Trail};
 use oxrdf::Term;
 use shapefrag_graph::collections::bitset::BitSet;
-use shapefrag_graph::store::{HasStore, TripleId};
+use shapefrag_graph::store::derivations::Derivations;
+use shapefrag_graph::store::{HasStore, Store, TripleId};
 use shapefrag_graph::terms::Terms;
+use shapefrag_validator::engine::trail::{self, Trail};
 use shapefrag_validator::engine::{
     Collector, Evaluator, Goal, HasOptions, Judged, Ledger, Plan, Sides, Tally, Wanted,
-    nothing_checked, report_of_parts, report_of_plan,
+    nothing_checked, prepared, report_of_parts, report_of_plan, with_warnings,
 };
 use shapefrag_validator::{Error, ErrorKind, Graph, Report, Result, Shapes, Validator, Warning};
 
@@ -24,6 +26,7 @@ pub struct Extractor {
     pub(crate) has_why: bool,
     pub(crate) has_provenance: bool,
     pub(crate) has_fragment: bool,
+    is_asserted: bool,
 }
 
 /// All that one traversal gives.
@@ -42,7 +45,13 @@ pub struct Extraction {
 
 impl From<Validator> for Extractor {
     fn from(validator: Validator) -> Self {
-        Self { validator, has_why: false, has_provenance: false, has_fragment: true }
+        Self {
+            validator,
+            has_why: false,
+            has_provenance: false,
+            has_fragment: true,
+            is_asserted: false,
+        }
     }
 }
 
@@ -75,8 +84,20 @@ impl Extractor {
         Self { has_fragment, ..self }
     }
 
+    /// Puts in the place of each inferred triple the stated ones that it follows from. A graph that
+    /// was inferred beforehand needs its [derivations](crate::Reasoner::with_derivations) for this.
+    pub fn with_asserted(self, is_asserted: bool) -> Self {
+        Self { is_asserted, ..self }
+    }
+
     /// The report and the fragment, from one traversal.
     pub fn extract(&self, graph: &Graph) -> Result<Extraction> {
+        let (graph, warnings) = prepared(self.validator.options(), graph, self.is_asserted)?;
+        let extraction = self.extract_prepared(&graph)?;
+        Ok(Extraction { report: with_warnings(extraction.report, &warnings), ..extraction })
+    }
+
+    fn extract_prepared(&self, graph: &Graph) -> Result<Extraction> {
         let wanted = Wanted::new(|verdict| if verdict { self.has_fragment } else { self.has_why });
         if graph.store().parts.is_some() {
             return self.extract_parts(graph, Goal::Report, wanted);
@@ -90,6 +111,13 @@ impl Extractor {
 
     /// The fragment alone. A target that fails is left at its first fault.
     pub fn fragment(&self, graph: &Graph) -> Result<Fragment> {
+        let (graph, warnings) = prepared(self.validator.options(), graph, self.is_asserted)?;
+        let mut fragment = self.fragment_of_prepared(&graph)?;
+        fragment.warnings.splice(..0, warnings);
+        Ok(fragment)
+    }
+
+    fn fragment_of_prepared(&self, graph: &Graph) -> Result<Fragment> {
         if graph.store().parts.is_some() {
             let Extraction { report, mut fragment, .. } =
                 self.extract_parts(graph, Goal::Verdicts, Wanted::IF_TRUE)?;
@@ -107,13 +135,15 @@ impl Extractor {
     /// The tree is finite, also for recursive shapes: a pair of node and shape is opened once,
     /// and a [note](crate::Step::note) says where a large tree is cut.
     pub fn explain(&self, graph: &Graph) -> Result<Explanation> {
-        Explanation::of(&Plan::new(self.validator.options(), graph)?)
+        let (graph, warnings) = prepared(self.validator.options(), graph, true)?;
+        Explanation::of(&Plan::new(self.validator.options(), &graph)?, warnings)
     }
 
     /// The targets that satisfy at least one of their shapes: for requests, the nodes whose
     /// neighborhoods make up the fragment. They come in the order in which the data names them.
     pub fn conforming_nodes(&self, graph: &Graph) -> Result<Vec<Term>> {
-        let plan = Plan::new(self.validator.options(), graph)?;
+        let (graph, _) = prepared(self.validator.options(), graph, false)?;
+        let plan = Plan::new(self.validator.options(), &graph)?;
         let nodes = plan.conforming_nodes()?;
         Ok(nodes.into_iter().map(|node| plan.program.universe.term(node)).collect())
     }
@@ -127,11 +157,14 @@ impl Extractor {
             return Err(Error::new(ErrorKind::Unsupported, message));
         }
         let has_page = options.is_explained && goal == Goal::Report;
-        let (report, found) = report_of_parts(options, graph, |plan, part| {
+        let (report, found) = report_of_parts(options, graph, |plan, (part, piece)| {
             let (tally, (why, fragment)) = self.run(plan, goal, wanted)?;
             let nodes =
                 if has_page { page::explain_part(plan, &tally)? } else { Default::default() };
-            let triples = [&why, &fragment].map(|own| part.in_whole(own.triples.iter()));
+            let mut triples = [&why, &fragment].map(|own| part.in_whole(own.triples.iter()));
+            if let Some(tracer) = self.tracer(graph.store(), piece.derivations.as_ref())? {
+                triples = triples.map(|own| tracer.stated(own.into_iter()));
+            }
             Ok((tally, (triples, nodes)))
         })?;
         let (triples, nodes): (Vec<_>, Vec<_>) = found.into_iter().unzip();
@@ -153,6 +186,14 @@ impl Extractor {
         Ok(Extraction { report, fragment, why: self.has_why.then_some(why), html })
     }
 
+    fn tracer<'a>(
+        &self,
+        store: &'a Store,
+        derivations: Option<&'a Derivations>,
+    ) -> Result<Option<Tracer<'a>>> {
+        if self.is_asserted { Tracer::new(store, derivations) } else { Ok(None) }
+    }
+
     /// Gives the why-graph, then the fragment.
     fn run(
         &self,
@@ -161,6 +202,8 @@ impl Extractor {
         wanted: Wanted,
     ) -> Result<(Tally, (Fragment, Fragment))> {
         let program = &plan.program;
+        let recorded = program.store.inferred.as_ref().and_then(|own| own.derivations.as_ref());
+        let tracer = self.tracer(program.store, recorded)?;
         let ledgers = Sides::new(|verdict| {
             (wanted[verdict] && !self.has_provenance).then(|| Ledger::new(program))
         });
@@ -187,15 +230,19 @@ impl Extractor {
         let doubts =
             insufficiency(&plan.options.shapes, self.has_provenance && !exclusions.is_empty());
         let fragment = |mut shares: Vec<Share<'_>>| {
-            let found = shares.iter_mut().flat_map(|share| share.neighborhoods.drain(..)).collect();
+            let mut found: Vec<_> =
+                shares.iter_mut().flat_map(|share| share.neighborhoods.drain(..)).collect();
+            let mut triples =
+                TripleSet::union(shares.into_iter().map(|share| share.triples), program.monitor)?;
+            if let Some(tracer) = tracer {
+                found.iter_mut().for_each(|(_, own)| *own = tracer.stated(own.iter().copied()));
+                triples = TripleSet::Sparse(tracer.stated(triples.iter()));
+            }
             Ok::<_, Error>(Fragment {
                 graph: program.universe.graph.clone(),
                 prefixes: program.prefixes().clone(),
                 provenance: self.has_provenance.then(|| Provenance::new(program, found)),
-                triples: TripleSet::union(
-                    shares.into_iter().map(|share| share.triples),
-                    program.monitor,
-                )?,
+                triples,
                 warnings: doubts.clone(),
             })
         };

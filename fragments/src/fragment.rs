@@ -14,7 +14,7 @@ use std::fmt;
 use std::io::{self, Write};
 use std::ops::Range;
 
-/// Some triples of a graph: a shape fragment or a why-graph. It shares the graph's memory.
+/// Some triples of a graph: a shape fragment, a why-graph, or what was inferred. It shares the graph's memory.
 pub struct Fragment {
     pub(crate) graph: Graph,
     pub(crate) prefixes: Prefixes,
@@ -24,6 +24,18 @@ pub struct Fragment {
 }
 
 impl Fragment {
+    /// The triples that inference added to `graph`.
+    pub fn inferred(graph: &Graph) -> Self {
+        let triples = graph.store().inferred.as_ref().map(|own| own.triples.clone());
+        Self {
+            graph: graph.clone(),
+            prefixes: graph.prefixes().clone(),
+            triples: TripleSet::Dense(triples.unwrap_or_default()),
+            provenance: None,
+            warnings: Vec::new(),
+        }
+    }
+
     /// The number of triples.
     pub fn len(&self) -> usize {
         match &self.triples {

@@ -23,9 +23,9 @@
 //! ```
 
 // No module uses one of a later group.
+mod asserted;
 mod neighborhood;
 mod request;
-mod trail;
 
 mod explain;
 mod fragment;
@@ -39,7 +39,7 @@ mod sparql;
 mod endpoint;
 
 pub use endpoint::Endpoint;
-pub use explain::{Explanation, Step};
+pub use explain::{Derivation, Explanation, Step};
 pub use extractor::{Extraction, Extractor};
 pub use fragment::Fragment;
 pub use neighborhood::Neighborhood;
@@ -48,10 +48,10 @@ pub use sparql::QueryKind;
 
 #[doc(no_inline)]
 pub use shapefrag_validator::{
-    Compiler, Error, ErrorKind, Graph, Loader, Location, Monitor, Part, PartOutcome, Partition,
-    Prefixes, PropertyPath, Report, ReportFormat, Resolver, Result, Shapes, Source, Syntax,
-    TermPattern, TextStyle, ValidationResult, Validator, Warning, oxrdf, vocab, wording,
-    write_compressed, write_triples,
+    Compiler, Entailment, Error, ErrorKind, Graph, Loader, Location, Monitor, Part, PartOutcome,
+    Partition, Passes, Prefixes, PropertyPath, Reasoner, Report, ReportFormat, Resolver, Result,
+    Shapes, Source, Syntax, TermPattern, TextStyle, ValidationResult, Validator, Warning, oxrdf,
+    vocab, wording, write_compressed, write_triples,
 };
 
 #[cfg(doctest)]

@@ -7,11 +7,15 @@ pub use crate::evaluation::memory::{Choice, Strategy};
 pub use crate::evaluation::options::Options;
 pub use crate::evaluation::program::Program;
 pub use crate::evaluation::run::{Collector, Goal, Judged, Plan, Tally};
+pub use crate::evaluation::trail;
 pub use crate::evaluation::verdict::{Sides, Verdict, Verdicts, Wanted};
+pub use crate::inference::prepared;
 pub use crate::report::advice::nothing_checked;
 pub use crate::report::parts::of_parts as report_of_parts;
 pub use crate::report::table::{Row, Table};
-pub use crate::report::{of_findings as report_of_findings, of_plan as report_of_plan};
+pub use crate::report::{
+    of_findings as report_of_findings, of_plan as report_of_plan, with_warnings,
+};
 pub use crate::shapes::schema::{Extent, Target};
 pub use crate::shapes::{HasSchema, Schema, algebra};
 pub use crate::validator::HasOptions;

@@ -31,6 +31,7 @@ mod shapes;
 
 mod evaluation;
 
+mod inference;
 mod report;
 
 mod validator;
@@ -42,6 +43,7 @@ pub use oxrdf;
 
 #[doc(inline)]
 pub use {
+    inference::{Entailment, Reasoner},
     report::{PartOutcome, Report, ReportFormat, TextStyle, ValidationResult},
     shapefrag_graph::path::PropertyPath,
     shapefrag_graph::read::{Loader, Resolver, Source},
@@ -50,6 +52,6 @@ pub use {
     shapefrag_graph::terms::Prefixes,
     shapefrag_graph::write::{write_compressed, write_triples},
     shapefrag_graph::{Error, ErrorKind, Location, Monitor, Result, Syntax, Warning, wording},
-    shapes::{Compiler, Shapes},
+    shapes::{Compiler, Passes, Shapes},
     validator::Validator,
 };

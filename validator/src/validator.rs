@@ -2,6 +2,7 @@
 
 use crate::evaluation::options::Options;
 use crate::evaluation::run::Plan;
+use crate::inference;
 use crate::report::{self, Report};
 use crate::shapes::algebra::ShapeId;
 use crate::shapes::{HasSchema, Shapes};
@@ -78,15 +79,14 @@ impl Validator {
 
     /// The validation report for `graph`.
     pub fn validate(&self, graph: &Graph) -> Result<Report> {
-        if graph.store().parts.is_some() {
-            return Ok(report::parts::of_parts(&self.0, graph, |plan, _| {
-                Ok((plan.validate()?, ()))
-            })?
-            .0);
-        }
-        let plan = Plan::new(&self.0, graph)?;
-        let tally = plan.validate()?;
-        Ok(report::of_plan(&plan, tally))
+        let (graph, warnings) = &inference::prepared(&self.0, graph, false)?;
+        let report = if graph.store().parts.is_some() {
+            report::parts::of_parts(&self.0, graph, |plan, _| Ok((plan.validate()?, ())))?.0
+        } else {
+            let plan = Plan::new(&self.0, graph)?;
+            report::of_plan(&plan, plan.validate()?)
+        };
+        Ok(report::with_warnings(report, warnings))
     }
 
     /// Whether `graph` conforms. This stops at the first result that says no.
@@ -95,6 +95,7 @@ impl Validator {
         if graph.store().parts.is_some() {
             return Ok(Self(options).validate(graph)?.conforms());
         }
+        let (graph, _) = &inference::prepared(&options, graph, false)?;
         Ok(!Plan::new(&options, graph)?.validate()?.is_cut_short)
     }
 

@@ -24,6 +24,12 @@ pub mod sh {
         PROPERTY_VALIDATOR "propertyValidator"  SELECT "select"  SPARQL "sparql"
         VALIDATOR "validator"  SHAPES_GRAPH "shapesGraph"
 
+        ANNOTATION_PROPERTY "annotationProperty"  ANNOTATION_VALUE "annotationValue"
+        ANNOTATION_VAR_NAME "annotationVarName"  RESULT_ANNOTATION "resultAnnotation"
+        EXPRESSION "expression"  THIS "this"  VALUES "values"
+        CONDITION "condition"  CONSTRUCT "construct"  ENTAILMENT "entailment"  OBJECT "object"
+        PREDICATE "predicate"  RULE "rule"  RULES "Rules"  SUBJECT "subject"
+
         VALIDATION_REPORT "ValidationReport"  VALIDATION_RESULT "ValidationResult"
         CONFORMS "conforms"  DETAIL "detail"  FOCUS_NODE "focusNode"  RESULT "result"
         RESULT_MESSAGE "resultMessage"  RESULT_PATH "resultPath"  RESULT_SEVERITY "resultSeverity"

@@ -22,7 +22,7 @@ pub fn run(args: &ExplainArgs, terminal: &Terminal) -> Result<bool> {
     let inputs = Inputs::load(
         &args.data,
         &args.shapes,
-        Needs { keep: Keep::Nothing, partition: None, prefixes: &args.selection.prefixes },
+        Needs { derivations: true, ..Needs::new(Keep::Nothing, &args.selection.prefixes) },
         terminal,
     )?;
     let extractor = Extractor::from(selection::validator(

@@ -23,9 +23,9 @@ pub fn run(args: &FragmentArgs, terminal: &Terminal) -> Result<()> {
         "--endpoint needs shapes; pass -s, --request or --pattern"
     );
     let needs = Needs {
-        keep: Keep::Nothing,
         partition: args.each.partition(),
-        prefixes: &args.selection.prefixes,
+        derivations: args.asserted,
+        ..Needs::new(Keep::Nothing, &args.selection.prefixes)
     };
     let (data, shapes) = Data::open(&args.data, &args.store, &args.shapes, needs, terminal)?;
     let shapes = selection::requested(&shapes, &data.local(), &args.requests, &args.selection)?;
@@ -42,7 +42,8 @@ pub fn run(args: &FragmentArgs, terminal: &Terminal) -> Result<()> {
         output.write(|writer| write_nodes(writer, &nodes, as_json))?;
         counted(nodes.len(), "node")
     } else {
-        let extractor = extractor.with_provenance(syntax == Syntax::NQuads);
+        let extractor =
+            extractor.with_provenance(syntax == Syntax::NQuads).with_asserted(args.asserted);
         let fragment = terminal.phase("evaluate", || data.fragment(&extractor))?;
         terminal.warn(fragment.warnings())?;
         terminal.timed("write", || output.write(|writer| fragment.write(writer, syntax)))?;

@@ -2,6 +2,7 @@
 
 pub mod explain;
 pub mod fragment;
+pub mod infer;
 pub mod serve;
 pub mod sparql;
 pub mod validate;

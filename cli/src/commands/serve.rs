@@ -18,12 +18,7 @@ pub fn run(args: &ServeArgs, terminal: &Terminal) -> Result<()> {
     listener.set_nonblocking(true)?;
     let address = listener.local_addr()?;
     let keep = if args.allow_sparql { Keep::GraphNames } else { Keep::Nothing };
-    let inputs = Inputs::load(
-        &args.data,
-        &args.shapes,
-        Needs { keep, partition: None, prefixes: &[] },
-        terminal,
-    )?;
+    let inputs = Inputs::load(&args.data, &args.shapes, Needs::new(keep, &[]), terminal)?;
     let triples = counted(inputs.graph.len(), "triple");
     let served =
         terminal.timed("index", || Served::new(inputs, args, address, terminal.is_strict))?;

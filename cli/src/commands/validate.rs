@@ -37,15 +37,18 @@ pub fn run(args: &ValidateArgs, terminal: &Terminal) -> Result<bool> {
         args.store.endpoint.is_none() || format != Format::Html,
         "the page needs the data in memory, not in an endpoint"
     );
-    let needs =
-        Needs { keep, partition: args.each.partition(), prefixes: &args.selection.prefixes };
+    let needs = Needs {
+        partition: args.each.partition(),
+        derivations: args.asserted,
+        ..Needs::new(keep, &args.selection.prefixes)
+    };
     let (data, shapes) = Data::open(&args.data, &args.store, &args.shapes, needs, terminal)?;
     let validator = configure(
         selection::validator(&shapes, &data.local(), &args.selection, &terminal.monitor)?,
         args,
     );
     let (report, fragments, page) = terminal.phase("evaluate", || {
-        evaluate(&validator, &data, &triple_outputs, format == Format::Html)
+        evaluate(&validator, &data, &triple_outputs, format == Format::Html, args.asserted)
     })?;
     terminal.warn(report.warnings())?;
     terminal.warn(fragments.iter().flatten().next().map_or(&[], Fragment::warnings))?;
@@ -98,12 +101,14 @@ fn evaluate(
     data: &Data,
     outputs: &[Option<(Output, Syntax)>; 2],
     has_html: bool,
+    is_asserted: bool,
 ) -> Result<(Report, [Option<Fragment>; 2], Option<String>)> {
     if outputs.iter().all(Option::is_none) && !has_html {
         return Ok((data.validate(validator)?, [None, None], None));
     }
     let extractor = Extractor::from(validator.clone())
         .with_html(has_html)
+        .with_asserted(is_asserted)
         .with_fragment(outputs[0].is_some())
         .with_why(outputs[1].is_some())
         .with_provenance(outputs.iter().flatten().any(|(_, syntax)| *syntax == Syntax::NQuads));

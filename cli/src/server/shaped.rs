@@ -12,7 +12,9 @@ use axum::body::Body;
 use axum::extract::State;
 use axum::http::StatusCode;
 use axum::http::request::Parts;
-use shapefrag_fragments::{Extractor, Graph, Monitor, ReportFormat, Shapes, Syntax, Warning};
+use shapefrag_fragments::{
+    Extractor, Graph, Monitor, Reasoner, ReportFormat, Shapes, Syntax, Warning,
+};
 use std::io::{self, Write};
 
 const FRAGMENT_PARAMETERS: [&str; 4] = ["request", "pattern", "shape", "focus"];
@@ -116,6 +118,10 @@ impl Served {
         if shapes.uses_sparql() && !self.allows_sparql {
             let detail =
                 "the shapes use SPARQL, which this server runs only if started with --allow-sparql";
+            return Err(Problem::new(StatusCode::FORBIDDEN, detail));
+        }
+        if Reasoner::new().with_shapes(&shapes).is_needed(&self.graph) {
+            let detail = "the shapes ask for inference (sh:entailment), which this server does only at its start";
             return Err(Problem::new(StatusCode::FORBIDDEN, detail));
         }
         let warnings = [graph.warnings(), shapes.warnings()].concat();

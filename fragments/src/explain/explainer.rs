@@ -2,13 +2,13 @@
 
 use super::Step;
 use super::grounds::{Few, Grounds, Pieces};
-use crate::trail::{self, Trail};
 use foldhash::{HashMap, HashSet};
 use shapefrag_graph::store::TripleId;
 use shapefrag_graph::terms::{TermId, Terms};
 use shapefrag_graph::wording::counted;
 use shapefrag_validator::Result;
 use shapefrag_validator::engine::algebra::*;
+use shapefrag_validator::engine::trail::{self, Trail};
 use shapefrag_validator::engine::{Evaluator, Extent, Plan, Program, Verdict, Wanted};
 use std::collections::VecDeque;
 
@@ -117,6 +117,7 @@ impl<'a> Explainer<'a> {
             description,
             note,
             triples: Vec::new(),
+            derivations: Vec::new(),
             children: Vec::new(),
         }
     }

@@ -1,13 +1,13 @@
 //! The triples and values that one step shows. A node that many trees lead to is looked at once.
 
 use super::Bounds;
-use crate::trail::{self, Trail};
 use foldhash::HashSet;
 use shapefrag_graph::path::Values;
 use shapefrag_graph::store::TripleId;
 use shapefrag_graph::terms::TermId;
 use shapefrag_validator::Result;
 use shapefrag_validator::engine::algebra::{Formula, FormulaId, PathId};
+use shapefrag_validator::engine::trail::{self, Trail};
 use shapefrag_validator::engine::{Deferred, Evaluator, Program, Verdicts, Wanted};
 use std::cell::Cell;
 use std::collections::VecDeque;

@@ -1,9 +1,11 @@
 //! Why a node does or does not conform, as a tree.
 
+mod derivation;
 mod explainer;
 mod grounds;
 mod write;
 
+pub use derivation::Derivation;
 pub(crate) use explainer::{Bounds, Explainer};
 
 use oxrdf::{Term, Triple};
@@ -28,11 +30,12 @@ pub struct Step {
     description: String,
     note: Option<String>,
     triples: Vec<Triple>,
+    derivations: Vec<Derivation>,
     children: Vec<Step>,
 }
 
 impl Explanation {
-    pub(crate) fn of(plan: &Plan<'_>) -> Result<Self> {
+    pub(crate) fn of(plan: &Plan<'_>, warnings: Vec<Warning>) -> Result<Self> {
         let mut explainer = Explainer::new(plan, Bounds::FULL);
         let mut steps = Vec::new();
         for node in plan.candidates() {
@@ -41,13 +44,14 @@ impl Explanation {
                 steps.push(explainer.explain(shape, node)?);
             }
         }
+        steps.iter_mut().for_each(|step| derivation::add(step, plan.program.store));
         let nothing = steps
             .is_empty()
             .then(|| Warning::new("no shape targets the node; name a shape to check it against"));
         Ok(Self {
             steps,
             prefixes: plan.program.prefixes().clone(),
-            warnings: nothing.into_iter().collect(),
+            warnings: warnings.into_iter().chain(nothing).collect(),
         })
     }
 
@@ -101,6 +105,11 @@ impl Step {
     /// The triples that this step itself rests on.
     pub fn triples(&self) -> &[Triple] {
         &self.triples
+    }
+
+    /// How those of them that were inferred were made, and then how their premises were.
+    pub fn derivations(&self) -> &[Derivation] {
+        &self.derivations
     }
 
     /// The verdicts that this one follows from.

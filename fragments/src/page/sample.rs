@@ -1,12 +1,12 @@
 //! The evidence nearest to a node, for its drawing, in a time that does not depend on how much
 //! more there is.
 
-use crate::trail::{Evidence, Trail};
 use foldhash::{HashMap, HashSet};
 use shapefrag_graph::store::TripleId;
 use shapefrag_graph::terms::TermId;
 use shapefrag_validator::Result;
 use shapefrag_validator::engine::algebra::ShapeId;
+use shapefrag_validator::engine::trail::{Evidence, Trail};
 use shapefrag_validator::engine::{Choice, Deferred, Evaluator, Plan, Strategy, Wanted};
 use std::collections::VecDeque;
 

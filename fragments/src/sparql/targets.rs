@@ -23,6 +23,10 @@ pub struct Root {
 
 impl Translator<'_> {
     pub fn roots(&mut self) -> Result<Vec<Root>> {
+        if self.schema.inference.regime != Default::default() {
+            return Err(self
+                .refusal("the inference that the shapes ask for (sh:entailment, or their rules)"));
+        }
         let mut roots = Vec::new();
         for shape in self.options.chosen_shapes()? {
             let uses_targets = self.options.uses_targets();

@@ -19,6 +19,7 @@ pub mod terms;
 
 pub mod store;
 
+pub mod entailment;
 pub mod path;
 pub mod write;
 

@@ -40,6 +40,8 @@ pub const BACKTRACKING_STEPS: usize = 10_000_000;
 pub const TABLE_CELLS: (usize, usize) = (50_000_000, 16);
 /// Calls of SPARQL functions inside one another.
 pub const CALL_DEPTH: usize = 1_000;
+/// Triples that rules and OWL 2 RL may add by default: so many, and so many for each stated one.
+pub const INFERRED_TRIPLES: (usize, usize) = (10_000_000, 50);
 /// Digits of a number that a query calculates with.
 pub const NUMBER_DIGITS: usize = 1_000_000;
 /// Bytes in the text of a SPARQL query.

@@ -1,7 +1,7 @@
 //! Queries bound to one graph, and the indexes that they have asked for. All threads share this.
 
 use crate::equals::ValueIndex;
-use crate::plan::{Join, Operation, Source};
+use crate::plan::{Join, Operation};
 use crate::query::{Function, Query};
 use foldhash::HashMap;
 use oxrdf::NamedNode;
@@ -19,6 +19,9 @@ use std::sync::{Arc, OnceLock};
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub struct QueryId(pub(crate) u32);
 
+/// The value of `NOW()`, once a query has asked. Clones share it.
+pub type Clock = Arc<OnceLock<String>>;
+
 /// The graphs and functions that some queries run on.
 pub struct Dataset {
     pub(crate) data: View,
@@ -32,7 +35,7 @@ pub struct Dataset {
     /// Each with its query, if that has been bound.
     pub(crate) functions: Vec<(Function, Option<QueryId>)>,
     pub(crate) values: OnDemand<ValueIndex>,
-    pub(crate) now: OnceLock<String>,
+    pub(crate) now: Clock,
     /// The number of large pieces of evidence so far.
     pub(crate) pieces: AtomicU32,
 }
@@ -78,9 +81,20 @@ impl Dataset {
             ids: HashMap::default(),
             functions: functions.iter().map(|function| (function.clone(), None)).collect(),
             values: OnDemand::default(),
-            now: OnceLock::new(),
+            now: Clock::default(),
             pieces: AtomicU32::new(0),
         }
+    }
+
+    /// Gives `NOW()` the value that it has in other datasets with this clock.
+    pub fn with_clock(self, now: Clock) -> Self {
+        Self { now, ..self }
+    }
+
+    /// Prepares for [`Runner::run_from`](crate::Runner::run_from), which goes back to the focus.
+    pub fn expect_seeds(&mut self, query: QueryId) {
+        let Bound { query, row, .. } = &self.queries[query.0 as usize];
+        self.data.cover(&query.root, row, 0);
     }
 
     /// Lets `GRAPH` find `graph` under `name`, though not by trying all names.
@@ -208,23 +222,7 @@ impl View {
                 {
                     self.coverage.add(row[predicate])
                 }
-                Operation::Union(branches) => {
-                    branches.iter().for_each(|branch| self.cover(branch, row, mandatory))
-                }
-                Operation::Graph(_, inner) | Operation::Optional(inner) => {
-                    self.cover(inner, row, mandatory)
-                }
-                Operation::Table(table) | Operation::Minus(table) | Operation::Lateral(table) => {
-                    match &*table.source {
-                        Source::Values(_) => {}
-                        Source::All(inner)
-                        | Source::Distinct(inner)
-                        | Source::Slice(inner, _)
-                        | Source::Order(inner, _)
-                        | Source::Group(inner, _) => self.cover(inner, row, mandatory),
-                    }
-                }
-                _ => {}
+                other => other.joins().iter().for_each(|inner| self.cover(inner, row, mandatory)),
             }
         }
     }

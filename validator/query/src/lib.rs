@@ -12,11 +12,13 @@ mod plan;
 mod query;
 
 mod dataset;
+mod footprint;
 
 mod run;
 
-pub use dataset::{Dataset, QueryId};
+pub use dataset::{Clock, Dataset, QueryId};
+pub use footprint::{Footprint, Predicates, Seed};
 pub use query::{Function, Query};
-pub use run::{Evidence, Halt, Runner, Solution, Want};
+pub use run::{Evidence, Halt, Node, Runner, Solution, Want};
 pub use syntax::Invalid;
 pub use translate::{Callee, Form, Outline, Setting};

@@ -25,6 +25,8 @@ pub struct Query {
     /// The slots of the outline's columns.
     pub(crate) columns: Vec<Slot>,
     pub(crate) template: Vec<[Template; 3]>,
+    /// The variables that tell one solution from another.
+    pub(crate) identity: Vec<Slot>,
     pub(crate) dataset: Option<QueryDataset>,
     pub(crate) base: Option<Iri<String>>,
     reads: Reads,
@@ -77,6 +79,7 @@ impl Query {
         let root = translator.root(pattern)?;
         let columns = translator.symbols.outline.columns.clone();
         let columns = columns.iter().map(|column| translator.variable(column.as_str())).collect();
+        let identity = translator.named_variables(root.reads.is_volatile);
         let mut blanks = Vec::new();
         let template = triples
             .iter()
@@ -100,6 +103,7 @@ impl Query {
             mandatory: setting.mandatory,
             columns,
             template,
+            identity,
             dataset: tree.dataset().cloned().or_else(|| setting.dataset.clone()),
             base: tree.base_iri().cloned(),
             reads,
@@ -124,6 +128,28 @@ impl Query {
     /// Whether it uses the given variable at `position`.
     pub fn reads(&self, position: usize) -> bool {
         self.reads.variables.contains(position)
+    }
+
+    /// Whether its template names the given variable at `position`.
+    pub fn constructs_with(&self, position: usize) -> bool {
+        self.has_in_template(&|own| matches!(*own, Template::Slot(slot) if slot == position))
+    }
+
+    /// Whether its template has blank nodes.
+    pub fn constructs_blank_nodes(&self) -> bool {
+        self.has_in_template(&|own| matches!(own, Template::Blank(_)))
+    }
+
+    fn has_in_template(&self, test: &dyn Fn(&Template) -> bool) -> bool {
+        let mut pending: Vec<_> = self.template.iter().flatten().collect();
+        std::iter::from_fn(|| {
+            let next = pending.pop()?;
+            if let Template::Triple(inner) = next {
+                pending.extend(&**inner);
+            }
+            Some(next)
+        })
+        .any(test)
     }
 
     /// Whether removing triples could give it a solution that it does not have.

@@ -48,7 +48,13 @@ impl<S: Sink> Evaluator<'_, S> {
         };
         let mut details = Findings::default();
         for value in values {
-            for &formula in [test].iter().chain(schema[test].members()) {
+            // The shapes that an expression filters by are not about this value.
+            let members = if let Formula::Expression(..) = schema[test] {
+                &[]
+            } else {
+                schema[test].members()
+            };
+            for &formula in [test].iter().chain(members) {
                 if let Formula::Shape(shape) = schema[formula]
                     && details.list.len() < search.room
                     && self.remembered(program.op(formula), value)? == Verdict::False

@@ -71,6 +71,7 @@ pub struct Solution {
     pub value: Option<Term>,
     pub path: Option<NamedNode>,
     pub messages: Vec<Literal>,
+    pub annotations: Vec<(NamedNode, Term)>,
 }
 
 /// The results of one target, as they are being found.

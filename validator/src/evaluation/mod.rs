@@ -17,6 +17,7 @@
 //! | `uniqueLang(E)` | `has_unique_languages` | `comparisons.rs` |
 //! | `closed(P)` | `is_closed` | `comparisons.rs` |
 //! | not in the paper: SPARQL | `satisfies_query` | `queries/` |
+//! | not in the paper: `sh:expression` | `gives_true` | `expressions.rs` |
 //!
 //! `verdict.rs` has the three verdicts, and `evidence.rs` the one rule that makes Table 2 of
 //! Table 1. `paths.rs`, `sweep/` and `memory.rs` keep the work linear, and never change an answer.
@@ -26,6 +27,7 @@ mod comparisons;
 mod connectives;
 mod details;
 pub mod evidence;
+pub(crate) mod expressions;
 pub mod findings;
 pub mod memory;
 mod node_tests;
@@ -33,11 +35,12 @@ pub mod options;
 mod paths;
 pub mod program;
 mod quantifiers;
-mod queries;
+pub(crate) mod queries;
 mod recursion;
 pub mod run;
 mod sweep;
 mod targets;
+pub mod trail;
 mod undecided;
 pub mod verdict;
 
@@ -137,6 +140,7 @@ impl<'a, S: Sink> Evaluator<'a, S> {
             Op::Query(call) => {
                 self.remembering(op, node, |this| this.satisfies_query(call, node, None))
             }
+            Op::Expression(expression) => self.gives_true(expression, node),
             &Op::Invalid(fault) => Ok(self.undecided(|program| program.schema[fault].clone())),
         }
     }
@@ -163,6 +167,6 @@ impl<'a, S: Sink> Evaluator<'a, S> {
 
 impl<S> Drop for Evaluator<'_, S> {
     fn drop(&mut self) {
-        self.program.steps.add(self.steps);
+        self.program.options.steps.add(self.steps);
     }
 }

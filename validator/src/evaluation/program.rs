@@ -1,6 +1,7 @@
 //! Shapes bound to one graph: formulas with ids in place of terms.
 
 use super::connectives::Connective;
+use super::expressions::BoundExpression;
 use super::memory::Memory;
 use super::node_tests::Test;
 use super::options::Options;
@@ -22,7 +23,7 @@ use shapefrag_graph::store::universe::Universe;
 use shapefrag_graph::store::{HasStore, Store};
 use shapefrag_graph::terms::{TermId, Terms};
 use shapefrag_graph::threads::with_stack;
-use shapefrag_query::{Dataset, Evidence};
+use shapefrag_query::{Clock, Dataset, Evidence, Query, QueryId};
 use std::sync::{Arc, Mutex, OnceLock};
 
 /// An index into a program's operations.
@@ -49,6 +50,7 @@ pub enum Op<'a> {
     /// A shape that heads a recursion.
     Recursive(ShapeId),
     Query(Box<BoundCall<'a>>),
+    Expression(Box<BoundExpression<'a>>),
     Invalid(FaultId),
 }
 
@@ -73,7 +75,8 @@ pub struct Program<'a> {
     pub(crate) inverse: Arc<InverseIndex>,
     /// It may cancel any part of the work.
     pub monitor: &'a Monitor,
-    pub(super) steps: &'a Meter,
+    pub(crate) options: &'a Options,
+    pub(crate) clock: Clock,
     automata: Vec<Automaton>,
     pub(crate) rdf_type: TermId,
     pub(crate) sub_class_of: TermId,
@@ -118,7 +121,7 @@ impl OpId {
 }
 
 impl<'a> Program<'a> {
-    pub(super) fn new(options: &'a Options, graph: &'a Graph) -> Self {
+    pub(crate) fn new(options: &'a Options, graph: &'a Graph) -> Self {
         let (schema, store) = (options.shapes.schema(), graph.store());
         Self {
             schema,
@@ -126,7 +129,8 @@ impl<'a> Program<'a> {
             universe: Universe::new(graph),
             inverse: Arc::default(),
             monitor: &options.monitor,
-            steps: &options.steps,
+            options,
+            clock: Clock::default(),
             automata: Vec::new(),
             memory: Memory::default(),
             turns: Vec::new(),
@@ -149,7 +153,7 @@ impl<'a> Program<'a> {
     }
 
     /// Binds `shapes` and what they refer to, and nothing else.
-    pub(super) fn bind(&mut self, shapes: impl Iterator<Item = ShapeId>) -> Result<()> {
+    pub(crate) fn bind(&mut self, shapes: impl Iterator<Item = ShapeId>) -> Result<()> {
         for shape in shapes {
             self.lower(self.schema[shape].target);
             self.unbound_heads.push(shape);
@@ -250,11 +254,28 @@ impl<'a> Program<'a> {
         self.groups[op.0 as usize]
     }
 
-    pub(super) fn constant(&mut self, term: &Term) -> TermId {
+    /// The queries so far.
+    pub(crate) fn dataset(&mut self) -> &mut Dataset {
+        let new =
+            || Dataset::new(&self.universe, &self.schema.functions).with_clock(self.clock.clone());
+        self.dataset.get_or_insert_with(new)
+    }
+
+    pub(super) fn bind_query(&mut self, query: &Arc<Query>) -> QueryId {
+        self.dataset();
+        self.dataset.as_mut().expect("it was just made").bind(query, &mut self.universe)
+    }
+
+    /// Its terms, with nothing else that holds the graph.
+    pub(crate) fn into_universe(self) -> Universe {
+        self.universe
+    }
+
+    pub(crate) fn constant(&mut self, term: &Term) -> TermId {
         self.universe.adopt(term.as_ref(), &self.schema.graph)
     }
 
-    pub(super) fn subclasses(&mut self, class: &Term) -> Arc<[TermId]> {
+    pub(crate) fn subclasses(&mut self, class: &Term) -> Arc<[TermId]> {
         let class = self.constant(class);
         self.classes.entry(class).or_insert_with(|| self.store.subclasses(class).into()).clone()
     }
@@ -265,7 +286,7 @@ impl<'a> Program<'a> {
         OpId(self.ops.len() as u32 - 1)
     }
 
-    fn lower(&mut self, formula: FormulaId) -> OpId {
+    pub(crate) fn lower(&mut self, formula: FormulaId) -> OpId {
         if let Some(op) = self.op_of_formula[formula.index()] {
             return op;
         }
@@ -336,6 +357,7 @@ impl<'a> Program<'a> {
                 Op::Recursive(shape)
             }
             &Formula::Query(call) => Op::Query(Box::new(BoundCall::new(call, self))),
+            Formula::Expression(_, own) => Op::Expression(BoundExpression::new(own, self).into()),
             &Formula::Invalid(fault) => Op::Invalid(fault),
         }
     }

@@ -1,15 +1,15 @@
 //! Which shapes apply to which nodes. The graph is passed once, node by node, for all shapes.
 
 use super::program::Program;
-use super::queries::BoundCall;
+use super::queries::{BoundCall, flattened};
 use crate::Result;
 use crate::shapes::algebra::ShapeId;
 use crate::shapes::schema::Target;
-use foldhash::{HashMap, HashSet};
+use foldhash::HashMap;
 use shapefrag_graph::collections::bitset::BitSet;
 use shapefrag_graph::store::TripleId;
 use shapefrag_graph::terms::TermId;
-use std::sync::Arc;
+use shapefrag_query::Evidence;
 
 #[derive(Default)]
 pub struct Targets<'a> {
@@ -68,15 +68,11 @@ impl<'a> Targets<'a> {
 
     /// The triples without which the target queries could select more nodes.
     pub fn exclusions(&self, program: &Program<'_>) -> Result<Vec<TripleId>> {
-        let own = self.queries.iter().map(|(_, call)| call.exclusions(program).map(Arc::new));
-        let mut pending = own.collect::<Result<Vec<_>>>()?;
-        let (mut triples, mut seen) = (Vec::new(), HashSet::default());
-        while let Some(evidence) = pending.pop() {
-            triples.extend(&evidence.triples);
-            let pieces = evidence.shared.iter().filter(|(number, _)| seen.insert(*number));
-            pending.extend(pieces.map(|(_, piece)| piece.clone()));
-        }
-        Ok(triples)
+        let mut all = Evidence::default();
+        self.queries
+            .iter()
+            .try_for_each(|(_, call)| call.exclusions(program).map(|own| all.add(own)))?;
+        Ok(flattened(all))
     }
 
     /// The only nodes that can be targets, unless it takes a pass over the graph to tell.

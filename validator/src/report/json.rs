@@ -6,6 +6,7 @@ use serde::Serialize;
 use serde_json::Value;
 use shapefrag_graph::terms::text::plain;
 use shapefrag_graph::write::in_pieces;
+use std::collections::BTreeMap;
 use std::io::{self, Write};
 
 pub fn write(report: &Report, writer: &mut dyn Write) -> io::Result<()> {
@@ -64,6 +65,8 @@ struct JsonResult<'a> {
     source_shape: String,
     #[serde(skip_serializing_if = "Option::is_none")]
     source_constraint: Option<String>,
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    annotations: BTreeMap<&'a str, Vec<String>>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     details: Vec<JsonResult<'a>>,
 }
@@ -74,7 +77,12 @@ impl<'a> JsonResult<'a> {
             |own: &&Part| matches!(own, Part::File(_)),
             |own: &&Part| matches!(own, Part::Graph(_)),
         );
+        let mut annotations = BTreeMap::<_, Vec<_>>::new();
+        for (property, value) in result.annotations() {
+            annotations.entry(property.as_str()).or_default().push(plain(value.as_ref()));
+        }
         Self {
+            annotations,
             file: result.part().filter(files).map(Part::name),
             graph: result.part().filter(graphs).map(Part::name),
             focus_node: plain(result.focus_node().as_ref()),

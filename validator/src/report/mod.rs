@@ -119,6 +119,12 @@ pub fn of_findings(
     )
 }
 
+/// `report`, with `warnings` before its own.
+pub fn with_warnings(mut report: Report, warnings: &[Warning]) -> Report {
+    report.warnings.splice(..0, warnings.iter().cloned());
+    report
+}
+
 impl Report {
     fn assemble(
         options: &Options,

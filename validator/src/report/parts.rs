@@ -4,12 +4,12 @@ use super::{Report, advice};
 use crate::evaluation::findings::{Finding, Remark};
 use crate::evaluation::options::Options;
 use crate::evaluation::run::{Plan, Tally};
-use crate::{Error, ErrorKind, Graph, Part, Partition, Result, Warning};
+use crate::{Graph, Part, Partition, Result, Warning};
 use oxrdf::{GraphName, Literal, NamedNodeRef, Term};
 use rayon::prelude::*;
 use shapefrag_graph::Progress;
 use shapefrag_graph::store::HasStore;
-use shapefrag_graph::store::parts::{Divider, PartGraph, Parts};
+use shapefrag_graph::store::parts::{Divider, PartGraph, Parts, Piece, within};
 use shapefrag_graph::store::universe::Universe;
 use shapefrag_graph::terms::{TermId, Terms};
 use shapefrag_graph::threads::lock;
@@ -39,7 +39,7 @@ pub struct PartOutcome {
 pub fn of_parts<T: Send>(
     options: &Options,
     graph: &Graph,
-    job: impl Fn(&Plan<'_>, &PartGraph) -> Result<(Tally, T)> + Sync,
+    job: impl Fn(&Plan<'_>, (&PartGraph, &Piece)) -> Result<(Tally, T)> + Sync,
 ) -> Result<(Report, Vec<T>)> {
     let divider = Divider::new(graph).expect("the caller knows that the graph has parts");
     let (pieces, universe) = (&divider.parts.list, Mutex::new(Universe::new(graph)));
@@ -47,7 +47,7 @@ pub fn of_parts<T: Send>(
     let run = |index: usize| {
         let part = divider.graph(index, &options.monitor)?;
         let plan = Plan::new(options, &part.graph)?;
-        let (mut tally, extra) = job(&plan, &part)?;
+        let (mut tally, extra) = job(&plan, (&part, &pieces[index]))?;
         let warnings = advice::doubts(&plan, &tally);
         // Most parts may have nothing for these shapes, so only the first is asked why.
         let idle = (index == 0).then(|| advice::nothing_checked(&plan, &tally)).flatten();
@@ -101,14 +101,6 @@ pub fn of_parts<T: Send>(
     let prefixes = graph.prefixes().clone().and(options.shapes.prefixes());
     let universe = lock(&universe).clone();
     Ok((Report { parts, ..Report::assemble(options, universe, prefixes, total, warnings) }, extras))
-}
-
-fn within(part: &Part, error: Error) -> Error {
-    if error.kind() == ErrorKind::Cancelled {
-        return error;
-    }
-    let named = Error::new(error.kind(), format!("in {part}: {}", error.message()));
-    named.at(error.location().cloned()).with_excerpt(error.excerpt().map(str::to_owned))
 }
 
 fn translate(findings: &mut [Finding], in_whole: &impl Fn(TermId) -> TermId) {

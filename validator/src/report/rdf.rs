@@ -137,6 +137,9 @@ impl Writer<'_> {
             .source_constraint()
             .into_iter()
             .for_each(|source| self.add(node, sh::SOURCE_CONSTRAINT, source));
+        for (property, value) in result.annotations() {
+            self.add(node, property.as_ref(), value.clone());
+        }
         result.part().into_iter().for_each(|part| self.add(node, SOURCE, part_term(part)));
         details.iter().for_each(|detail| self.add(node, sh::DETAIL, detail.clone()));
         details.iter().zip(result.details()).for_each(|(node, detail)| self.result(node, detail));

@@ -47,7 +47,7 @@ impl<'a> ValidationResult<'a> {
         self.term_of_shapes(&self.shape().node)
     }
 
-    /// `sh:sourceConstraint`: the value of `sh:sparql` that gave the result.
+    /// `sh:sourceConstraint`: the value of `sh:sparql` or `sh:expression` that gave the result.
     pub fn source_constraint(&self) -> Option<Term> {
         self.constraint().source.as_ref().map(|source| self.term_of_shapes(source))
     }
@@ -73,6 +73,14 @@ impl<'a> ValidationResult<'a> {
         let messages = self.own_messages();
         let chosen = messages.iter().find(is_plain).or(messages.first());
         chosen.map_or_else(|| self.expectation().into_owned(), |message| message.value().to_owned())
+    }
+
+    /// The properties and values that the `sh:resultAnnotation`s of its query add.
+    pub fn annotations(&self) -> &'a [(NamedNode, Term)] {
+        match &self.finding.offence.remark {
+            Remark::Solution(solution) => &solution.annotations,
+            _ => &[],
+        }
     }
 
     /// `sh:detail`: the results that caused this one, if the validator was asked for them.
@@ -126,6 +134,7 @@ impl<'a> ValidationResult<'a> {
         match &self.finding.offence.remark {
             Remark::Solution(solution) => &solution.messages,
             &Remark::Call(call) => &self.report.shapes.schema()[call].messages,
+            _ if !self.constraint().messages.is_empty() => &self.constraint().messages,
             _ => &self.shape().messages,
         }
     }

@@ -69,12 +69,17 @@ impl Renderer<'_> {
             self.complaint(out, result);
         }
         out.push_str(source.get_or_init(|| rendered(Self::source)));
-        if let Some(part) = result.part() {
+        let mut other = |property: &str, value: TermRef<'_>| {
             out.push_str(" ;\n    ");
-            push_name(out, SOURCE.as_str(), self.terms.prefixes);
+            push_name(out, property, self.terms.prefixes);
             out.push(' ');
-            push_term(out, part_term(part).as_ref(), self.terms.prefixes);
-        }
+            push_term(out, value, self.terms.prefixes);
+        };
+        result
+            .annotations()
+            .iter()
+            .for_each(|(property, value)| other(property.as_str(), value.as_ref()));
+        result.part().into_iter().for_each(|part| other(SOURCE.as_str(), part_term(part).as_ref()));
         for detail in result.details() {
             start_property(out, "detail");
             let mut nested = String::new();

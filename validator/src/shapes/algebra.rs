@@ -1,5 +1,6 @@
 //! The algebra of Delva et al. (Table 1 of "Shape Fragments"), which all shapes compile to.
 
+use super::expressions::Expression;
 use crate::PropertyPath;
 use oxrdf::{Literal, NamedNode, Term};
 use shapefrag_graph::pattern::Pattern;
@@ -78,6 +79,8 @@ pub enum Formula {
     Shape(ShapeId),
     /// A SPARQL constraint or constraint component; or that a SPARQL target selects the node.
     Query(CallId),
+    /// `sh:expression`, after the shapes that it filters by.
+    Expression(Vec<FormulaId>, Arc<Expression>),
     /// Stands for an ill-formed constraint, and is undecided at every node.
     Invalid(FaultId),
 }
@@ -88,6 +91,7 @@ impl Formula {
         match self {
             Self::Not(inner) | Self::Quantified(_, _, inner) => std::slice::from_ref(inner),
             Self::And(members) | Self::Or(members) | Self::Xone(members) => members,
+            Self::Expression(filters, _) => filters,
             _ => &[],
         }
     }

@@ -89,7 +89,9 @@ fn facts_of(
                 ..body
             };
         }
-        Formula::Query(_) => (facts.has_evidence, facts.follows_edges) = (true, true),
+        Formula::Query(_) | Formula::Expression(..) => {
+            (facts.has_evidence, facts.follows_edges) = (true, true)
+        }
         Formula::Class(_) => facts.has_evidence = true,
         Formula::Quantified(..)
         | Formula::Pair(..)

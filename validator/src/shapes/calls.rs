@@ -2,7 +2,9 @@
 
 use super::Schema;
 use super::algebra::ShapeId;
-use oxrdf::{Literal, NamedNodeRef, Term, Variable};
+use crate::vocab::sh;
+use oxrdf::{Literal, NamedNode, NamedNodeRef, Term, Variable};
+use shapefrag_graph::chars::is_name_char;
 use shapefrag_query::{Form, Invalid, Query};
 use std::sync::Arc;
 
@@ -24,6 +26,21 @@ pub struct Call {
     pub arguments: Vec<(Variable, Term)>,
     /// Templates, which may name variables.
     pub messages: Vec<Literal>,
+    pub annotations: Vec<Annotation>,
+}
+
+/// A value of `sh:resultAnnotation`.
+#[derive(Debug, Clone)]
+pub struct Annotation {
+    pub property: NamedNode,
+    pub variable: String,
+    /// For a result in which the variable has no value.
+    pub defaults: Vec<Term>,
+}
+
+/// The name of the variable that stands for `iri`.
+pub fn local_name(iri: &NamedNode) -> &str {
+    &iri.as_str()[iri.as_str().trim_end_matches(is_name_char).len()..]
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -34,15 +51,32 @@ pub enum Role {
     Ask,
     /// A `SELECT` whose `?this` are targets. It is free of the rules for pre-binding.
     Target,
+    /// A node expression that gives what it selects. It and the next two are free of those rules too.
+    Nodes,
+    /// A node expression that gives its answer.
+    Test,
+    /// A rule.
+    Construct,
 }
 
 impl Role {
     /// The pre-bound variables of every such query.
     pub fn given(self) -> &'static [&'static str] {
         match self {
-            Self::Select => &[THIS, CURRENT_SHAPE, SHAPES_GRAPH],
+            Self::Select | Self::Nodes | Self::Test | Self::Construct => {
+                &[THIS, CURRENT_SHAPE, SHAPES_GRAPH]
+            }
             Self::Ask => &[THIS, VALUE, CURRENT_SHAPE, SHAPES_GRAPH],
             Self::Target => &[CURRENT_SHAPE, SHAPES_GRAPH],
+        }
+    }
+
+    /// The kind of query, and the property that holds it.
+    pub fn form(self) -> (Form, NamedNodeRef<'static>) {
+        match self {
+            Self::Select | Self::Target | Self::Nodes => (Form::Select, sh::SELECT),
+            Self::Ask | Self::Test => (Form::Ask, sh::ASK),
+            Self::Construct => (Form::Construct, sh::CONSTRUCT),
         }
     }
 
@@ -54,18 +88,20 @@ impl Role {
     /// The restrictions of the Recommendation's Appendix A. `reserved` are the variables that are
     /// pre-bound, or would be if the shape had a value for them.
     pub fn check(self, query: &Query, reserved: &[Variable]) -> Result<(), Invalid> {
-        let (outline, is_restricted) = (query.outline(), self != Self::Target);
+        let (outline, is_restricted) = (query.outline(), matches!(self, Self::Select | Self::Ask));
         let is_needed = |variable: &&Variable| {
             is_restricted && ![CURRENT_SHAPE, SHAPES_GRAPH].contains(&variable.as_str())
         };
         let is_dropped =
             |variable: &&Variable| outline.subqueries.iter().any(|own| !own.contains(variable));
-        Err(match (self, query.form()) {
+        Err(match (self, self.form().0) {
             _ if outline.has_dataset => "FROM cannot choose another graph".into(),
-            (Self::Ask, Form::Select | Form::Construct) => "it must be an ASK query".into(),
-            (Self::Select | Self::Target, Form::Ask | Form::Construct) => {
-                "it must be a SELECT query".into()
-            }
+            (_, form) if form != query.form() => match form {
+                Form::Ask => "it must be an ASK query".into(),
+                Form::Select => "it must be a SELECT query".into(),
+                Form::Construct => "it must be a CONSTRUCT query".into(),
+            },
+            (Self::Nodes, _) if outline.columns.len() != 1 => "it must select one variable".into(),
             (Self::Target, _) if query.column(THIS).is_none() => "it must select ?this".into(),
             _ if is_restricted && outline.has_minus => {
                 "SHACL does not allow MINUS; use FILTER NOT EXISTS".into()
@@ -87,6 +123,12 @@ impl Role {
 }
 
 impl Call {
+    /// A call without arguments, messages or annotations.
+    pub fn new(query: Arc<Query>, role: Role, shape: ShapeId) -> Self {
+        let (arguments, messages, annotations) = Default::default();
+        Self { query, role, shape, arguments, messages, annotations }
+    }
+
     /// Whether it can be without a verdict.
     pub fn may_fail(&self) -> bool {
         self.query.may_fail() || self.query.column("failure").is_some()

@@ -113,6 +113,7 @@ impl Schema {
                     .map(|(name, value)| format!("{} {}", name.as_str(), self.show(value)));
                 format!("a value that satisfies {}", list(arguments, ", "))
             }
+            Formula::Expression(..) => "a value for which the expression gives true".to_owned(),
             Formula::UniqueLang(_) => "at most one value in each language".to_owned(),
             Formula::Closed(_) => "only the properties that the closed shape lists".to_owned(),
             _ => format!("a value that matches {}", self.expression(formula)),
@@ -219,6 +220,7 @@ impl Schema {
                 format!("closed({})", list(allowed.iter().map(|p| self.show(p)), ", "))
             }
             Formula::Query(_) => "a SPARQL constraint".to_owned(),
+            Formula::Expression(..) => "a node expression".to_owned(),
             Formula::Invalid(_) => "an ill-formed constraint".to_owned(),
         }
     }

@@ -5,10 +5,13 @@ pub mod analysis;
 pub mod calls;
 mod datatypes;
 mod describe;
+pub mod expressions;
 mod reader;
 mod references;
+pub mod rules;
 pub mod schema;
 
+pub use rules::Passes;
 pub use schema::Schema;
 
 use crate::{Graph, Loader, Monitor, Prefixes, Resolver, Result, Source, Warning};
@@ -67,9 +70,9 @@ impl Shapes {
         self.0.shapes.is_empty()
     }
 
-    /// Whether some constraint or target is a SPARQL query.
+    /// Whether they run any SPARQL query.
     pub fn uses_sparql(&self) -> bool {
-        !self.0.calls.is_empty()
+        !(self.0.calls.is_empty() && self.0.functions.is_empty())
     }
 
     /// Whether some query asks for the data's named graphs, which must then be
@@ -110,6 +113,7 @@ impl fmt::Debug for Shapes {
 pub struct Compiler {
     all_values: bool,
     skips_invalid: bool,
+    passes: Option<Passes>,
     graphs: Vec<String>,
     resolver: Resolver,
     monitor: Monitor,
@@ -127,10 +131,16 @@ impl Compiler {
         Self { all_values, ..self }
     }
 
-    /// Leaves out invalid patterns and queries, with a warning. By default one is an error if
+    /// Leaves out invalid patterns, queries and rules, with a warning. By default one is an error if
     /// the verdict of a target rests on it.
     pub fn with_skip_invalid(self, skips_invalid: bool) -> Self {
         Self { skips_invalid, ..self }
+    }
+
+    /// Has the SHACL rules of the shapes applied before validation. Otherwise they give a warning,
+    /// unless the shapes declare `sh:entailment sh:Rules`.
+    pub fn with_rules(self, passes: impl Into<Option<Passes>>) -> Self {
+        Self { passes: passes.into(), ..self }
     }
 
     /// Takes the shapes from only the named graphs that are picked in this way, whichever the loader

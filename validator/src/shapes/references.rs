@@ -40,6 +40,7 @@ impl<'a> References<'a> {
                     Formula::Quantified(_, path, _) => {
                         context.takes_step |= *path != PathId::IDENTITY
                     }
+                    Formula::Expression(..) => (context.is_negated, is_fallible) = (true, true),
                     Formula::Invalid(_) => is_fallible = true,
                     Formula::Test(NodeTest::Pattern(pattern)) => is_fallible |= pattern.may_fail(),
                     &Formula::Query(call) => is_fallible |= schema[call].may_fail(),
@@ -67,7 +68,7 @@ impl<'a> References<'a> {
     /// targets, is used from outside, or is named and follows a path round the cycle itself.
     pub fn heads(&self) -> Vec<Option<Group>> {
         let shapes = &self.schema.shapes;
-        let groups = groups(&self.components, |shape| self.from(shape));
+        let groups = self.cycles();
         let mut is_head: Vec<_> = shapes.iter().map(|shape| !shape.targets.is_empty()).collect();
         // A shape that no target leads to must not change the verdicts of those that one does.
         let mut is_used = is_head.clone();
@@ -99,6 +100,11 @@ impl<'a> References<'a> {
         (0..shapes.len())
             .map(|shape| groups[shape].filter(|_| is_head[shape] || unbroken[shape].is_some()))
             .collect()
+    }
+
+    /// For each shape on a cycle, the number of its group.
+    pub fn cycles(&self) -> Vec<Option<Group>> {
+        groups(&self.components, |shape| self.from(shape))
     }
 
     pub fn inside_themselves(&self) -> Vec<bool> {

@@ -3,13 +3,13 @@
 use super::algebra::*;
 use super::analysis::Analysis;
 use super::calls::Call;
+use super::rules::Inference;
 use crate::PropertyPath;
 use crate::vocab::sh;
 use crate::{Error, ErrorKind, Graph, Result, Warning};
 use foldhash::HashMap;
 use oxrdf::{Literal, NamedNode, Term};
-use shapefrag_graph::terms::Prefixes;
-use shapefrag_graph::vocab;
+use shapefrag_graph::terms::{Prefixes, customary_prefixes};
 use shapefrag_query::Function;
 use std::sync::OnceLock;
 
@@ -32,6 +32,8 @@ pub struct Schema {
     pub calls: Vec<Call>,
     /// Those that the queries call.
     pub functions: Vec<Function>,
+    /// What is to be inferred before validation.
+    pub inference: Inference,
     /// What is wrong with the invalid constraints.
     pub faults: Vec<Error>,
     /// What reading had to say.
@@ -105,8 +107,10 @@ pub struct Constraint {
     /// The condition on the focus node.
     pub formula: FormulaId,
     pub extent: Extent,
-    /// The value of `sh:sparql`.
+    /// The value of `sh:sparql` or `sh:expression`.
     pub source: Option<Term>,
+    /// Those of an expression, which stand in for the shape's.
+    pub messages: Vec<Literal>,
     /// The message for a shape that has none.
     pub(super) description: OnceLock<String>,
 }
@@ -125,17 +129,8 @@ pub enum Extent {
 /// The customary prefixes of the W3C vocabularies.
 fn standard_prefixes() -> Prefixes {
     let mut prefixes = Prefixes::new();
-    let owl = vocab::owl::NAMESPACE;
-    for (name, namespace) in [
-        ("sh", sh::NAMESPACE),
-        ("rdf", vocab::RDF),
-        ("rdfs", vocab::RDFS),
-        ("xsd", vocab::XSD),
-        ("owl", owl),
-    ] {
-        prefixes.declare(name, namespace);
-    }
-    prefixes
+    prefixes.declare("sh", sh::NAMESPACE);
+    prefixes.and(&customary_prefixes())
 }
 
 impl Schema {
@@ -150,6 +145,7 @@ impl Schema {
             constraints: Vec::new(),
             calls: Vec::new(),
             functions: Vec::new(),
+            inference: Inference::default(),
             faults: Vec::new(),
             warnings: Vec::new(),
             names: HashMap::default(),
@@ -178,6 +174,19 @@ impl Schema {
         ShapeId(self.shapes.len() as u32 - 1)
     }
 
+    pub(super) fn add_call(&mut self, call: Call) -> CallId {
+        self.calls.push(call);
+        CallId(self.calls.len() as u32 - 1)
+    }
+
+    /// The shapes that `constraint` filters by, if it is an expression.
+    pub(super) fn filters_of(&self, constraint: &Constraint) -> &[FormulaId] {
+        match constraint.extent {
+            Extent::EachValue(test) if let Formula::Expression(filters, _) = &self[test] => filters,
+            _ => &[],
+        }
+    }
+
     /// `≤n E.ψ`.
     pub fn add_at_most(&mut self, count: usize, path: PathId, body: FormulaId) -> FormulaId {
         let too_many = Quantifier::AtLeast(count.saturating_add(1));
@@ -202,6 +211,7 @@ impl Schema {
             formula,
             extent,
             source: None,
+            messages: Vec::new(),
             description,
         });
     }

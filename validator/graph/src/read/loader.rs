@@ -8,7 +8,7 @@ use crate::store::builder::Builder;
 use crate::store::documents::Origin;
 use crate::store::parts::Partition;
 use crate::terms::Prefixes;
-use crate::{Error, ErrorKind, Monitor, Result, limits};
+use crate::{Error, ErrorKind, Monitor, Result, entailment, limits};
 use oxrdf::NamedNode;
 use std::collections::HashSet;
 
@@ -36,7 +36,7 @@ pub struct Loader {
     pub(super) literal_types: Vec<(NamedNode, NamedNode)>,
     pub(super) partition: Option<Partition>,
     pub(super) has_background: bool,
-    pub(super) infers_rdfs: bool,
+    infers_rdfs: bool,
     pub(super) lenient: bool,
     pub(super) keeps_lines: bool,
     keeps_graphs: bool,
@@ -237,8 +237,9 @@ impl Loader {
         }
         intake.finish(&mut builder);
         let shared = builder.spans_of(&is_shared);
-        refine::refine(self, &mut builder, documents, [data, shared], importer.as_ref())?;
-        builder.finish(&self.monitor)
+        refine::refine(self, &mut builder, documents, [data, shared], importer.as_ref());
+        let graph = builder.finish(&self.monitor)?;
+        if self.infers_rdfs { entailment::with_rdfs(graph, &self.monitor) } else { Ok(graph) }
     }
 
     pub(super) fn needs_graphs(&self) -> bool {

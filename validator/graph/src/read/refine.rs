@@ -1,13 +1,12 @@
-//! What the options of a loader do once all is read: picking graphs, typing literals, dividing the
-//! data into parts, and inferring.
+//! What the options of a loader do once all is read: picking graphs, typing literals, and dividing
+//! the data into parts.
 
 use super::Loader;
 use super::batch::needs_language;
 use super::imports::Importer;
 use crate::store::builder::Builder;
 use crate::store::documents::Origin;
-use crate::store::inference::Rdfs;
-use crate::store::parts::{Partition, Parts, Piece, background};
+use crate::store::parts::{Partition, Parts, background};
 use crate::store::spans::Spans;
 use crate::terms::kind::{Kind, KindId};
 use crate::terms::{TermId, Terms};
@@ -15,7 +14,6 @@ use crate::vocab::owl;
 use crate::{Result, Warning};
 use foldhash::{HashMap, HashSet};
 use oxrdf::NamedNode;
-use rayon::prelude::*;
 
 /// The triples of the first `documents` that are in the graphs wanted.
 pub fn pick(loader: &Loader, builder: &mut Builder, documents: usize) -> Result<Spans> {
@@ -58,19 +56,12 @@ pub fn refine(
     documents: usize,
     [data, shared]: [Spans; 2],
     importer: Option<&Importer>,
-) -> Result<()> {
+) {
     let all = builder.picked();
     type_literals(&loader.literal_types, builder, &all);
-    let rdfs = loader.infers_rdfs.then(|| Rdfs::new(&mut builder.terms));
-    let triples =
-        |spans: &Spans, builder: &Builder| spans.of(&builder.triples).copied().collect::<Vec<_>>();
     let Some(partition) = loader.partition else {
         builder.background = loader.has_background.then(|| background(builder, &data, &shared));
-        if let Some(rdfs) = rdfs {
-            let entailed = rdfs.entailed(builder, triples(&all, builder), &loader.monitor)?;
-            append(builder, entailed)?;
-        }
-        return Ok(());
+        return;
     };
     let mut parts = Parts::new(builder, partition, documents, [data, shared]);
     parts.has_background = loader.has_background;
@@ -79,25 +70,7 @@ pub fn refine(
         parts.shared.stated = parts.shared.stated.union(&imports.of(&parts.shared.stated));
         parts.list.iter_mut().for_each(|piece| piece.imported = imports.of(&piece.stated));
     }
-    if let Some(rdfs) = rdfs {
-        let stated = triples(&parts.shared.stated, builder);
-        let common = rdfs.entailed(builder, stated.clone(), &loader.monitor)?;
-        let known: HashSet<_> = stated.iter().chain(&common).collect();
-        let entailed = |piece: &Piece| {
-            let both =
-                [triples(&piece.stated.union(&piece.imported), builder), stated.clone()].concat();
-            let mut entailed = rdfs.entailed(builder, both, &loader.monitor)?;
-            entailed.retain(|triple| !known.contains(triple));
-            Ok(entailed)
-        };
-        let entailed = parts.list.par_iter().map(entailed).collect::<Result<Vec<_>>>()?;
-        parts.shared.inferred = append(builder, common)?;
-        for (piece, entailed) in parts.list.iter_mut().zip(entailed) {
-            piece.inferred = append(builder, entailed)?;
-        }
-    }
     builder.parts = Some(parts);
-    Ok(())
 }
 
 /// Tells which triples a part gets by its imports.
@@ -153,14 +126,6 @@ impl Imports<'_> {
         let picked = self.builder.picked();
         spans.iter().flat_map(|span| picked.within(span)).collect()
     }
-}
-
-fn append(builder: &mut Builder, triples: Vec<[TermId; 3]>) -> Result<Spans> {
-    builder.check_size(triples.len())?;
-    let start = builder.triples.len();
-    builder.triples.extend(triples);
-    builder.lines.iter_mut().for_each(|lines| lines.resize(builder.triples.len(), 0));
-    Ok((start..builder.triples.len()).into())
 }
 
 /// `types` has predicates and their datatypes.

@@ -76,7 +76,11 @@ impl Builder {
             left_out: left_out.clone(),
             ..Self::default()
         };
-        debug_assert!(triples.len() >= store.triple_count(), "the order of reading was kept");
+        builder.triples.extend(store.inferred_facts());
+        debug_assert!(
+            builder.triples.len() >= store.triple_count(),
+            "the order of reading was kept"
+        );
         builder.blanks.first_term = list.last().map_or(0, |last| last.terms.end as usize);
         builder.end_document(Document::new("the graph", Origin::Stream(u64::MAX)));
         builder
@@ -218,12 +222,9 @@ impl Builder {
             background: self.background,
             typed_literals: self.typed_literals,
             whole: self.whole,
-            by_graph: Default::default(),
+            inferred: None,
             warnings: self.warnings,
-            inverse: Default::default(),
-            by_predicate: Default::default(),
-            subclasses: Default::default(),
-            nodes: Default::default(),
+            indexes: Default::default(),
         })))
     }
 }

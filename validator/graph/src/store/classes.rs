@@ -24,7 +24,11 @@ impl Store {
 
     /// The subjects of the `rdfs:subClassOf` triples with this object.
     pub fn direct_subclasses(&self, class: TermId) -> &[TermId] {
-        self.subclasses.get_or_init(|| self.hierarchy()).get(&class).map_or(&[], Vec::as_slice)
+        self.indexes
+            .subclasses
+            .get_or_init(|| self.hierarchy())
+            .get(&class)
+            .map_or(&[], Vec::as_slice)
     }
 
     fn hierarchy(&self) -> Subclasses {

@@ -71,7 +71,7 @@ impl Document {
 pub type Statement = [Option<TermId>; 3];
 
 /// The documents of a graph.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Documents {
     /// In the order of reading.
     pub list: Vec<Document>,
@@ -87,6 +87,14 @@ impl Documents {
     /// unless lines, named graphs, imports or parts need them.
     pub fn triples_as_read(&self) -> &[[TermId; 3]] {
         &self.triples
+    }
+
+    /// Adds triples that no document states, for the parts that infer them. Returns their place.
+    pub(super) fn append(&mut self, triples: &[[TermId; 3]]) -> Spans {
+        let start = self.triples.len();
+        self.triples.extend_from_slice(triples);
+        self.lines.iter_mut().for_each(|lines| lines.resize(self.triples.len(), 0));
+        (start..self.triples.len()).into()
     }
 
     /// Those of them that the graph has.

@@ -157,7 +157,7 @@ impl PredicateIndex {
 impl Store {
     /// An inverse index that covers at least `needed`. The graph keeps the widest one so far.
     pub fn inverse(&self, needed: &Coverage, monitor: &Monitor) -> Result<Arc<InverseIndex>> {
-        let mut index = lock(&self.inverse);
+        let mut index = lock(&self.indexes.inverse);
         if !index.coverage.includes(needed) {
             let predicates = &index.coverage.predicates | &needed.predicates;
             let coverage = Coverage { all: needed.all, predicates };
@@ -168,7 +168,7 @@ impl Store {
 
     /// The index of all triples by their predicate.
     pub fn by_predicate(&self, monitor: &Monitor) -> Result<&PredicateIndex> {
-        self.by_predicate.get_or_make(|| {
+        self.indexes.by_predicate.get_or_make(|| {
             let mut index = PredicateIndex::default();
             for (triple, edge) in (0..).zip(&self.edges) {
                 monitor.check()?;

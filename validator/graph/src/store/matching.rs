@@ -69,6 +69,8 @@ impl Store {
         monitor: &Monitor,
     ) -> Result<Box<dyn ExactSizeIterator<Item = TripleId> + '_>> {
         Ok(match pattern {
+            // A term that the graph lacks is no reason to build an index.
+            _ if pattern.contains(&Some(TermId::ABSENT)) => Box::new(0..0),
             [None, None, None] => Box::new(0..self.triple_count() as TripleId),
             [Some(subject), None, None] => Box::new(self.outgoing(subject).ids()),
             [Some(subject), Some(predicate), None] => {

@@ -1,11 +1,13 @@
-//! The interned, indexed, immutable graph.
+//! The interned, indexed graph. Only inference changes one, and only while nobody else has it.
 
 pub mod builder;
 mod classes;
+pub mod derivations;
 pub mod documents;
 mod graph;
 mod grouping;
-pub(crate) mod inference;
+pub mod growth;
+pub mod growth_of_parts;
 pub mod inverse;
 mod matching;
 pub mod named;
@@ -122,9 +124,17 @@ pub struct Store {
     pub background: Option<BitSet>,
     /// The graph that it is a part of.
     pub whole: Option<Graph>,
+    /// What inference has added.
+    pub inferred: Option<growth::Inferred>,
     typed_literals: usize,
-    by_graph: OnDemand<named::GraphIndex>,
     warnings: Vec<Warning>,
+    indexes: Indexes,
+}
+
+/// What is built on first use.
+#[derive(Default)]
+struct Indexes {
+    by_graph: OnDemand<named::GraphIndex>,
     inverse: Mutex<Arc<InverseIndex>>,
     by_predicate: OnDemand<PredicateIndex>,
     subclasses: OnceLock<classes::Subclasses>,
@@ -146,8 +156,13 @@ impl Store {
 
     /// The id of `triple`, if the graph has it.
     pub fn triple_id(&self, triple: TripleRef<'_>) -> Option<TripleId> {
-        self.values(self.id(triple.subject), self.id(triple.predicate))
-            .position(self.id(triple.object))
+        self.position([self.id(triple.subject), self.id(triple.predicate), self.id(triple.object)])
+    }
+
+    /// The same for a triple in ids.
+    #[inline]
+    pub fn position(&self, [subject, predicate, object]: [TermId; 3]) -> Option<TripleId> {
+        self.values(subject, predicate).position(object)
     }
 
     /// The number of triples.
@@ -221,7 +236,7 @@ impl Store {
 
     /// The subjects and objects.
     pub fn nodes(&self, monitor: &Monitor) -> Result<&BitSet> {
-        self.nodes.get_or_make(|| {
+        self.indexes.nodes.get_or_make(|| {
             let mut nodes = BitSet::new(self.terms.count());
             for [subject, _, object] in self.all() {
                 monitor.check()?;

@@ -290,7 +290,7 @@ impl Store {
 
     /// The index of the named graphs.
     pub fn by_graph(&self, monitor: &Monitor) -> Result<&GraphIndex> {
-        self.by_graph.get_or_make(|| {
+        self.indexes.by_graph.get_or_make(|| {
             let (named, read) = (&self.named_graphs, self.documents.triples_as_read());
             let mut pairs = Vec::new();
             for (span, graph) in

@@ -4,6 +4,7 @@
 //! in use, so many parts that share a large ontology take little memory.
 
 use super::builder::Builder;
+use super::derivations::Derivations;
 use super::documents::{Document, Origin};
 use super::named::{GraphLabel, Name};
 use super::spans::Spans;
@@ -12,7 +13,7 @@ use crate::collections::bitset::BitSet;
 use crate::terms::dictionary::triple_text;
 use crate::terms::kind::KindId;
 use crate::terms::{Dictionary, TermId, Terms};
-use crate::{Monitor, Result};
+use crate::{Error, ErrorKind, Monitor, Result};
 use foldhash::HashMap;
 use oxrdf::{BlankNode, GraphName, NamedNode};
 use std::fmt;
@@ -51,6 +52,15 @@ impl Part {
     }
 }
 
+/// `error`, with the name of the `part` that it arose in.
+pub fn within(part: &Part, error: Error) -> Error {
+    if error.kind() == ErrorKind::Cancelled {
+        return error;
+    }
+    let named = Error::new(error.kind(), format!("in {part}: {}", error.message()));
+    named.at(error.location().cloned()).with_excerpt(error.excerpt().map(str::to_owned))
+}
+
 impl fmt::Display for Part {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
@@ -62,7 +72,7 @@ impl fmt::Display for Part {
 }
 
 /// The parts of a store.
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub struct Parts {
     /// What they are.
     pub partition: Partition,
@@ -75,7 +85,7 @@ pub struct Parts {
 }
 
 /// The triples of a part.
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub struct Piece<N = Part> {
     /// Which part it is.
     pub name: N,
@@ -84,12 +94,15 @@ pub struct Piece<N = Part> {
     /// What those import.
     pub imported: Spans,
     /// What follows from that.
-    pub(crate) inferred: Spans,
+    pub(super) inferred: Spans,
+    /// How, if that was recorded.
+    pub derivations: Option<Derivations>,
 }
 
 impl<N> Piece<N> {
     fn new(name: N, stated: Spans) -> Self {
-        Self { name, stated, imported: Spans::default(), inferred: Spans::default() }
+        let (imported, inferred) = Default::default();
+        Self { name, stated, imported, inferred, derivations: None }
     }
 }
 
@@ -176,7 +189,7 @@ impl PartGraph {
         let store = self.graph.store();
         let whole = store.whole.as_ref().map_or(store, Graph::store);
         let triples = store.triples(triples).map(|triple| triple.map(|id| self.ids[id.index()]));
-        triples.filter_map(|[s, p, o]| whole.values(s, p).position(o)).collect()
+        triples.filter_map(|triple| whole.position(triple)).collect()
     }
 }
 
@@ -194,6 +207,15 @@ impl<'a> Divider<'a> {
 
     /// The graph of the part at `index`.
     pub fn graph(&self, index: usize, monitor: &Monitor) -> Result<PartGraph> {
+        self.with_piece(&self.parts.list[index], monitor)
+    }
+
+    /// The graph of the ontologies alone. Its terms have the same ids in every part.
+    pub(super) fn shared_graph(&self, monitor: &Monitor) -> Result<PartGraph> {
+        self.with_piece(&Piece::new((), Spans::default()), monitor)
+    }
+
+    fn with_piece<N>(&self, piece: &Piece<N>, monitor: &Monitor) -> Result<PartGraph> {
         let Excerpt { store, builder: shared, ids, own, .. } = &self.shared;
         let mut builder = Builder::default();
         (builder.terms, builder.triples) = (shared.terms.clone(), shared.triples.clone());
@@ -206,7 +228,7 @@ impl<'a> Divider<'a> {
             own: HashMap::default(),
             shared: Some(own),
         };
-        let [data, imported] = copy.add(&self.parts.list[index]);
+        let [data, imported] = copy.add(piece);
         let Excerpt { mut builder, ids, .. } = copy;
         if self.parts.has_background {
             let ontology = 0..self.parts.shared.stated.iter().map(|span| span.len()).sum();

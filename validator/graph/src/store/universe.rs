@@ -24,6 +24,24 @@ pub struct Universe {
     twins: HashMap<TermId, TermId>,
 }
 
+/// What a [`Universe`] has besides its graph.
+#[derive(Default)]
+pub struct Extras {
+    terms: Dictionary,
+    adopted: HashMap<String, TermId>,
+    twins: HashMap<TermId, TermId>,
+}
+
+impl Extras {
+    /// Adds its terms to those of the graph, under the ids that they had in the universe.
+    pub fn absorb_into(&self, terms: &mut Dictionary) {
+        terms.kinds = self.terms.kinds.clone();
+        for id in (0..self.terms.count() as u32).map(TermId) {
+            terms.intern(self.terms.kind_id(id), self.terms.text(id));
+        }
+    }
+}
+
 impl Universe {
     /// The terms of `graph`, and no others yet.
     pub fn new(graph: &Graph) -> Self {
@@ -35,6 +53,17 @@ impl Universe {
             adopted: HashMap::default(),
             twins: HashMap::default(),
         }
+    }
+
+    /// Lets go of the graph, so that it can grow without being copied.
+    pub fn into_extras(self) -> Extras {
+        Extras { terms: self.extra, adopted: self.adopted, twins: self.twins }
+    }
+
+    /// The terms of `graph`, which has absorbed the `extras`. A blank node that was adopted stays
+    /// the same node.
+    pub fn resuming(graph: &Graph, Extras { adopted, twins, .. }: Extras) -> Self {
+        Self { adopted, twins, ..Self::new(graph) }
     }
 
     /// The number of terms. All ids are below it.

@@ -108,7 +108,7 @@ impl Dictionary {
 
     /// A blank node with a new label.
     #[inline]
-    pub(crate) fn mint(&mut self) -> TermId {
+    pub fn mint(&mut self) -> TermId {
         let number = self.minted.add(TermId(self.count() as u32));
         self.arena.push(KindId::BLANK, [minted::PREFIX, itoa::Buffer::new().format(number)])
     }

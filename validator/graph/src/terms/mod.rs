@@ -9,4 +9,4 @@ pub(crate) mod table;
 pub mod text;
 
 pub use dictionary::{Dictionary, TermId, Terms};
-pub use prefixes::Prefixes;
+pub use prefixes::{Prefixes, customary_prefixes};

@@ -2,6 +2,7 @@
 
 use super::text;
 use crate::chars::{is_name_char, is_prefix_name};
+use crate::vocab::{RDF, RDFS, XSD, owl};
 use oxrdf::TermRef;
 use std::collections::BTreeMap;
 use std::fmt;
@@ -12,6 +13,15 @@ use std::fmt;
 pub struct Prefixes {
     namespaces: BTreeMap<String, String>,
     names: foldhash::HashMap<String, String>,
+}
+
+/// The customary prefixes of RDF, RDFS, XSD and OWL.
+pub fn customary_prefixes() -> Prefixes {
+    let mut prefixes = Prefixes::new();
+    for (name, namespace) in [("rdf", RDF), ("rdfs", RDFS), ("xsd", XSD), ("owl", owl::NAMESPACE)] {
+        prefixes.declare(name, namespace);
+    }
+    prefixes
 }
 
 impl Prefixes {

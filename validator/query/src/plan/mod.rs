@@ -91,6 +91,28 @@ pub struct Exists {
     pub is_thorough: bool,
 }
 
+impl Operation {
+    /// The joins directly inside it, apart from those of `EXISTS`.
+    pub fn joins(&self) -> &[Join] {
+        let inner = match self {
+            Self::Union(branches) => return branches,
+            Self::Graph(_, inner) | Self::Optional(inner) => inner,
+            Self::Table(table) | Self::Minus(table) | Self::Lateral(table) => {
+                match &*table.source {
+                    Source::Values(_) => return &[],
+                    Source::All(inner)
+                    | Source::Distinct(inner)
+                    | Source::Slice(inner, _)
+                    | Source::Order(inner, _)
+                    | Source::Group(inner, _) => inner,
+                }
+            }
+            _ => return &[],
+        };
+        std::slice::from_ref(inner)
+    }
+}
+
 impl Part {
     pub fn finds_rows(&self) -> bool {
         use Operation::*;

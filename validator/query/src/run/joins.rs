@@ -50,7 +50,7 @@ impl<'a> Runner<'a> {
         self.join_rest(join, join.parts.len(), next)
     }
 
-    fn join_rest(&mut self, join: &'a Join, left: usize, next: Next<'_, 'a>) -> Flow {
+    pub(super) fn join_rest(&mut self, join: &'a Join, left: usize, next: Next<'_, 'a>) -> Flow {
         if left == 0 {
             return next(self);
         }

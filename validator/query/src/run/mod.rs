@@ -8,22 +8,23 @@ mod expression;
 mod groups;
 mod joins;
 mod memos;
+mod nodes;
 mod paths;
+mod rules;
 mod sifting;
 mod tables;
 mod terms;
 mod triples;
 
 pub use evidence::Evidence;
+pub use nodes::Node;
 
 use crate::algebra::Slot;
 use crate::dataset::{Bound, Dataset, QueryId};
-use crate::translate::Template;
 use evidence::Citation;
 use joins::Progress;
-use oxrdf::{Term, Triple};
+use oxrdf::Term;
 use shapefrag_graph::store::universe::Universe;
-use shapefrag_graph::terms::kind::KindId;
 use shapefrag_graph::terms::{TermId, Terms};
 use shapefrag_graph::{Error, Monitor, pattern};
 use terms::Vocabulary;
@@ -146,6 +147,7 @@ impl<'a> Runner<'a> {
         want: Want,
         take: &mut dyn FnMut(Solution<'_, 'a>) -> Flow,
     ) -> Flow {
+        self.tidy();
         let mut all = std::mem::take(&mut self.given);
         all.clear();
         all.extend(given);
@@ -161,14 +163,24 @@ impl<'a> Runner<'a> {
         want: Want,
         take: &mut dyn FnMut(Solution<'_, 'a>) -> Flow,
     ) -> Flow {
-        self.tidy();
+        self.begin(query, given, want, |this| {
+            this.join(&this.bound().query.root, &mut |this| take(Solution(this)))
+        })
+    }
+
+    #[inline]
+    fn begin(
+        &mut self,
+        query: QueryId,
+        given: &[TermId],
+        want: Want,
+        run: impl FnOnce(&mut Self) -> Flow,
+    ) -> Flow {
         self.cites = want == Want::Evidence;
         self.cited.clear();
         self.bars.clear();
         self.functions.begin(query, given);
-        until_enough(self.in_frame(query, given, |this| {
-            this.join(&this.bound().query.root, &mut |this| take(Solution(this)))
-        }))
+        until_enough(self.in_frame(query, given, run))
     }
 
     /// After a run for evidence: that of all solutions which were [cited](Solution::cite).
@@ -290,38 +302,5 @@ impl Solution<'_, '_> {
     /// Adds the same to [`Runner::evidence_of_solutions`], which is quicker for many.
     pub fn cite(&mut self) {
         self.0.cited.extend_from_slice(&self.0.trail);
-    }
-
-    /// What the template of a `CONSTRUCT` gives for it.
-    pub fn triples(&mut self) -> Vec<Triple> {
-        let (runner, mut blanks) = (&mut *self.0, Vec::new());
-        let template = &runner.bound().query.template;
-        let triples = template.iter().filter_map(|triple| runner.instantiate(triple, &mut blanks));
-        triples.collect::<Vec<_>>().into_iter().map(|triple| runner.terms.triple(triple)).collect()
-    }
-}
-
-impl Runner<'_> {
-    fn instantiate(
-        &mut self,
-        template: &[Template; 3],
-        blanks: &mut Vec<TermId>,
-    ) -> Option<[TermId; 3]> {
-        let mut triple = [UNBOUND; 3];
-        for (term, template) in triple.iter_mut().zip(template) {
-            *term = match template {
-                &Template::Slot(slot) => Some(self.get(slot)).filter(|&id| id != UNBOUND)?,
-                Template::Triple(inner) => self
-                    .instantiate(inner, blanks)
-                    .and_then(|parts| self.terms.intern_triple(parts))?,
-                &Template::Blank(number) => {
-                    blanks.resize_with(blanks.len().max(number + 1), || self.new_blank_node());
-                    blanks[number]
-                }
-            };
-        }
-        let [subject, predicate, _] = triple.map(|id| self.terms.kind_id(id));
-        (matches!(subject, KindId::IRI | KindId::BLANK) && predicate == KindId::IRI)
-            .then_some(triple)
     }
 }

@@ -1,9 +1,10 @@
 //! The terms of the universe, and after them those that expressions have computed.
 
+use oxrdf::TermRef;
 use oxrdf::vocab::xsd;
 use shapefrag_graph::limits::TRIPLE_TERM_DEPTH;
 use shapefrag_graph::store::universe::Universe;
-use shapefrag_graph::terms::dictionary::triple_text;
+use shapefrag_graph::terms::dictionary::{Parts, triple_text};
 use shapefrag_graph::terms::kind::{Kind, KindId, Kinds};
 use shapefrag_graph::terms::{Dictionary, TermId, Terms};
 use shapefrag_graph::xsd::Number;
@@ -50,6 +51,20 @@ impl<'a> Vocabulary<'a> {
     pub fn intern(&mut self, kind: KindId, text: &str) -> TermId {
         self.find_stored(kind, text)
             .unwrap_or_else(|| TermId(self.first_computed + self.computed.intern(kind, text).0))
+    }
+
+    /// `None` for a triple term that is nested too deeply.
+    pub fn intern_term(&mut self, term: TermRef<'_>) -> Option<TermId> {
+        match Parts::of(term) {
+            Parts::Simple(kind, text) => {
+                let kind = self.intern_kind(kind);
+                Some(self.intern(kind, text))
+            }
+            Parts::Triple(parts) => {
+                let [subject, predicate, object] = parts.map(|part| self.intern_term(part));
+                self.intern_triple([subject?, predicate?, object?])
+            }
+        }
     }
 
     /// `None` unless the parts make a triple.

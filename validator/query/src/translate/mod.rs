@@ -134,6 +134,17 @@ impl<'a> Translator<'a> {
         }
     }
 
+    /// The variables of the current `SELECT`, with or without those that `AS` sets anywhere.
+    pub fn named_variables(&self, skips_assigned: bool) -> Vec<Slot> {
+        let is_assigned =
+            |name: &str| self.symbols.outline.assigned.iter().any(|own| own.as_str() == name);
+        let is_named =
+            |name: &str| !(name.starts_with("_:") || skips_assigned && is_assigned(name));
+        let slots: Slots =
+            self.names.iter().filter(|own| is_named(own.0)).map(|own| *own.1).collect();
+        slots.iter().collect()
+    }
+
     fn fresh(&mut self) -> Slot {
         self.symbols.slots.push(None);
         self.symbols.slots.len() - 1

@@ -17,26 +17,27 @@ use crate::limits::RESULTS_PER_TARGET;
 use crate::shapes::algebra::CallId;
 use crate::shapes::calls::{self, Call, Role};
 use crate::{Error, ErrorKind};
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 use oxrdf::{Literal, Term};
 use results::Columns;
+use shapefrag_graph::store::TripleId;
 use shapefrag_graph::terms::{TermId, Terms};
 use shapefrag_graph::threads::{OnDemand, lock};
-use shapefrag_query::{Dataset, Evidence, Halt, QueryId, Runner, Solution, Want};
+use shapefrag_query::{Evidence, Halt, QueryId, Runner, Solution, Want};
 
 /// Of so many solutions of an `ASK`, the least is cited, so that their order plays no part.
 const SOLUTIONS_TO_CHOOSE_FROM: usize = 100;
 
-type Answer<T> = Result<T, Halt>;
+pub type Answer<T> = Result<T, Halt>;
 type Offences<'o> = Option<&'o mut Vec<Offence>>;
 
 /// A query with its arguments, bound to one graph.
 pub struct BoundCall<'a> {
     id: CallId,
-    call: &'a Call,
-    query: QueryId,
+    pub(crate) call: &'a Call,
+    pub(crate) query: QueryId,
     /// `$this` and `$value` are filled in for each run.
-    given: Vec<TermId>,
+    pub(crate) given: Vec<TermId>,
     route: Route,
     columns: Columns,
     may_fail: bool,
@@ -45,16 +46,19 @@ pub struct BoundCall<'a> {
 }
 
 impl<'a> BoundCall<'a> {
-    pub(super) fn new(id: CallId, program: &mut Program<'a>) -> Self {
+    pub(crate) fn new(id: CallId, program: &mut Program<'a>) -> Self {
         let (schema, call) = (program.schema, &program.schema[id]);
         let shapes_graph = program.universe.intern(calls::SHAPES_GRAPH_NAME);
-        let dataset = program
-            .dataset
-            .get_or_insert_with(|| Dataset::new(&program.universe, &schema.functions));
-        if call.query.reads(call.role.given().len() - 1) {
+        let query = program.bind_query(&call.query);
+        if let (true, Some(dataset)) =
+            (call.query.reads(call.role.given().len() - 1), &mut program.dataset)
+        {
             dataset.annex(shapes_graph, &schema.graph, &mut program.universe);
         }
-        let query = dataset.bind(&call.query, &mut program.universe);
+        call.annotations
+            .iter()
+            .flat_map(|own| &own.defaults)
+            .for_each(|term| _ = program.constant(term));
         let mut given = vec![TermId::ABSENT; call.role.varying()];
         given.extend([program.constant(&schema[call.shape].node), shapes_graph]);
         given.extend(call.arguments.iter().map(|(_, value)| program.constant(value)));
@@ -76,7 +80,7 @@ impl<'a> BoundCall<'a> {
     }
 
     /// The nodes that a target's query selects: those that have ids, and those that it computed.
-    pub(super) fn targets(&self, program: &Program<'_>) -> Outcome<(Vec<TermId>, Vec<Term>)> {
+    pub(crate) fn targets(&self, program: &Program<'_>) -> Outcome<(Vec<TermId>, Vec<Term>)> {
         let (mut stored, mut computed) = (Vec::new(), Vec::new());
         let mut runner = program.runner();
         let outcome =
@@ -88,7 +92,7 @@ impl<'a> BoundCall<'a> {
                 }
                 Ok(())
             });
-        program.steps.add(runner.steps());
+        program.options.steps.add(runner.steps());
         outcome.map(|()| (stored, computed)).map_err(|halt| self.error(program, halt, None))
     }
 
@@ -119,6 +123,18 @@ impl<'a> BoundCall<'a> {
     }
 }
 
+/// The triples of `evidence` and of its large parts.
+pub fn flattened(Evidence { mut triples, mut shared }: Evidence) -> Vec<TripleId> {
+    let mut seen = HashSet::default();
+    while let Some((number, piece)) = shared.pop() {
+        if seen.insert(number) {
+            triples.extend(&piece.triples);
+            shared.extend(piece.shared.iter().cloned());
+        }
+    }
+    triples
+}
+
 impl Program<'_> {
     fn runner(&self) -> Runner<'_> {
         Runner::new(self.dataset.as_ref().expect("a query is bound"), &self.universe, self.monitor)
@@ -136,6 +152,7 @@ impl<'a, S: Sink> Evaluator<'a, S> {
             Role::Select => self.has_no_solutions(call, focus, offences),
             Role::Ask => self.holds_for_each_value(call, focus, offences),
             Role::Target => return self.is_selected(call, focus),
+            Role::Nodes | Role::Test | Role::Construct => unreachable!("these are in no formula"),
         };
         self.settle(call, focus, answer)
     }
@@ -149,7 +166,7 @@ impl<'a, S: Sink> Evaluator<'a, S> {
     }
 
     #[inline]
-    fn with_runner<T>(&mut self, work: impl FnOnce(&mut Runner<'a>) -> T) -> T {
+    pub(crate) fn with_runner<T>(&mut self, work: impl FnOnce(&mut Runner<'a>) -> T) -> T {
         let runner = self.runner.get_or_insert_with(|| Box::new(self.program.runner()));
         let steps = runner.steps();
         let outcome = work(runner);
@@ -256,7 +273,7 @@ impl<'a, S: Sink> Evaluator<'a, S> {
 }
 
 impl BoundCall<'_> {
-    fn run(
+    pub(crate) fn run(
         &self,
         runner: &mut Runner<'_>,
         varying: &[TermId],

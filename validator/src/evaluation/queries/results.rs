@@ -4,7 +4,7 @@ use super::BoundCall;
 use crate::evaluation::findings::{self, Offence, Remark};
 use crate::evaluation::program::Program;
 use crate::shapes::algebra::PathId;
-use crate::shapes::calls::{Call, THIS, VALUE};
+use crate::shapes::calls::{Annotation, Call, THIS, VALUE};
 use oxrdf::{Literal, Term};
 use shapefrag_graph::terms::{TermId, Terms};
 use shapefrag_query::Solution;
@@ -46,7 +46,8 @@ impl BoundCall<'_> {
             selected(columns.path).and_then(|path| path.try_into().ok()),
             selected(columns.message),
         );
-        if !(is_computed || columns.has_placeholders || path.is_some() || message.is_some()) {
+        let is_plain = !columns.has_placeholders && call.annotations.is_empty();
+        if is_plain && !(is_computed || path.is_some() || message.is_some()) {
             return Offence { value, remark: Remark::Call(self.id) };
         }
         let given = |name: &str| {
@@ -68,6 +69,15 @@ impl BoundCall<'_> {
             Some(Term::Literal(message)) => vec![message],
             _ => call.messages.iter().map(|template| fill(template, &get, program)).collect(),
         };
+        let default = |term: &Term| {
+            program.universe.adopted(term.as_ref()).map(|id| program.universe.term(id))
+        };
+        let mut annotations = Vec::new();
+        for Annotation { property, variable, defaults } in &call.annotations {
+            let values = get(variable)
+                .map_or_else(|| defaults.iter().filter_map(default).collect(), |own| vec![own]);
+            annotations.extend(values.into_iter().map(|value| (property.clone(), value)));
+        }
         let computed = selected(columns.value.filter(|_| is_computed));
         Offence {
             value,
@@ -75,6 +85,7 @@ impl BoundCall<'_> {
                 value: computed,
                 path,
                 messages,
+                annotations,
             })),
         }
     }

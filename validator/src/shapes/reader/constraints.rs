@@ -43,11 +43,7 @@ impl Reader<'_> {
     pub(super) fn read_constraints(&mut self, properties: &Properties) {
         let is_node_shape = properties.get(sh::PATH).is_empty();
         for name in PARAMETERS {
-            let is_named = |iri: &NamedNode| iri.as_str().strip_prefix(sh::NAMESPACE) == Some(name);
-            let Some((predicate, values)) = properties.0.iter().find(|(iri, _)| is_named(iri))
-            else {
-                continue;
-            };
+            let Some((predicate, values)) = properties.in_shacl(name) else { continue };
             let last =
                 Parameter { predicate: predicate.as_ref(), value: &values[values.len() - 1] };
             if values.len() > 1 && SINGLE_VALUED.contains(&name) {
@@ -178,7 +174,7 @@ impl Reader<'_> {
         Condition::OnValueSet(self.schema.add(formula))
     }
 
-    fn is_list(&mut self, node: &Term) -> bool {
+    pub(super) fn is_list(&mut self, node: &Term) -> bool {
         node.is_blank_node() && !self.cursor.values(node, rdf::FIRST).is_empty()
     }
 

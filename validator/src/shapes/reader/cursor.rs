@@ -1,6 +1,7 @@
 //! Our indexed graph behind the traits of `srdf`, and the parsers that the reader is made of.
 //! No other file names that crate.
 
+use crate::vocab::sh;
 use crate::{Error, Graph, Monitor};
 use iri_s::IriS;
 use oxrdf::vocab::rdf;
@@ -28,6 +29,12 @@ pub struct Properties(pub Vec<(NamedNode, Vec<Term>)>);
 impl Properties {
     pub fn get(&self, predicate: NamedNodeRef<'_>) -> &[Term] {
         self.0.iter().find(|(own, _)| *own == predicate).map_or(&[], |(_, values)| values)
+    }
+
+    /// The predicate with this name in SHACL's namespace and its values, if there are any.
+    pub fn in_shacl(&self, name: &str) -> Option<(&NamedNode, &[Term])> {
+        let is_named = |iri: &NamedNode| iri.as_str().strip_prefix(sh::NAMESPACE) == Some(name);
+        self.0.iter().find(|(iri, _)| is_named(iri)).map(|(iri, values)| (iri, &values[..]))
     }
 }
 

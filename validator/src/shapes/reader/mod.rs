@@ -1,13 +1,16 @@
 //! From a shapes graph to the algebra, following the Recommendation and the paper's Appendix A.
 
+mod annotations;
 mod constraints;
 mod cursor;
+mod expressions;
 mod faults;
 mod functions;
 mod imports;
 mod parameters;
 mod paths;
 mod queries;
+mod rules;
 mod sparql;
 mod vocabulary;
 
@@ -51,10 +54,13 @@ pub fn read(graph: &Graph, options: &Compiler) -> Result<Schema> {
         prefixes: HashMap::default(),
         functions: HashMap::default(),
         has_borrowed_prefixes: false,
+        reads_rules: false,
+        has_idle_rule: false,
         shape: ShapeId(0),
     };
     reader.schema.warnings.clone_from(warnings);
-    let mut declared = vocabulary::survey(graph.store(), &mut reader.faults);
+    reader.reads_rules = reader.read_entailment()?;
+    let mut declared = vocabulary::survey(graph.store(), reader.reads_rules, &mut reader.faults);
     declared.extend(typed_shapes.iter().map(|node| graph.store().id(node)));
     declared.sort_unstable();
     for node in declared {
@@ -67,6 +73,9 @@ pub fn read(graph: &Graph, options: &Compiler) -> Result<Schema> {
         reader.shape.0 += 1;
     }
     options.monitor.check()?;
+    reader.arrange_rules();
+    reader.refuse_recursive_filters();
+    reader.note_misplaced_terms();
     let Reader { mut schema, faults, .. } = reader;
     faults::settle(faults, &mut schema)?;
     schema.analyse()?;
@@ -89,6 +98,9 @@ struct Reader<'a> {
     functions: HashMap<NamedNode, Callee>,
     /// Whether a query has fallen back on the prefixes of the files, which is said once.
     has_borrowed_prefixes: bool,
+    reads_rules: bool,
+    /// Whether a rule without targets has been met, which is said once.
+    has_idle_rule: bool,
     /// The shape being read.
     shape: ShapeId,
 }
@@ -124,6 +136,7 @@ impl Reader<'_> {
         self.read_targets(&node, &properties);
         self.read_constraints(&properties);
         self.read_sparql_constraints(&properties);
+        self.read_expression_constraints(&properties);
 
         let constraints = &self.schema[self.shape].constraints;
         let mut members: Vec<_> = constraints.iter().map(|&id| self.schema[id].formula).collect();
@@ -141,6 +154,9 @@ impl Reader<'_> {
             (faults..self.faults.len()).find(|&i| self.faults[i].gravity == Gravity::IllFormed)
         {
             self.invalidate(FaultId(fault as u32));
+        }
+        if self.reads_rules {
+            self.read_rules(&properties);
         }
     }
 

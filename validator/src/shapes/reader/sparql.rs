@@ -6,12 +6,11 @@ use super::cursor::{Cursor, Properties};
 use super::faults::Gravity;
 use super::parameters::{Parameter, Reading};
 use crate::shapes::algebra::*;
-use crate::shapes::calls::{Call, Role};
+use crate::shapes::calls::{Call, Role, local_name};
 use crate::shapes::schema::Target;
 use crate::vocab::sh;
 use oxrdf::vocab::rdf;
 use oxrdf::{Literal, NamedNode, NamedNodeRef, Term, Variable};
-use shapefrag_graph::chars::is_name_char;
 use shapefrag_query::{Invalid, Setting};
 use std::sync::Arc;
 
@@ -43,8 +42,7 @@ impl Template {
         let parameter = |node: Term| {
             let predicate =
                 cursor.values(&node, sh::PATH).into_iter().flat_map(NamedNode::try_from).min()?;
-            let namespace = predicate.as_str().trim_end_matches(is_name_char);
-            let variable = Variable::new_unchecked(&predicate.as_str()[namespace.len()..]);
+            let variable = Variable::new_unchecked(local_name(&predicate));
             let is_optional =
                 cursor.values(&node, sh::OPTIONAL).contains(&Literal::from(true).into());
             Some(Declaration { node, predicate, variable, is_optional })
@@ -237,7 +235,7 @@ impl Reader<'_> {
     }
 
     /// The messages of the first of `nodes` that has any.
-    fn first_messages(&mut self, nodes: &[&Term]) -> Vec<Literal> {
+    pub(super) fn first_messages(&mut self, nodes: &[&Term]) -> Vec<Literal> {
         let messages = nodes
             .iter()
             .map(|node| self.cursor.values(node, sh::MESSAGE))
@@ -258,11 +256,22 @@ impl Reader<'_> {
         }
     }
 
+    /// The query of a rule or a node expression.
+    pub(super) fn plain_call(
+        &mut self,
+        executable: &Term,
+        role: Role,
+        parameter: Parameter<'_>,
+    ) -> Result<CallId, Invalid> {
+        let (arguments, messages) = Default::default();
+        self.call(Use { executable, role, template: None, arguments, messages, parameter })
+    }
+
     fn call(&mut self, call: Use<'_>) -> Result<CallId, Invalid> {
         let fixed = || call.role.given().iter().copied().map(Variable::new_unchecked);
         let given: Vec<_> =
             fixed().chain(call.arguments.iter().map(|(variable, _)| variable.clone())).collect();
-        let predicate = if call.role == Role::Ask { sh::ASK } else { sh::SELECT };
+        let (_, predicate) = call.role.form();
         let names_path = self.only_text(call.executable, predicate)?.contains(PATH);
         let path = if names_path { self.current().path } else { PathId::IDENTITY };
         let key = (call.executable.clone(), call.role, path, given.clone());
@@ -286,12 +295,19 @@ impl Reader<'_> {
             }
         };
         let Use { role, arguments, messages, .. } = call;
-        self.schema.calls.push(Call { query, role, shape: self.shape, arguments, messages });
-        Ok(CallId(self.schema.calls.len() as u32 - 1))
+        let annotations = self.result_annotations(call.executable)?;
+        Ok(self.schema.add_call(Call {
+            query,
+            role,
+            shape: self.shape,
+            arguments,
+            messages,
+            annotations,
+        }))
     }
 
     /// Like [`Self::invalid`], or with `is_fatal` an error unless invalid queries are skipped.
-    fn refuse(
+    pub(super) fn refuse(
         &mut self,
         parameter: Parameter<'_>,
         cause: Invalid,

@@ -1,17 +1,21 @@
 //! One pass over the shapes graph: which nodes are shapes, and which `sh:` terms mean nothing here.
 
+use super::Reader;
 use super::constraints::PARAMETERS;
 use super::faults::{Fault, Gravity};
+use super::parameters::Parameter;
+use crate::shapes::schema::Shape;
 use crate::vocab::sh;
 use foldhash::{HashMap, HashSet};
-use shapefrag_graph::store::Store;
+use oxrdf::NamedNodeRef;
+use shapefrag_graph::store::{HasStore, Store};
 use shapefrag_graph::terms::kind::KindId;
 use shapefrag_graph::terms::{TermId, Terms};
 use shapefrag_graph::wording::suggestion;
 
 /// Besides the parameters, these make their subject a shape.
 const SHAPE_PROPERTIES: &str =
-    "path sparql target targetClass targetNode targetObjectsOf targetSubjectsOf";
+    "expression path sparql target targetClass targetNode targetObjectsOf targetSubjectsOf";
 
 /// The rest of the vocabulary, apart from names that end in `ConstraintComponent`.
 const KNOWN: &str = "AbstractResult BlankNode BlankNodeOrIRI BlankNodeOrLiteral IRI IRIOrLiteral \
@@ -26,16 +30,15 @@ const KNOWN: &str = "AbstractResult BlankNode BlankNodeOrIRI BlankNodeOrLiteral 
     prefixes propertyValidator qualifiedValueShape qualifiedValueShapesDisjoint result \
     resultMessage resultPath resultSeverity select severity shapesGraph shapesGraphWellFormed \
     sourceConstraint sourceConstraintComponent sourceShape suggestedShapesGraph update validator \
-    value zeroOrMorePath zeroOrOnePath Function SPARQLFunction returnType";
+    value zeroOrMorePath zeroOrOnePath Function SPARQLFunction returnType \
+    Rule Rules SPARQLRule TripleRule entailment rule this values";
 
-const NOT_EVALUATED: [(&str, &str); 6] = [
-    (
-        "SHACL rules",
-        "Rule Rules SPARQLRule TripleRule condition construct object predicate rule subject",
-    ),
-    ("node expressions", "expression filterShape intersection nodes this union values"),
-    ("result annotations", "resultAnnotation"),
-    ("entailment regimes", "entailment"),
+/// These belong to rules, node expressions and queries. On a shape they are slips.
+const NOT_OF_SHAPES: &str = "condition construct object predicate subject resultAnnotation \
+    count desc distinct else exists filterShape groupConcat if intersection limit max min minus \
+    nodes offset orderBy separator sum then union";
+
+const NOT_EVALUATED: [(&str, &str); 2] = [
     (
         "SHACL-JS constraints",
         "JSConstraint JSExecutable JSFunction JSLibrary JSRule JSTarget JSTargetType JSValidator js \
@@ -60,10 +63,10 @@ enum Role {
 }
 
 /// The nodes that have a target or a parameter. Adds warnings about ignored terms to `faults`.
-pub fn survey(store: &Store, faults: &mut Vec<Fault>) -> Vec<TermId> {
+pub fn survey(store: &Store, reads_rules: bool, faults: &mut Vec<Fault>) -> Vec<TermId> {
     let iris = store.term_ids().filter(|&id| store.terms.kind_id(id) == KindId::IRI);
     let roles: HashMap<TermId, Role> =
-        iris.filter_map(|id| Some((id, role(store.terms.text(id))?))).collect();
+        iris.filter_map(|id| Some((id, role(store.terms.text(id), reads_rules)?))).collect();
     let mut shapes = Vec::new();
     let mut causes = HashSet::default();
     for [subject, predicate, object] in store.all() {
@@ -90,7 +93,40 @@ pub fn survey(store: &Store, faults: &mut Vec<Fault>) -> Vec<TermId> {
     shapes
 }
 
-fn role(iri: &str) -> Option<Role> {
+impl Reader<'_> {
+    /// A shape that something uses is no rule or expression, so `sh:min` or `sh:if` mean nothing on it.
+    pub(super) fn note_misplaced_terms(&mut self) {
+        let graph = self.schema.graph.clone();
+        let (store, iris) =
+            (graph.store(), NOT_OF_SHAPES.split(' ').map(|name| [sh::NAMESPACE, name].concat()));
+        for iri in iris {
+            let predicate = NamedNodeRef::new_unchecked(&iri);
+            let Some(id) = store.terms.find(predicate) else { continue };
+            let is_used = |shape: &Shape| shape.parent.is_some() || !shape.targets.is_empty();
+            let misplaced = self
+                .schema
+                .shape_ids()
+                .filter(|&own| is_used(&self.schema[own]))
+                .find_map(|shape| {
+                    Some((
+                        shape,
+                        store.values(store.id(&self.schema[shape].node), id).objects().next()?,
+                    ))
+                });
+            if let Some((shape, value)) = misplaced {
+                self.shape = shape;
+                let parameter = Parameter { predicate, value: &store.terms.term(value) };
+                self.note(
+                    Gravity::Harmless,
+                    parameter,
+                    "is no constraint, and is ignored on a shape",
+                );
+            }
+        }
+    }
+}
+
+fn role(iri: &str, reads_rules: bool) -> Option<Role> {
     let Some(name) = iri.strip_prefix(sh::NAMESPACE) else {
         let namespace = NEAR_MISSES.iter().find(|namespace| iri.starts_with(**namespace))?;
         let message = format!("<{namespace}> is not the SHACL namespace, <{}>", sh::NAMESPACE);
@@ -102,16 +138,33 @@ fn role(iri: &str) -> Option<Role> {
     if PARAMETERS.contains(&name) || lists(SHAPE_PROPERTIES) {
         return Some(Role::DeclaresShape);
     }
+    match name {
+        "rule" if reads_rules => return Some(Role::DeclaresShape),
+        "rule" | "values" if !reads_rules => {
+            let message =
+                format!("SHACL rules are not evaluated (sh:{name}); pass --rules to apply them");
+            return Some(Role::Ignored(message, "rules".to_owned()));
+        }
+        _ => {}
+    }
     if let Some((feature, _)) = NOT_EVALUATED.iter().find(|(_, names)| lists(names)) {
         return Some(Role::Ignored(
             format!("{feature} are not evaluated (sh:{name})"),
             (*feature).to_owned(),
         ));
     }
-    if name.is_empty() || name.contains("ConstraintComponent") || lists(KNOWN) {
+    if name.is_empty()
+        || name.contains("ConstraintComponent")
+        || lists(KNOWN)
+        || lists(NOT_OF_SHAPES)
+    {
         return None;
     }
-    let known = PARAMETERS.into_iter().chain(SHAPE_PROPERTIES.split(' ')).chain(KNOWN.split(' '));
+    let known = PARAMETERS
+        .into_iter()
+        .chain(SHAPE_PROPERTIES.split(' '))
+        .chain(KNOWN.split(' '))
+        .chain(NOT_OF_SHAPES.split(' '));
     let known: Vec<_> = known.map(|name| format!("sh:{name}")).collect();
     let name = format!("sh:{name}");
     let hint = suggestion(&name, known.iter().map(String::as_str));

@@ -1,9 +1,11 @@
 //! The sink that keeps evidence.
 
+use super::Evaluator;
+use super::evidence::{Deferred, Sink};
+use super::verdict::{Sides, Wanted};
+use crate::Result;
 use foldhash::HashSet;
 use shapefrag_graph::store::TripleId;
-use shapefrag_validator::Result;
-use shapefrag_validator::engine::{Deferred, Evaluator, Sides, Sink, Wanted};
 use std::ops::Range;
 
 /// The evidence of the current focus node: a stack for each verdict, cut back as verdicts fall.
@@ -17,7 +19,9 @@ pub struct Trail {
 /// Some triples, and more that are still to be spelt out.
 #[derive(Default, Clone)]
 pub struct Evidence {
+    /// The triples.
     pub triples: Vec<TripleId>,
+    /// The rest.
     pub deferred: Vec<Deferred>,
 }
 
@@ -36,6 +40,7 @@ pub struct Height {
 }
 
 impl Trail {
+    /// An empty one.
     pub fn new(wanted: Wanted) -> Self {
         Self { sides: Sides::default(), wanted, is_flipped: false }
     }
