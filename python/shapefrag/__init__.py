@@ -17,6 +17,7 @@ from ._graph import Graph
 from ._native import VERSION as __version__
 from ._pyshacl import validate
 from ._results import (
+    Derivation,
     Explanation,
     Extraction,
     Fragment,
@@ -32,6 +33,7 @@ from ._terms import IRI, BlankNode, Literal, Term, Triple
 __all__ = [
     "IRI",
     "BlankNode",
+    "Derivation",
     "Error",
     "EvaluationError",
     "Explanation",

@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable, Iterator, Mapping
-from typing import TYPE_CHECKING, Literal, TypeAlias
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
-from . import _native
+from . import _native as core
+from ._document import Document
 from ._errors import unsupported, warn
 from ._naming import Naming
+from ._results import Fragment
 from ._sources import Input, sources
 from ._terms import Triple
 
@@ -20,7 +22,7 @@ if TYPE_CHECKING:
 Mappings: TypeAlias = "Mapping[str, str | os.PathLike[str]] | None"
 
 
-class Graph:
+class Graph(Document):
     """An RDF graph in memory. It never changes, and threads may share it.
 
     Each source is a path, a URL, text, bytes, a file object or an rdflib graph. The graph is the
@@ -31,7 +33,10 @@ class Graph:
     With `each`, every file or every graph is validated alone. `imports` follows the `owl:imports`
     of the data and the ontology. `data_targets` keeps the nodes that only those describe out of the
     targets. `type_literals` gives plain literals the datatypes that these shapes require.
+    `inference` and `derivations` are those of `infer`, applied as the graph loads.
     """
+
+    _native: core.Graph
 
     def __init__(
         self,
@@ -47,14 +52,14 @@ class Graph:
         data_targets: bool = False,
         type_literals: Shapes | None = None,
         inference: str | None = None,
+        derivations: bool = False,
         lenient: bool = False,
         locations: bool = False,
         named_graphs: bool = True,
         mappings: Mappings = None,
         allow_network: bool = False,
     ) -> None:
-        if inference not in (None, "none", "rdfs"):
-            raise unsupported(f'inference={inference!r} is not supported; there is only "rdfs"')
+        inferring = _inference(inference, derivations)
         self._naming = naming = Naming()
         documents = sources(data, format, naming)
         names = graph_names(graphs)
@@ -70,18 +75,40 @@ class Graph:
             "data_targets": data_targets,
             "literal_types": type_literals._native.literal_types() if type_literals else [],
             "base": base,
-            "infers_rdfs": inference == "rdfs",
+            "inference": inferring,
             "lenient": lenient,
             "locations": locations,
             "named_graphs": named_graphs,
         }
-        self._native = _native.Graph(documents, access(mappings, allow_network), options)
+        self._native = core.Graph(documents, access(mappings, allow_network), options)
         naming.prefixes = self._native.prefixes()
         warn(self.warnings)
 
+    def infer(
+        self,
+        shapes: Shapes | None = None,
+        *,
+        inference: str | None = None,
+        derivations: bool = False,
+        max_rounds: int | None = None,
+        max_inferred: int | None = None,
+    ) -> Graph:
+        """A graph that also has what follows from this one.
+
+        `shapes` bring their rules and their `sh:entailment`. `inference` is `"rdfs"`, `"owlrl"` or
+        `"both"`. `derivations` remembers how each triple was made, for `asserted` and `explain`.
+        """
+        options = _inference(inference, derivations, max_rounds, max_inferred)
+        graph = Graph.__new__(Graph)
+        graph._native = self._native.infer(shapes._native if shapes else None, options)
+        graph._naming = self._naming.joined(shapes._naming) if shapes else self._naming
+        warn(graph.warnings[len(self.warnings) :])
+        return graph
+
     @property
-    def warnings(self) -> list[str]:
-        return self._native.warnings()
+    def inferred(self) -> Fragment:
+        """The triples that inference added."""
+        return Fragment(self._native.inferred(), self._naming)
 
     @property
     def typed_literals(self) -> int:
@@ -101,9 +128,23 @@ class Graph:
         return self._naming.to_rdflib(self._native.triples())
 
 
+def _inference(
+    name: str | None, derivations: bool, max_rounds: int | None = None, max_inferred: int | None = None
+) -> dict[str, Any]:
+    if name not in (None, "none", "rdfs", "owlrl", "both"):
+        raise unsupported(f'inference={name!r} is not "rdfs", "owlrl" or "both"')
+    return {
+        "rdfs": name in ("rdfs", "both"),
+        "owl": name in ("owlrl", "both"),
+        "derivations": derivations,
+        "max_rounds": max_rounds,
+        "max_inferred": max_inferred,
+    }
+
+
 def graph_names(names: Iterable[str]) -> list[str]:
     return [names] if isinstance(names, str) else [str(name) for name in names]
 
 
-def access(mappings: Mappings, allow_network: bool) -> _native.Access:
+def access(mappings: Mappings, allow_network: bool) -> core.Access:
     return [(str(iri), os.fspath(path)) for iri, path in (mappings or {}).items()], allow_network

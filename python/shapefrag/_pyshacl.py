@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from importlib.util import find_spec
-from typing import Any
+from typing import Any, Literal
 
 from ._errors import unsupported
 from ._graph import Graph
@@ -14,7 +14,6 @@ from ._sources import Input
 # Arguments that can be honoured only when they are off, and why.
 _ONLY_OFF = {
     "js": "SHACL-JS is not evaluated",
-    "iterate_rules": "SHACL rules are not evaluated",
     "meta_shacl": "ill-formed shapes always raise or warn, but not by SHACL-SHACL's report",
     "sparql_mode": "use the command with --endpoint",
     "max_validation_depth": "shapes are followed to any depth",
@@ -41,6 +40,7 @@ def validate(
     serialize_report_graph: bool | str = False,
     do_owl_imports: bool = False,
     advanced: bool | None = False,
+    iterate_rules: bool | None = False,
     inplace: bool | None = False,
     multi_data_graphs_mode: str | None = None,
     **others: Any,
@@ -81,10 +81,16 @@ def validate(
         # A stream can be read only once.
         is_data = shacl_graph is data_graph and (not is_changed or hasattr(data_graph, "read"))
         source = graph if shacl_graph is None or is_data else shacl_graph
-        shapes = Shapes(source, format=shacl_graph_format, allow_network=bool(do_owl_imports))
+        rules: bool | Literal["once"] = bool(advanced) and (bool(iterate_rules) or "once")
+        shapes = Shapes(source, format=shacl_graph_format, rules=rules, allow_network=bool(do_owl_imports))
     for warning in shapes.warnings:
         if advanced and "are not evaluated" in warning:
             raise unsupported(f"advanced=True cannot be honoured: {warning}")
+
+    if advanced:
+        graph = graph.infer(shapes)
+        if inplace and len(graph.inferred):
+            raise unsupported("inplace=True is not supported: the data graph is never changed")
 
     report = shapes.validate(
         graph,

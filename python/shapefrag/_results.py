@@ -2,21 +2,20 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, overload
 
 from . import _native as core
+from ._document import Document
 from ._errors import warn
-from ._naming import Naming, fresh_scope
+from ._naming import Naming
 from ._terms import IRI, Literal, Term, Triple
 
 if TYPE_CHECKING:
     import rdflib
 
 NOTEBOOK_ROWS = 100
-_COMPRESSIONS = (".gz", ".zst", ".bz2", ".xz")
 
 
 @dataclass(frozen=True, slots=True)
@@ -44,6 +43,8 @@ class ValidationResult:
     details: tuple[ValidationResult, ...]
     part: str | None = None
     """The file or graph that it was found in, if each was validated alone."""
+    annotations: tuple[tuple[IRI, Term], ...] = ()
+    """The properties and values that the `sh:resultAnnotation`s of its query add."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -57,45 +58,7 @@ class PartOutcome:
     """The indexes of its results in the report."""
 
 
-class _Document:
-    """What can be written out."""
-
-    _native: core.Report | core.Fragment
-
-    @property
-    def warnings(self) -> list[str]:
-        return self._native.warnings()
-
-    def serialize(self, format: str = "turtle") -> str:
-        """The text in an RDF syntax. A report also has json, text, csv, sarif and junit."""
-        return self._native.write(format, None)
-
-    def write(self, path: str | os.PathLike[str], format: str | None = None) -> None:
-        """Writes a file, which is replaced only once it is whole.
-
-        Its extensions give the compression and, by default, the format.
-        """
-        target = os.path.realpath(path)
-        stem, suffix = os.path.splitext(path)
-        extension = os.path.splitext(stem)[1] if suffix in _COMPRESSIONS else suffix
-        format = format or extension[1:].lower() or "turtle"
-        if os.path.exists(path) and not os.path.isfile(path):
-            self._native.write(format, os.fspath(path))
-            return
-        draft = os.path.join(os.path.dirname(target), f".{fresh_scope()}{suffix}")
-        try:
-            self._native.write(format, draft)
-            if os.path.exists(target):
-                os.chmod(draft, os.stat(target).st_mode)
-            os.replace(draft, target)
-        except OSError as cause:
-            raise type(cause)(f"cannot write {path}: {cause}") from None
-        finally:
-            if os.path.exists(draft):
-                os.remove(draft)
-
-
-class Report(_Document):
+class Report(Document):
     """A validation report. It is true if the graph conforms, and iterates over its results."""
 
     _native: core.Report
@@ -172,7 +135,7 @@ class _Results(Sequence[ValidationResult]):
 
     def _typed(self, fields: tuple[Any, ...]) -> ValidationResult:
         focus, value, path, severity, component, shape, source, message, *rest = fields
-        messages, details, part = rest
+        messages, details, part, annotations = rest
         typed = self._naming.typed
         is_predicate, path_text = path or (False, None)
         return ValidationResult(
@@ -187,11 +150,12 @@ class _Results(Sequence[ValidationResult]):
             messages=tuple(map(typed, messages)),
             details=tuple(map(self._typed, details)),
             part=part,
+            annotations=tuple((IRI(name), typed(value)) for name, value in annotations),
         )
 
 
-class Fragment(_Document):
-    """Some triples of a graph: a shape fragment or a why-graph."""
+class Fragment(Document):
+    """Some triples of a graph: a shape fragment, a why-graph, or what was inferred."""
 
     _native: core.Fragment
 
@@ -222,6 +186,18 @@ class Extraction:
 
 
 @dataclass(frozen=True, slots=True)
+class Derivation:
+    """How an inferred triple was made. OWL's rules also pass through triples about literals."""
+
+    triple: tuple[Term, ...]
+    rule: str | None
+    """None if the graph was inferred without `derivations`."""
+    premises: tuple[tuple[Term, ...], ...]
+    omitted: int
+    """The number of premises that are left out, since the step has too many."""
+
+
+@dataclass(frozen=True, slots=True)
 class Step:
     """One verdict of an explanation: that of a shape, a constraint or a value."""
 
@@ -233,6 +209,8 @@ class Step:
     """What is left out below this step, and why."""
     triples: tuple[Triple, ...]
     children: tuple[Step, ...]
+    derivations: tuple[Derivation, ...] = ()
+    """How its inferred triples were made, and then how their premises were."""
 
 
 class Explanation:
@@ -255,7 +233,7 @@ class Explanation:
         return str(self._native)
 
     def _typed(self, fields: tuple[Any, ...]) -> Step:
-        holds, node, shape, description, note, triples, children = fields
+        holds, node, shape, description, note, triples, children, derivations = fields
         typed = self._naming.typed
         return Step(
             holds,
@@ -265,4 +243,10 @@ class Explanation:
             note,
             tuple(map(typed, triples)),
             tuple(map(self._typed, children)),
+            tuple(map(self._derivation, derivations)),
         )
+
+    def _derivation(self, fields: tuple[Any, ...]) -> Derivation:
+        triple, rule, premises, omitted = fields
+        first, *others = (tuple(map(self._naming.typed, own)) for own in [triple, *premises])
+        return Derivation(first, rule, tuple(others), omitted)

@@ -33,6 +33,7 @@ class Shapes:
 
     The sources are those that `Graph` takes, or one `Graph`. `mappings` gives files for the IRIs
     of imports and JSON-LD contexts. `graphs` takes the shapes from only these named graphs.
+    `rules` has their SHACL rules applied before validation, until nothing is new or `"once"`.
 
     In the methods, `focus_nodes` and `use_shapes` each narrow the targets. Given both, those nodes
     are checked against those shapes, and targets play no part.
@@ -46,6 +47,7 @@ class Shapes:
         graphs: Iterable[str] = (),
         all_values: bool = False,
         skip_invalid: bool = False,
+        rules: bool | typing.Literal["once"] = False,
         mappings: Mappings = None,
         allow_network: bool = False,
     ) -> None:
@@ -67,6 +69,7 @@ class Shapes:
             access(mappings, allow_network),
             all_values,
             skip_invalid,
+            rules,
             graph_names(graphs),
         )
         warn(self.warnings)
@@ -125,17 +128,21 @@ class Shapes:
         return Report(validator.validate(), naming)
 
     def fragment(
-        self, data: Data, *, focus_nodes: Nodes = None, use_shapes: Nodes = None
+        self, data: Data, *, focus_nodes: Nodes = None, use_shapes: Nodes = None, asserted: bool = False
     ) -> Fragment:
-        """The triples that show why the targets that conform do."""
+        """The triples that show why the targets that conform do.
+
+        With `asserted`, the stated triples that inferred ones follow from stand in their place.
+        """
         validator, naming = self._bind(data, focus_nodes, use_shapes)
-        return Fragment(validator.fragment(), naming)
+        return Fragment(validator.fragment(asserted), naming)
 
     def extract(
         self,
         data: Data,
         *,
         why: bool = False,
+        asserted: bool = False,
         focus_nodes: Nodes = None,
         use_shapes: Nodes = None,
         allow_infos: bool = False,
@@ -151,7 +158,7 @@ class Shapes:
             allow_warnings=allow_warnings,
             details=details,
         )
-        report, fragment, why_graph = validator.extract(why)
+        report, fragment, why_graph = validator.extract(why, asserted)
         return Extraction(
             Report(report, naming),
             Fragment(fragment, naming),

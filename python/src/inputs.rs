@@ -1,12 +1,14 @@
 //! Sources, and the graphs and shapes that are read from them.
 
+use crate::inference::{Inference, Rules};
+use crate::outputs::{Fragment, write};
 use crate::terms::{Raw, quad_from_python, triple_from_python, triples_to_python};
 use crate::work::{with_excerpt, work};
 use oxrdf::NamedNode;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use shapefrag_fragments::{
-    self as core, Compiler, Loader, Partition, Requests, Resolver, Syntax, Warning,
+    self as core, Compiler, Loader, Partition, Reasoner, Requests, Resolver, Syntax, Warning,
 };
 use std::path::PathBuf;
 
@@ -90,7 +92,7 @@ struct LoadOptions {
     data_targets: bool,
     literal_types: Vec<(String, String)>,
     base: Option<String>,
-    infers_rdfs: bool,
+    inference: Inference,
     lenient: bool,
     locations: bool,
     named_graphs: bool,
@@ -123,7 +125,6 @@ impl Graph {
             .with_data_targets(options.data_targets)
             .with_literal_types(options.literal_types.into_iter().map(iris))
             .with_resolver(access.into())
-            .with_rdfs_inference(options.infers_rdfs)
             .with_lenient_lines(options.lenient)
             .with_named_graphs(options.named_graphs)
             .with_locations(options.locations);
@@ -138,10 +139,28 @@ impl Graph {
         for (name, namespace) in &options.prefixes {
             loader = loader.with_prefix(name, namespace);
         }
+        let reasoner = Reasoner::from(options.inference);
         work(py, move |monitor| {
-            loader.with_monitor(monitor).load(sources.into_iter().map(|source| source.0))
+            let graph = loader.with_monitor(monitor).load(sources.into_iter().map(|own| own.0))?;
+            reasoner.with_monitor(monitor).infer(graph)
         })
         .map(Self)
+    }
+
+    fn infer(&self, py: Python<'_>, shapes: Option<&Shapes>, options: Inference) -> PyResult<Self> {
+        let shapes = shapes.map(|shapes| &shapes.0);
+        let (reasoner, graph) =
+            (shapes.into_iter().fold(options.into(), Reasoner::with_shapes), self.0.clone());
+        work(py, move |monitor| reasoner.with_monitor(monitor).infer(graph)).map(Self)
+    }
+
+    fn inferred(&self) -> Fragment {
+        core::Fragment::inferred(&self.0).into()
+    }
+
+    fn write(&self, py: Python<'_>, format: &str, path: Option<PathBuf>) -> PyResult<String> {
+        let (graph, syntax) = (self.0.clone(), syntax(format)?);
+        write(py, path, move |writer| graph.write(writer, syntax))
     }
 
     fn __len__(&self) -> usize {
@@ -177,11 +196,13 @@ impl Shapes {
         access: Access,
         all_values: bool,
         skip_invalid: bool,
+        rules: Rules,
         graphs: Vec<String>,
     ) -> PyResult<Self> {
         let compiler = Compiler::new()
             .with_resolver(access.into())
             .with_all_values(all_values)
+            .with_rules(rules.passes()?)
             .with_skip_invalid(skip_invalid);
         let (compiler, graph) =
             (graphs.into_iter().fold(compiler, Compiler::with_graph_name), graph.0.clone());

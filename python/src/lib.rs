@@ -1,5 +1,6 @@
 //! `shapefrag._native`: handles and calls, on which the Python modules build the public interface.
 
+mod inference;
 mod inputs;
 mod outputs;
 mod terms;

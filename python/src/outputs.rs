@@ -10,8 +10,8 @@ use pyo3::types::PyTuple;
 use shapefrag_fragments::Prefixes;
 use shapefrag_fragments::write_compressed;
 use shapefrag_fragments::{
-    self as core, Monitor, Part, PartOutcome, PropertyPath, ReportFormat, Step, TextStyle,
-    ValidationResult,
+    self as core, Derivation, Monitor, Part, PartOutcome, PropertyPath, ReportFormat, Step,
+    TextStyle, ValidationResult,
 };
 use std::io::{self, Write};
 use std::path::PathBuf;
@@ -98,6 +98,9 @@ fn result<'py>(py: Python<'py>, result: ValidationResult<'_>) -> PyResult<Bound<
         path => (false, path.to_string()),
     });
     let messages = result.messages().into_iter().map(|message| to_python(py, message.into()));
+    let annotations = result.annotations().iter();
+    let annotations =
+        annotations.map(|(property, value)| Ok((property.as_str(), to_python(py, value.clone())?)));
     (
         to_python(py, result.focus_node())?,
         optional(result.value())?,
@@ -110,6 +113,7 @@ fn result<'py>(py: Python<'py>, result: ValidationResult<'_>) -> PyResult<Bound<
         messages.collect::<PyResult<Vec<_>>>()?,
         result.details().map(|detail| self::result(py, detail)).collect::<PyResult<Vec<_>>>()?,
         result.part().map(Part::name),
+        annotations.collect::<PyResult<Vec<_>>>()?,
     )
         .into_pyobject(py)
 }
@@ -175,14 +179,27 @@ fn steps<'py>(py: Python<'py>, list: &[Step]) -> PyResult<Vec<Bound<'py, PyTuple
             step.note(),
             triples,
             steps(py, step.children())?,
+            step.derivations()
+                .iter()
+                .map(|own| derivation(py, own))
+                .collect::<PyResult<Vec<_>>>()?,
         )
             .into_pyobject(py)
     };
     list.iter().map(fields).collect()
 }
 
+/// The fields of `shapefrag.Derivation`, in order.
+fn derivation<'py>(py: Python<'py>, own: &Derivation) -> PyResult<Bound<'py, PyTuple>> {
+    let terms = |triple: &[Term; 3]| -> PyResult<Vec<_>> {
+        triple.iter().map(|term| to_python(py, term.clone())).collect()
+    };
+    let premises = own.premises.iter().map(terms).collect::<PyResult<Vec<_>>>()?;
+    (terms(&own.triple)?, own.rule.as_deref(), premises, own.omitted).into_pyobject(py)
+}
+
 /// Writes to `path`, compressed as its name says, or else returns the text.
-fn write(
+pub fn write(
     py: Python<'_>,
     path: Option<PathBuf>,
     write: impl FnOnce(&mut dyn Write) -> io::Result<()> + Send + 'static,

@@ -80,18 +80,21 @@ impl Validator {
         self.run(py, |validator, graph| validator.validate(graph)).map(|report| self.report(report))
     }
 
-    fn fragment(&self, py: Python<'_>) -> PyResult<Fragment> {
-        self.run(py, |validator, graph| Extractor::from(validator).fragment(graph))
-            .map(Fragment::from)
+    fn fragment(&self, py: Python<'_>, asserted: bool) -> PyResult<Fragment> {
+        self.run(py, move |validator, graph| {
+            Extractor::from(validator).with_asserted(asserted).fragment(graph)
+        })
+        .map(Fragment::from)
     }
 
     fn extract(
         &self,
         py: Python<'_>,
         has_why: bool,
+        asserted: bool,
     ) -> PyResult<(Report, Fragment, Option<Fragment>)> {
         let all = self.run(py, move |validator, graph| {
-            Extractor::from(validator).with_why(has_why).extract(graph)
+            Extractor::from(validator).with_why(has_why).with_asserted(asserted).extract(graph)
         })?;
         Ok((self.report(all.report), all.fragment.into(), all.why.map(Fragment::from)))
     }
