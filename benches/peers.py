@@ -50,6 +50,15 @@ def run_pyoxigraph(data: str, _shapes: str) -> int:
     return deque(enumerate(pyoxigraph.parse(path=data), 1), maxlen=1)[0][0]
 
 
+def run_shifty(data: str, shapes: str) -> int:
+    """It only applies the rules, and its results are the new triples."""
+    from pathlib import Path
+
+    import shifty
+
+    return int(shifty.infer(Path(data).read_bytes(), Path(shapes).read_bytes()).inferred_count)
+
+
 def run_topbraid(data: str, shapes: str) -> int:
     import subprocess
     from importlib.metadata import files
@@ -78,6 +87,7 @@ PEERS: dict[str, Callable[[str, str], int]] = {
     "pyshacl": run_pyshacl,
     "holosdb": run_holosdb,
     "pyoxigraph": run_pyoxigraph,
+    "shifty": run_shifty,
     "topbraid": run_topbraid,
 }
 

@@ -3,6 +3,7 @@
 mod coauthors;
 mod constraints;
 pub mod generate;
+mod inference;
 mod measure;
 mod peers;
 mod python;
@@ -29,6 +30,8 @@ enum Experiment {
     Peers(peers::Options),
     /// SPARQL constraints beside TopBraid, and beside the same check in SHACL Core
     Constraints(constraints::Options),
+    /// SHACL rules beside shifty, and RDFS and OWL 2 RL beside loading
+    Inference(inference::Options),
     /// Each syntax beside pyoxigraph merely parsing it, and many files beside one
     Syntaxes(syntaxes::Options),
     /// Threads, size and memory, as whole runs
@@ -58,6 +61,7 @@ pub fn run() -> Result<()> {
         Experiment::Tyrol(options) => tyrol::run(&options),
         Experiment::Peers(options) => peers::run(&options),
         Experiment::Constraints(options) => constraints::run(&options),
+        Experiment::Inference(options) => inference::run(&options),
         Experiment::Syntaxes(options) => syntaxes::run(&options),
         Experiment::Scaling(options) => scaling::run(&options),
         Experiment::Coauthors(options) => coauthors::run(&options),

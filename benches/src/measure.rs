@@ -22,7 +22,7 @@ pub fn median(values: impl IntoIterator<Item = f64>) -> f64 {
     (values[(values.len() - 1) / 2] + values[values.len() / 2]) / 2.0
 }
 
-/// One run of a process that ends its standard error with "… N results …".
+/// One run of a process that ends its standard error with "… N results …", or "Inferred N …".
 pub struct Run {
     pub seconds: f64,
     /// Linux counts no less than the peak of this program, which starts the process.
@@ -42,10 +42,11 @@ impl Run {
         let (usage, log) =
             outcome.with_context(|| format!("cannot run {:?}", command.get_program()))?;
         let words: Vec<_> = log.split_whitespace().collect();
-        let results = words
-            .windows(2)
-            .rev()
-            .find_map(|pair| pair[1].starts_with("result").then(|| pair[0].parse().ok())?);
+        let results = words.windows(2).rev().find_map(|pair| match pair {
+            ["Inferred", count] => count.parse().ok(),
+            [count, noun] if noun.starts_with("result") => count.parse().ok(),
+            _ => None,
+        });
         let last_line = log.lines().last().unwrap_or("no message").to_owned();
         ensure!(usage.status.code() != Some(TIMED_OUT), "stopped at the time limit");
         ensure!(matches!(usage.status.code(), Some(0 | 1)), last_line);

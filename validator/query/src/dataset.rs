@@ -50,6 +50,8 @@ pub(crate) struct View {
     coverage: Coverage,
     partial_inverse: OnDemand<Arc<InverseIndex>>,
     full_inverse: OnDemand<Arc<InverseIndex>>,
+    /// That of the first predicate to be asked for. A late round of rules often needs no other.
+    first_inverse: Option<OnDemand<(TermId, Arc<InverseIndex>)>>,
 }
 
 pub(crate) struct Bound {
@@ -93,6 +95,7 @@ impl Dataset {
 
     /// Prepares for [`Runner::run_from`](crate::Runner::run_from), which goes back to the focus.
     pub fn expect_seeds(&mut self, query: QueryId) {
+        self.data.first_inverse.get_or_insert_default();
         let Bound { query, row, .. } = &self.queries[query.0 as usize];
         self.data.cover(&query.root, row, 0);
     }
@@ -175,7 +178,15 @@ impl View {
     fn new(graph: &Graph, outward: Vec<TermId>, coverage: Coverage) -> Self {
         let inward = outward.iter().copied().zip(graph.store().term_ids()).collect();
         let (partial_inverse, full_inverse) = Default::default();
-        Self { graph: graph.clone(), outward, inward, coverage, partial_inverse, full_inverse }
+        Self {
+            graph: graph.clone(),
+            outward,
+            inward,
+            coverage,
+            partial_inverse,
+            full_inverse,
+            first_inverse: None,
+        }
     }
 
     #[inline]
@@ -206,6 +217,16 @@ impl View {
             false => (&self.full_inverse, &Coverage::all()),
         };
         Ok(index.get_or_make(|| self.store().inverse(coverage, monitor))?)
+    }
+
+    /// An inverse index that has `predicate`.
+    #[inline]
+    pub fn inverse_for(&self, predicate: TermId, monitor: &Monitor) -> Result<&InverseIndex> {
+        let make = || Ok((predicate, self.store().inverse(&Coverage::of(predicate), monitor)?));
+        match self.first_inverse.as_ref().map(|first| first.get_or_make(make)).transpose()? {
+            Some((first, index)) if *first == predicate => Ok(index),
+            _ => self.inverse(self.names(predicate), monitor),
+        }
     }
 
     #[inline]

@@ -12,7 +12,7 @@ const SCHEMA: &str = "http://schema.org/";
 const WRONG_SHARE: f64 = 0.02;
 
 /// With those made below, every class that the published shapes target.
-const BUSINESSES: &str = "Airport AmusementPark AutomotiveBusiness Bakery BankOrCreditUnion BarOrPub Beach BodyOfWater \
+pub(super) const BUSINESSES: &str = "Airport AmusementPark AutomotiveBusiness Bakery BankOrCreditUnion BarOrPub Beach BodyOfWater \
     BusStation BusStop CafeOrCoffeeShop Campground ChildCare Church CityHall CivicStructure DryCleaningOrLaundry \
     EducationalOrganization EmergencyService EntertainmentBusiness FinancialService FoodEstablishment GolfCourse \
     GovernmentBuilding HealthAndBeautyBusiness Hotel IceCreamShop LakeBodyOfWater LandmarksOrHistoricalBuildings \

@@ -1,9 +1,10 @@
 //! The triples of a store and those entailed so far, which grow without copying the store.
 //!
-//! New facts are a sorted run. A run joins the one before it when it has half its size, so there
+//! New facts are a sorted run. A run joins the one before it when it has an eighth of its size, so there
 //! are few, and a round costs what it adds and not what is there.
 
 use super::rule::UNBOUND;
+use crate::collections::bitset::BitSet;
 use crate::store::derivations::Fact;
 use crate::store::inverse::{Coverage, Incoming, InverseIndex};
 use crate::store::{Edge, Store, TripleId};
@@ -25,6 +26,8 @@ pub struct Facts<'a> {
     pub monitor: &'a Monitor,
     inverse: OnDemand<Arc<InverseIndex>>,
     runs: Vec<Run>,
+    /// Most rules of OWL ask for one that the graph does not use.
+    predicates: BitSet,
 }
 
 /// Facts of one layer, among which those of a pattern are.
@@ -38,14 +41,18 @@ enum Matches<'a> {
 impl<'a> Facts<'a> {
     /// `others` are in ascending order.
     pub fn new(store: &'a Store, others: Vec<Fact>, monitor: &'a Monitor) -> Self {
-        let mut facts = Self { store, monitor, inverse: OnDemand::default(), runs: Vec::new() };
+        let mut predicates = BitSet::new(store.terms.count());
+        store.all().for_each(|fact| _ = predicates.insert(fact[1].index()));
+        let mut facts =
+            Self { store, monitor, inverse: OnDemand::default(), runs: Vec::new(), predicates };
         facts.add(others);
         facts
     }
 
     /// Adds new facts, which are in ascending order.
     pub fn add(&mut self, mut facts: Vec<Fact>) {
-        while let Some(last) = self.runs.pop_if(|last| last.facts.len() <= 2 * facts.len()) {
+        facts.iter().for_each(|fact| _ = self.predicates.insert(fact[1].index()));
+        while let Some(last) = self.runs.pop_if(|last| last.facts.len() <= 8 * facts.len()) {
             facts = merged(last.facts, facts);
         }
         self.runs.extend((!facts.is_empty()).then(|| Run { facts, ..Run::default() }));
@@ -120,7 +127,9 @@ impl<'a> Facts<'a> {
     fn layers(&self, pattern: Fact) -> Result<impl Iterator<Item = Matches<'_>>> {
         let ([subject, predicate, object], store) = (pattern, self.store);
         let inverse = || self.inverse.get_or_make(|| store.inverse(&Coverage::all(), self.monitor));
+        let is_unused = predicate != UNBOUND && !self.predicates.contains(predicate.index());
         let stored = match pattern.map(|term| term != UNBOUND) {
+            _ if is_unused => Matches::Run(&[]),
             [true, true, true] => Matches::OfSubject(
                 subject,
                 store.values(subject, predicate).with_object(object).edges,
@@ -131,7 +140,11 @@ impl<'a> Facts<'a> {
             [_, _, true] => Matches::OfObject(object, inverse()?.incoming(object)),
             _ => Matches::Listed(store.by_predicate(self.monitor)?.triples(predicate)),
         };
-        let runs = self.runs.iter().map(move |run| Matches::Run(run.matches(pattern)));
+        let runs = self
+            .runs
+            .iter()
+            .filter(move |_| !is_unused)
+            .map(move |run| Matches::Run(run.matches(pattern)));
         Ok([stored].into_iter().chain(runs))
     }
 }

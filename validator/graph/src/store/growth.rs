@@ -205,7 +205,11 @@ impl Store {
             unmoved = move_up(edges, place..unmoved, before + 1);
             edges[place + before] = edge;
         }
-        self.indexes = Default::default();
+        let inverse = std::mem::take(&mut self.indexes).inverse;
+        let mut inverse = inverse.into_inner().unwrap_or_default();
+        if Arc::get_mut(&mut inverse).is_some_and(|inverse| inverse.survives(triples, self)) {
+            self.indexes.inverse = inverse.into();
+        }
     }
 }
 

@@ -94,6 +94,23 @@ impl InverseIndex {
         &incoming[equal_range(incoming, |entry| entry.predicate, predicate)]
     }
 
+    /// Gives its triples the ids that they have now that `store` has gained the `added` ones, and
+    /// tells whether it did. That is worth it for a small index of other predicates than theirs.
+    pub(super) fn survives(&mut self, added: &[[TermId; 3]], store: &Store) -> bool {
+        let is_worth_it = self.entries.len() < store.triple_count() / 8
+            && !added.iter().any(|triple| self.coverage.has(triple[1]));
+        for (object, run) in (0..).zip(self.starts.windows(2)).take_while(|_| is_worth_it) {
+            for Incoming { predicate, subject, triple } in
+                &mut self.entries[run[0] as usize..run[1] as usize]
+            {
+                *triple = store
+                    .position([*subject, *predicate, TermId(object)])
+                    .expect("a store only grows");
+            }
+        }
+        is_worth_it
+    }
+
     fn build(store: &Store, coverage: Coverage, monitor: &Monitor) -> Result<Self> {
         let mut covered = BitSet::new(store.terms.count());
         coverage

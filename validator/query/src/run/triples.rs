@@ -95,7 +95,7 @@ impl<'a> Runner<'a> {
             (true, _, has_object) if !has_object || outgoing.size() <= FEW_EDGES => outgoing,
             (_, true, true) => Matches::OfObject(
                 object,
-                view.inverse(view.names(predicate), self.monitor)?.subjects(object, predicate),
+                view.inverse_for(predicate, self.monitor)?.subjects(object, predicate),
             ),
             (has_subject, _, true) => {
                 let incoming =
