@@ -22,7 +22,7 @@ fn pages() -> Vec<(PathBuf, String)> {
 fn with_examples() -> Folder {
     let folder = Folder::with("", "");
     for name in
-        ["examples/workshop/data.ttl", "examples/workshop/shapes.ttl", "examples/functions.ttl"]
+        ["examples/workshop/data.ttl", "examples/workshop/shapes.ttl", "examples/functions.ttl", "examples/rules.ttl"]
     {
         folder.write(name, fs::read(repository().join(name)).unwrap());
     }
