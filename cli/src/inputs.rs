@@ -3,7 +3,7 @@
 use crate::args::{DataArgs, ShapesArgs};
 use crate::inference::{Regime, infer};
 use crate::terminal::Terminal;
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result, bail, ensure};
 use oxrdf::{NamedNode, Term};
 use shapefrag_fragments::Prefixes;
 use shapefrag_fragments::vocab::sh;
@@ -71,6 +71,11 @@ impl Inputs {
         needs: Needs<'_>,
         terminal: &Terminal,
     ) -> Result<Self> {
+        ensure!(
+            data.inference.rules.is_none()
+                || !data.data.iter().any(|path| path == "once" && !path.exists()),
+            "there is no file `once`; for one pass of the rules, write --rules=once"
+        );
         let is_changed = !(data.graphs.is_empty()
             && data.ontologies.is_empty()
             && options.shapes_graphs.is_empty())

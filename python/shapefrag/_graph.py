@@ -129,7 +129,10 @@ class Graph(Document):
 
 
 def _inference(
-    name: str | None, derivations: bool, max_rounds: int | None = None, max_inferred: int | None = None
+    name: str | None,
+    derivations: bool,
+    max_rounds: int | None = None,
+    max_inferred: int | None = None,
 ) -> dict[str, Any]:
     if name not in (None, "none", "rdfs", "owlrl", "both"):
         raise unsupported(f'inference={name!r} is not "rdfs", "owlrl" or "both"')

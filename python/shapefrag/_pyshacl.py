@@ -82,7 +82,9 @@ def validate(
         is_data = shacl_graph is data_graph and (not is_changed or hasattr(data_graph, "read"))
         source = graph if shacl_graph is None or is_data else shacl_graph
         rules: bool | Literal["once"] = bool(advanced) and (bool(iterate_rules) or "once")
-        shapes = Shapes(source, format=shacl_graph_format, rules=rules, allow_network=bool(do_owl_imports))
+        shapes = Shapes(
+            source, format=shacl_graph_format, rules=rules, allow_network=bool(do_owl_imports)
+        )
     for warning in shapes.warnings:
         if advanced and "are not evaluated" in warning:
             raise unsupported(f"advanced=True cannot be honoured: {warning}")

@@ -128,7 +128,12 @@ class Shapes:
         return Report(validator.validate(), naming)
 
     def fragment(
-        self, data: Data, *, focus_nodes: Nodes = None, use_shapes: Nodes = None, asserted: bool = False
+        self,
+        data: Data,
+        *,
+        focus_nodes: Nodes = None,
+        use_shapes: Nodes = None,
+        asserted: bool = False,
     ) -> Fragment:
         """The triples that show why the targets that conform do.
 

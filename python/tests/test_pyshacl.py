@@ -106,12 +106,10 @@ def test_two_reports_can_be_merged(workshop):
 @pytest.mark.parametrize(
     "arguments",
     [
-        {"inference": "owlrl"},
-        {"inference": "both"},
+        {"inference": "owl-dl"},
         {"inference": "rdfs", "inplace": True},
         {"js": True},
         {"meta_shacl": True},
-        {"iterate_rules": True},
         {"sparql_mode": True},
         {"max_validation_depth": 0},
         {"multi_data_graphs_mode": "validate_each"},
@@ -132,10 +130,17 @@ def test_unknown_arguments_and_formats_raise(workshop):
         shapefrag.validate(workshop[0], shacl_graph=workshop[1], shacl_graph_format="xml")
 
 
-def test_advanced_raises_where_it_would_run_rules(turtle):
-    shapes = turtle(SHAPES + ":Named sh:rule [ a sh:TripleRule ] .")
-    with (
-        pytest.warns(shapefrag.ShapefragWarning),
-        pytest.raises(shapefrag.UnsupportedError, match="rules"),
-    ):
-        shapefrag.validate(turtle(DATA), shacl_graph=shapes, advanced=True)
+@pytest.mark.parametrize(("iterate_rules", "conforms"), [(False, False), (True, True)])
+def test_advanced_applies_rules_as_pyshacl_does(turtle, iterate_rules, conforms):
+    shapes = turtle("""
+        :S a sh:NodeShape ; sh:targetNode :a ; sh:property [ sh:path :next ; sh:hasValue :d ] ;
+          sh:rule [ a sh:TripleRule ; sh:subject sh:this ; sh:predicate :next ; sh:object [ sh:path (:next :next) ] ] .""")
+    data = turtle(":a :next :b . :b :next :c . :c :next :d .")
+    arguments = {"shacl_graph": shapes, "advanced": True, "iterate_rules": iterate_rules}
+    assert (
+        shapefrag.validate(data, **arguments)[0]
+        == pyshacl.validate(data, **arguments)[0]
+        == conforms
+    )
+    with pytest.raises(shapefrag.UnsupportedError, match="inplace"):
+        shapefrag.validate(data, inplace=True, **arguments)

@@ -1,10 +1,13 @@
 //! Tests that drive the real command. One binary, which links once.
 
+mod advanced_features;
 mod archives;
 mod datasets;
 mod endpoints;
+mod expressions;
 mod files;
 mod imports;
+mod inference;
 mod json_ld;
 mod limits;
 mod manual;
@@ -15,6 +18,7 @@ mod published;
 mod queries;
 mod rdf_xml;
 mod reports;
+mod rules;
 mod server;
 mod shapes;
 mod sparql_constraints;

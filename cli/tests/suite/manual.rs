@@ -21,9 +21,12 @@ fn pages() -> Vec<(PathBuf, String)> {
 
 fn with_examples() -> Folder {
     let folder = Folder::with("", "");
-    for name in
-        ["examples/workshop/data.ttl", "examples/workshop/shapes.ttl", "examples/functions.ttl", "examples/rules.ttl"]
-    {
+    for name in [
+        "examples/workshop/data.ttl",
+        "examples/workshop/shapes.ttl",
+        "examples/functions.ttl",
+        "examples/rules.ttl",
+    ] {
         folder.write(name, fs::read(repository().join(name)).unwrap());
     }
     folder
@@ -90,10 +93,10 @@ fn run_examples(picks: impl Fn(&str) -> bool, store: &str) -> usize {
 #[test]
 fn the_manual_names_every_option() {
     let manual: String = pages().into_iter().map(|(_, page)| page).collect();
-    for command in ["validate", "fragment", "explain", "sparql", "serve"] {
+    for command in ["validate", "fragment", "explain", "infer", "sparql", "serve"] {
         let help = Folder::with("", "").run(&format!("{command} -h")).exits(0).stdout;
         for word in help
-            .split([' ', '\n', ',', ';'])
+            .split([' ', '\n', ',', ';', '['])
             .filter(|word| word.starts_with("--") && *word != "--help")
         {
             assert!(manual.contains(word), "{word} of {command}");

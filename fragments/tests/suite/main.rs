@@ -3,6 +3,7 @@
 mod cases;
 mod endpoint;
 mod explanations;
+mod inference;
 mod large;
 mod linear;
 mod paper;

@@ -3,6 +3,7 @@
 use super::focus::Nodes;
 use super::gains::{Fired, Use, Yield};
 use super::passes::blame;
+use super::sieve::Sieve;
 use crate::evaluation::Evaluator;
 use crate::evaluation::evidence::{NoEvidence, Sink};
 use crate::evaluation::expressions::BoundExpression;
@@ -12,8 +13,7 @@ use crate::evaluation::trail::{self, Trail};
 use crate::evaluation::verdict::Wanted;
 use crate::shapes::rules::Body;
 use crate::{Error, ErrorKind, Result};
-use foldhash::{HashMap, HashSet};
-use oxrdf::Term;
+use foldhash::HashMap;
 use shapefrag_graph::store::TripleId;
 use shapefrag_graph::store::derivations::Fact;
 use shapefrag_graph::store::growth::Growth;
@@ -147,8 +147,8 @@ impl<'a> Firing<'a> {
     }
 
     fn worker<S: Sink>(&self, sink: S) -> Worker<'_, S> {
-        let sieve = Sieve { firing: self, seen: HashSet::default(), weight: 0, runs: 0 };
-        Worker { evaluator: self.evaluator(sink), sieve }
+        let sieve = Sieve::new(self.program, self.fired, self.growth.room());
+        Worker { firing: self, evaluator: self.evaluator(sink), sieve }
     }
 
     #[cold]
@@ -214,26 +214,14 @@ impl Premises for Trail {
 }
 
 struct Worker<'a, S> {
+    firing: &'a Firing<'a>,
     evaluator: Evaluator<'a, S>,
     sieve: Sieve<'a>,
 }
 
-/// Keeps what is new. Since jobs come in order, the first job to give a triple always keeps it.
-struct Sieve<'a> {
-    firing: &'a Firing<'a>,
-    seen: HashSet<Fact>,
-    /// About the number of triples that it has kept.
-    weight: usize,
-    runs: usize,
-}
-
 impl<S: Premises> Worker<'_, S> {
     fn run(&mut self, Job { rule, work }: &Job<'_>) -> Result<Yield> {
-        let (firing, mut gained) = (self.sieve.firing, Yield::of(rule.index));
-        let attempt = |focus, outcome: Answer<()>, sieve: &Sieve<'_>| {
-            let outcome = outcome.and_then(|()| sieve.check_room());
-            outcome.map_err(|halt| firing.error(rule, focus, halt))
-        };
+        let (firing, mut gained) = (self.firing, Yield::of(rule.index));
         match (work, &rule.body) {
             (Work::OnNodes(nodes, range), body) => {
                 for &node in &nodes[range.clone()] {
@@ -243,14 +231,14 @@ impl<S: Premises> Worker<'_, S> {
                             self.construct(rule, call, Start::Node(node), &mut gained)
                         }
                     };
-                    attempt(Some(node), outcome, &self.sieve)?;
+                    outcome.map_err(|halt| firing.error(rule, Some(node), halt))?;
                 }
             }
             (&Work::FromTriples(seed, triples, focus), BoundBody::Construct(call)) => {
                 for &triple in triples {
                     let outcome =
                         self.construct(rule, call, Start::Triple(seed, triple, focus), &mut gained);
-                    attempt(None, outcome, &self.sieve)?;
+                    outcome.map_err(|halt| firing.error(rule, None, halt))?;
                 }
             }
             _ => unreachable!("only a query has seeds"),
@@ -268,25 +256,23 @@ impl<S: Premises> Worker<'_, S> {
     ) -> Answer<()> {
         let (sieve, mut triples) = (&mut self.sieve, Vec::new());
         let want = if S::IS_ACTIVE { Want::Evidence } else { Want::Solutions };
-        sieve.runs += 1;
+        sieve.begin_run();
         let mut take = |mut solution: Solution<'_, '_>| {
             gained.solutions += 1;
-            let key = rule.invents.then(|| solution.fingerprint());
-            if key.is_some_and(|key| sieve.firing.fired.contains(&(rule.index, key))) {
+            if rule.invents && !sieve.is_first_time(solution.fingerprint(), gained) {
                 return Ok(());
             }
-            let before = gained.triples.len();
             solution.construct(&mut triples);
             triples
                 .drain(..)
-                .for_each(|triple| sieve.keep(triple, rule, &|id| solution.term_of(id), gained));
-            if gained.triples.len() > before && (S::IS_ACTIVE || rule.invents) {
-                let ids = if S::IS_ACTIVE { flattened(solution.evidence()?) } else { Vec::new() };
-                gained.uses.push(sieve.use_of(solution.focus(), key, &ids, gained));
+                .for_each(|triple| sieve.keep(triple, &|id| solution.term_of(id), gained));
+            if S::IS_ACTIVE && gained.has_unexplained() {
+                let ids = flattened(solution.evidence()?);
+                gained.explain(solution.focus(), sieve.facts(ids));
             }
             sieve.check_room()
         };
-        self.evaluator.with_runner(|runner| match start {
+        let outcome = self.evaluator.with_runner(|runner| match start {
             Start::Node(node) => call.run(runner, &[node], want, &mut take),
             Start::Triple(seed, triple, focus) => {
                 let is_focus = &|node| focus.binary_search(&node).is_ok();
@@ -298,10 +284,11 @@ impl<S: Premises> Worker<'_, S> {
                     &mut take,
                 )
             }
-        })
+        });
+        // A run takes `Enough` for success.
+        outcome.and_then(|()| self.sieve.check_room())
     }
 
-    /// A triple rule that invents terms does so once for each focus node.
     fn combine(
         &mut self,
         rule: &BoundRule<'_>,
@@ -309,38 +296,43 @@ impl<S: Premises> Worker<'_, S> {
         focus: TermId,
         gained: &mut Yield,
     ) -> Answer<()> {
-        let (sieve, key) = (&mut self.sieve, rule.invents.then_some(u128::from(focus.0)));
-        if key.is_some_and(|key| sieve.firing.fired.contains(&(rule.index, key))) {
-            return Ok(());
-        }
-        sieve.runs += 1;
-        let (universe, mut computed) = (&sieve.firing.program.universe, Vec::new());
+        let (program, sieve) = (self.firing.program, &mut self.sieve);
+        let (stored, mut computed) = (program.universe.count(), Vec::new());
         let mut lists = [const { Vec::new() }; 3];
         for (place, (list, part)) in lists.iter_mut().zip(parts).enumerate() {
             let nodes = self.evaluator.nodes(part, &Node::Stored(focus))?;
-            list.extend(nodes.into_iter().filter(|node| fits(place, node, universe)).map(|node| {
-                match node {
+            list.extend(nodes.into_iter().filter(|node| fits(place, node, &program.universe)).map(
+                |node| match node {
                     Node::Stored(id) => id,
                     Node::Computed(term) => {
                         computed.push(term);
-                        TermId((universe.count() + computed.len() - 1) as u32)
+                        TermId((stored + computed.len() - 1) as u32)
                     }
+                },
+            ));
+        }
+        let ([subjects, predicates, objects], premises) = (lists, S::take(&mut self.evaluator)?);
+        let term_of = |id: TermId| computed[id.index() - stored].clone();
+        sieve.begin_run();
+        for &subject in &subjects {
+            for triple in predicates
+                .iter()
+                .flat_map(|&own| objects.iter().map(move |&object| [subject, own, object]))
+            {
+                // What is left of a triple without its new terms stands for a solution.
+                let rest = triple.map(|id| if id.index() < stored { id } else { TermId::ABSENT });
+                let number = || {
+                    rest.iter().fold(u128::from(focus.0), |all, id| all << 32 | u128::from(id.0))
+                };
+                if !rule.invents || rest == triple || sieve.is_first_time(number(), gained) {
+                    sieve.keep(triple, &term_of, gained);
                 }
-            }));
+                program.monitor.check()?;
+                sieve.check_room()?;
+            }
         }
-        let (before, premises) = (gained.triples.len(), S::take(&mut self.evaluator)?);
-        let term_of = |id: TermId| computed[id.index() - universe.count()].clone();
-        for (&subject, &predicate) in
-            lists[0].iter().flat_map(|own| lists[1].iter().map(move |other| (own, other)))
-        {
-            lists[2].iter().for_each(|&object| {
-                sieve.keep([subject, predicate, object], rule, &term_of, gained)
-            });
-            sieve.firing.program.monitor.check()?;
-            sieve.check_room()?;
-        }
-        if gained.triples.len() > before && (S::IS_ACTIVE || rule.invents) {
-            gained.uses.push(sieve.use_of(focus, key, &premises, gained));
+        if S::IS_ACTIVE && gained.has_unexplained() {
+            gained.explain(focus, sieve.facts(premises));
         }
         Ok(())
     }
@@ -355,8 +347,7 @@ impl<S: Premises> Worker<'_, S> {
                     self.evaluator.wanting(Wanted::IF_TRUE, |this| this.holds(op, focus))?;
                 }
                 let triples = S::take(&mut self.evaluator)?;
-                entry
-                    .insert(self.sieve.firing.program.store.triples(triples.into_iter()).collect());
+                entry.insert(self.sieve.facts(triples));
             }
         }
         gained.grounds = grounds;
@@ -377,50 +368,4 @@ fn fits(place: usize, node: &Node, terms: &impl Terms) -> bool {
         Node::Computed(term) => (term.is_named_node(), term.is_blank_node()),
     };
     [is_iri || is_blank, is_iri, true][place]
-}
-
-impl Sieve<'_> {
-    #[inline]
-    fn keep(
-        &mut self,
-        triple: Fact,
-        rule: &BoundRule<'_>,
-        term_of: &dyn Fn(TermId) -> Term,
-        gained: &mut Yield,
-    ) {
-        let (program, stored) = (self.firing.program, self.firing.program.universe.count());
-        // A solution that invents may turn out to be a repeat, so it must not stand in for another.
-        let is_new = triple.iter().any(|id| id.index() >= stored)
-            || program.store.position(triple).is_none()
-                && (rule.invents || self.seen.insert(triple));
-        if is_new {
-            self.weight += 1;
-            let triple = triple.map(|id| match id.index() < stored {
-                true => id,
-                false => {
-                    let term = term_of(id);
-                    self.weight += Yield::weight_of(&term);
-                    gained.terms.push((term, self.runs));
-                    TermId((stored + gained.terms.len() - 1) as u32)
-                }
-            });
-            gained.triples.push(triple);
-        }
-    }
-
-    /// [`Halt::Enough`] stands for too many triples.
-    fn check_room(&self) -> Answer<()> {
-        if self.weight > self.firing.growth.room() { Err(Halt::Enough) } else { Ok(()) }
-    }
-
-    fn use_of(
-        &self,
-        focus: TermId,
-        key: Option<u128>,
-        premises: &[TripleId],
-        gained: &Yield,
-    ) -> Use {
-        let premises = self.firing.program.store.triples(premises.iter().copied()).collect();
-        Use { focus, key, end: gained.triples.len(), premises }
-    }
 }

@@ -18,8 +18,10 @@ use std::sync::Arc;
 /// So many bytes of new text count as a triple towards the limit.
 const BYTES_FOR_A_TRIPLE: usize = 100;
 
-/// The solutions for which a rule has invented terms, with the index of that rule.
-pub type Fired = HashSet<(usize, u128)>;
+/// A solution for which a rule has invented terms: its fingerprint, the rule, and its number among
+/// those with that fingerprint.
+pub type Invention = (u128, u32, u32);
+pub type Fired = HashSet<Invention>;
 
 /// What one job gave.
 #[derive(Default)]
@@ -30,7 +32,8 @@ pub struct Yield {
     pub triples: Vec<Fact>,
     /// Each with the run of a query that computed it, within which a blank node's label holds.
     pub terms: Vec<(Term, usize)>,
-    /// Present if the rule invents terms or derivations are recorded.
+    pub fired: Vec<Invention>,
+    /// Present if derivations are recorded.
     pub uses: Vec<Use>,
     /// Why the rule applied to each focus node.
     pub grounds: HashMap<TermId, Vec<Fact>>,
@@ -39,7 +42,6 @@ pub struct Yield {
 /// One solution that gave something new.
 pub struct Use {
     pub focus: TermId,
-    pub key: Option<u128>,
     /// Where its triples end. They start where those before it end.
     pub end: usize,
     pub premises: Vec<Fact>,
@@ -48,6 +50,16 @@ pub struct Use {
 impl Yield {
     pub fn of(rule: usize) -> Self {
         Self { rule, ..Self::default() }
+    }
+
+    /// Whether it has triples that no use accounts for.
+    pub fn has_unexplained(&self) -> bool {
+        self.triples.len() > self.uses.last().map_or(0, |last| last.end)
+    }
+
+    /// Gives those triples their premises.
+    pub fn explain(&mut self, focus: TermId, premises: Vec<Fact>) {
+        self.uses.push(Use { focus, end: self.triples.len(), premises });
     }
 
     /// What a new term counts for, besides its triple.
@@ -111,29 +123,20 @@ impl Gains {
         &mut self,
         gained: &Yield,
         mut interner: Interner<'_>,
-        mut derivations: Option<&mut Derivations>,
+        derivations: Option<&mut Derivations>,
         all: &mut Vec<Fact>,
     ) {
-        let mut intern = |triple: &Fact| triple.map(|id| interner.id(id, gained));
-        if gained.uses.is_empty() {
-            return all.extend(gained.triples.iter().map(intern));
-        }
-        let (mut start, mut of_focus) = (0, HashMap::default());
-        for Use { focus, key, end, premises } in &gained.uses {
-            let triples = &gained.triples[std::mem::replace(&mut start, *end)..*end];
-            if key.is_some_and(|key| !self.fired.insert((gained.rule, key))) {
-                continue;
-            }
-            let first = all.len();
-            all.extend(triples.iter().map(&mut intern));
-            if let Some(derivations) = &mut derivations {
-                let name = &self.names[gained.rule];
-                let add =
-                    || derivations.add_grounds(name, gained.grounds[focus].iter().copied(), None);
-                let shared = *of_focus.entry(focus).or_insert_with(add);
-                let grounds = derivations.add_grounds(name, premises.iter().copied(), Some(shared));
-                all[first..].iter().for_each(|&triple| derivations.conclude(triple, grounds));
-            }
+        let first = all.len();
+        all.extend(gained.triples.iter().map(|triple| triple.map(|id| interner.id(id, gained))));
+        self.fired.extend(&gained.fired);
+        let Some(derivations) = derivations else { return };
+        let (name, mut start, mut of_focus) = (&self.names[gained.rule], first, HashMap::default());
+        for Use { focus, end, premises } in &gained.uses {
+            let add = || derivations.add_grounds(name, gained.grounds[focus].iter().copied(), None);
+            let shared = *of_focus.entry(focus).or_insert_with(add);
+            let grounds = derivations.add_grounds(name, premises.iter().copied(), Some(shared));
+            let triples = &all[std::mem::replace(&mut start, first + end)..first + end];
+            triples.iter().for_each(|&triple| derivations.conclude(triple, grounds));
         }
     }
 }

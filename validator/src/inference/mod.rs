@@ -8,6 +8,7 @@ mod focus;
 mod gains;
 mod news;
 mod passes;
+mod sieve;
 
 use crate::evaluation::options::Options;
 use crate::limits::INVENTING_PASSES;

@@ -16,6 +16,7 @@ use crate::{Error, ErrorKind, Result};
 use foldhash::HashMap;
 use shapefrag_graph::store::growth::Growth;
 use shapefrag_graph::store::universe::{Extras, Universe};
+use shapefrag_graph::wording::counted;
 use shapefrag_query::{Clock, Footprint};
 use std::collections::hash_map::Entry;
 use std::ops::Range;
@@ -89,8 +90,8 @@ impl<'a> Agenda<'a> {
             self.rounds += 1;
             if self.rounds > self.round_limit {
                 let cause = format!(
-                    "still makes new terms after the limit of {} rounds; if the rules do settle, raise it with --max-rounds",
-                    self.round_limit
+                    "still makes new terms after the limit of {}; if the rules do settle, raise it with --max-rounds",
+                    counted(self.round_limit, "round")
                 );
                 return Err(blame(self.schema, rule, |rule| {
                     Error::new(ErrorKind::Limit, format!("{rule} {cause}"))

@@ -58,14 +58,18 @@ pub enum Body {
 impl Rule {
     /// Which new triples can make it give more for a node that it has been applied to.
     pub fn footprint(&self, schema: &Schema) -> Footprint {
+        let mut others = Predicates::default();
         match &self.body {
-            &Body::Construct(call) => schema[call].query.footprint(&schema.functions),
+            // Equal solutions are counted, which takes all those of a node in one run.
+            &Body::Construct(call) if self.invents(schema) => {
+                others.add_query(&schema[call].query, &schema.functions)
+            }
+            &Body::Construct(call) => return schema[call].query.footprint(&schema.functions),
             Body::Triples(parts) => {
-                let mut others = Predicates::default();
-                parts.iter().for_each(|part| part.add_reads(schema, &mut others));
-                Footprint { seeds: Vec::new(), others }
+                parts.iter().for_each(|part| part.add_reads(schema, &mut others))
             }
         }
+        Footprint { seeds: Vec::new(), others }
     }
 
     /// Whether it would give other terms if it were applied to the same solution again.

@@ -95,7 +95,9 @@ fn without_shapes_nothing_passes() {
 fn what_is_not_evaluated_is_told_to_the_client() {
     let with_rule = format!("{NAMED} :Named sh:rule [] .");
     let reply = Server::start(&with_rule, DATA, "").post_turtle("/validate", DATA).reply();
-    assert_eq!(reply.header("shapefrag-warning"), "SHACL rules are not evaluated (sh:rule)");
+    assert!(
+        reply.header("shapefrag-warning").starts_with("SHACL rules are not evaluated (sh:rule)")
+    );
     Server::start(NAMED, DATA, "--strict")
         .post_turtle("/shacl", &with_rule)
         .reply()
@@ -267,4 +269,22 @@ fn the_page_starts_with_a_shape_that_fits_the_data() {
     let (_, rest) = page.text().split_once("spellcheck=\"false\">").unwrap();
     let example = rest.split_once("</textarea>").unwrap().0.replace("&lt;", "<");
     assert_eq!(server.post("/fragment", example).reply_as(NTRIPLES).text().lines().count(), 2);
+}
+
+#[test]
+fn the_served_graph_is_inferred_at_the_start_and_posted_data_gets_the_rules() {
+    let shapes = format!(
+        "{} :T sh:targetNode :a ; sh:path :above ; sh:hasValue :c .",
+        crate::rules::ANCESTORS
+    );
+    let server = Server::start(&shapes, ":a :parent :b . :b :parent :c .", "--rules");
+    assert_eq!(server.get("/health", &[]).reply().json()["triples"], 5);
+    let conforms = |route: &str, body: &str| {
+        server.post_turtle(&format!("{route}?format=json"), body).reply().json()["conforms"].clone()
+    };
+    assert_eq!(conforms("/validate", ":a :parent :x . :x :parent :c ."), true);
+    assert_eq!(conforms("/validate", ":a :parent :x ."), false);
+    assert_eq!(conforms("/shacl", ":T sh:targetNode :a ; sh:path :above ; sh:minCount 2 ."), true);
+    let asking = format!("[] sh:entailment sh:Rules . {shapes}");
+    assert_eq!(server.post_turtle("/shacl", &asking).reply().status, 403);
 }

@@ -2,10 +2,10 @@
 
 use super::equality::Equality;
 use super::rule::Rule;
-use crate::Warning;
 use crate::store::Store;
 use crate::store::derivations::Fact;
 use crate::terms::{Prefixes, TermId, Terms};
+use crate::{Result, Warning};
 use std::collections::{BTreeSet, HashSet};
 use std::sync::Arc;
 
@@ -21,8 +21,7 @@ pub struct Clashes(BTreeSet<(Vec<Fact>, Arc<str>)>);
 impl Clashes {
     #[cold]
     pub fn add(&mut self, rule: &Rule, row: &[TermId]) {
-        let atoms = rule.stages.iter().flat_map(|stage| &stage.atoms);
-        self.0.insert((atoms.map(|atom| atom.fill(row)).collect(), rule.name.clone()));
+        self.0.insert((rule.premises(row).collect(), rule.name.clone()));
         self.cut();
     }
 
@@ -40,11 +39,28 @@ impl Clashes {
 
 /// The clashes of all rounds. Earlier ones are nearer to what was stated.
 #[derive(Default)]
-pub struct Inconsistencies(Vec<(Vec<Fact>, Arc<str>)>);
+pub struct Inconsistencies(Vec<Inconsistency>);
+
+struct Inconsistency {
+    rule: Arc<str>,
+    facts: Vec<Fact>,
+    /// Those, or what they follow from.
+    shown: Vec<Fact>,
+}
 
 impl Inconsistencies {
-    pub fn add(&mut self, clashes: Clashes) {
-        self.0.extend(clashes.0.into_iter().take((10 * KEPT).saturating_sub(self.0.len())));
+    /// `premises` gives what to show in the place of a fact.
+    pub fn add(
+        &mut self,
+        clashes: Clashes,
+        mut premises: impl FnMut(Fact) -> Result<Vec<Fact>>,
+    ) -> Result<()> {
+        for (facts, rule) in clashes.0.into_iter().take((10 * KEPT).saturating_sub(self.0.len())) {
+            let shown =
+                facts.iter().map(|&fact| premises(fact)).collect::<Result<Vec<_>>>()?.concat();
+            self.0.push(Inconsistency { rule, facts, shown });
+        }
+        Ok(())
     }
 
     pub fn warnings(
@@ -54,14 +70,14 @@ impl Inconsistencies {
         equality: &Equality,
     ) -> Vec<Warning> {
         let mut seen = HashSet::new();
-        let mut distinct = self.0.iter().filter(|(facts, rule)| {
+        let mut distinct = self.0.iter().filter(|Inconsistency { facts, rule, .. }| {
             // A fact that only says that two names are the same is no part of the difference.
             let named = facts.iter().map(|fact| fact.map(|term| equality.representative(term)));
             let named =
                 named.filter(|&fact| facts.len() == 1 || equality.is_short_cut(fact).is_none());
             seen.insert((named.collect::<BTreeSet<_>>(), rule.clone()))
         });
-        let warning = |(facts, rule): &(Vec<Fact>, Arc<str>)| {
+        let warning = |Inconsistency { shown: facts, rule, .. }: &Inconsistency| {
             let shown: Vec<_> = facts.iter().map(|&fact| show(fact, store, prefixes)).collect();
             let statements: Vec<_> = facts.iter().rev().map(|fact| fact.map(Some)).collect();
             let location = store.documents.locate(&statements).into_iter().flatten().next();

@@ -63,12 +63,6 @@ impl Instances {
         self.get(id).0.ends_with(self.instances[id as usize].stage as usize)
     }
 
-    /// The list that the rule read, given a row of a later stage.
-    pub fn list_of(&self, rule: &Rule, row: &[TermId]) -> Option<(TermId, &List)> {
-        let head = row[rule.list?.0];
-        Some((head, self.lists.get(&head)?))
-    }
-
     /// Makes an instance of each new advance, or of each member of its list. Returns their ids.
     pub fn admit(
         &mut self,

@@ -3,7 +3,7 @@
 use super::facts::Facts;
 use super::instances::{InstanceId, Instances};
 use super::literals;
-use super::rule::{Atom, Guard, Stage, UNBOUND};
+use super::rule::{Atom, Guard, Head, Stage, UNBOUND};
 use crate::Result;
 use crate::store::derivations::Fact;
 use crate::terms::{TermId, Terms};
@@ -48,19 +48,28 @@ impl<'a> Matcher<'a> {
         self.join(stage, self.open.len(), &mut found).map(drop)
     }
 
-    /// All matches, or those that make an atom a given fact.
-    pub fn all(
+    pub fn all(&mut self, instance: InstanceId, found: Found<'_>) -> Result<()> {
+        let stage = self.begin(instance);
+        self.open.clone_from(&stage.atoms);
+        self.join(stage, self.open.len(), found).map(drop)
+    }
+
+    /// The triples of the first match by which `instance` concludes `fact`, and the list that it read.
+    pub fn premises(
         &mut self,
         instance: InstanceId,
-        given: Option<(Atom, Fact)>,
-        found: Found<'_>,
-    ) -> Result<()> {
-        let stage = self.begin(instance);
-        if given.is_none_or(|(atom, fact)| atom.bind(fact, &mut self.row)) {
-            self.open.clone_from(&stage.atoms);
-            self.join(stage, self.open.len(), found)?;
-        }
-        Ok(())
+        fact: Fact,
+    ) -> Result<(Vec<Fact>, Option<TermId>)> {
+        let (rule, stage) = (self.instances.get(instance).0, self.begin(instance));
+        let Head::Fact(head) = rule.head else { unreachable!("only such a rule concludes") };
+        let mut premises = Vec::new();
+        head.bind(fact, &mut self.row);
+        self.open.clone_from(&stage.atoms);
+        self.join(stage, self.open.len(), &mut |row| {
+            premises.extend(rule.premises(row));
+            Ok(false)
+        })?;
+        Ok((premises, rule.list.map(|(list, _)| self.row[list])))
     }
 
     #[inline]

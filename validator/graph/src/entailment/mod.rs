@@ -12,6 +12,8 @@ mod names;
 mod round;
 mod rule;
 mod tables;
+#[cfg(test)]
+mod tests;
 
 use crate::store::derivations::{Derivations, Fact, GroundsId};
 use crate::store::growth::{Growth, Regime};
@@ -27,7 +29,7 @@ use instances::{InstanceId, Instances, Triggers};
 use matcher::Matcher;
 use names::Names;
 use round::{Conclusion, Harvest, News, Round};
-use rule::{Head, Rule, UNBOUND};
+use rule::{Rule, UNBOUND};
 
 /// `graph`, or each of its parts, with what RDFS entails.
 pub(crate) fn with_rdfs(graph: Graph, monitor: &Monitor) -> Result<Graph> {
@@ -197,7 +199,16 @@ impl Entailer {
         }
         let harvest = self.run(facts, growth, &self.concluding, news, &fresh)?;
         fresh.iter().for_each(|&id| self.concluding.add(id, &self.instances));
-        self.inconsistencies.add(harvest.clashes);
+        // A fact about a literal says nothing of where that stands, so its premises are shown.
+        let mut matcher = Matcher::new(facts, &self.instances);
+        self.inconsistencies.add(harvest.clashes, |fact| {
+            let is_about_literal = facts.store.terms.kind_id(fact[0]).is_literal();
+            let found = news.facts.binary_search_by_key(&fact, |own| own.fact()).ok();
+            match found.filter(|_| is_about_literal) {
+                Some(index) => Ok(matcher.premises(news.facts[index].instance(), fact)?.0),
+                None => Ok(vec![fact]),
+            }
+        })?;
         Ok(harvest.conclusions)
     }
 
@@ -254,19 +265,14 @@ impl Entailer {
         let mut matcher = Matcher::new(facts, &self.instances);
         for conclusion in conclusions {
             let (rule, fact) = (self.instances.get(conclusion.instance()).0, conclusion.fact());
-            let Head::Fact(head) = rule.head else { unreachable!("only such a rule concludes") };
-            matcher.all(conclusion.instance(), Some((head, fact)), &mut |row| {
-                let list = self.instances.list_of(rule, row).map(|(head, list)| {
-                    let add =
-                        || derivations.add_grounds(&rule.name, list.triples.iter().copied(), None);
-                    *self.list_grounds.entry(head).or_insert_with(add)
-                });
-                let atoms = rule.stages.iter().flat_map(|stage| &stage.atoms);
-                let grounds =
-                    derivations.add_grounds(&rule.name, atoms.map(|atom| atom.fill(row)), list);
-                derivations.conclude(fact, grounds);
-                Ok(false)
-            })?;
+            let (premises, list) = matcher.premises(conclusion.instance(), fact)?;
+            let list = list.map(|head| {
+                let triples = self.instances.lists[&head].triples.iter().copied();
+                let add = || derivations.add_grounds(&rule.name, triples, None);
+                *self.list_grounds.entry(head).or_insert_with(add)
+            });
+            let grounds = derivations.add_grounds(&rule.name, premises, list);
+            derivations.conclude(fact, grounds);
         }
         Ok(())
     }

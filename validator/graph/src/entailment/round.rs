@@ -176,7 +176,7 @@ impl Picker<'_> {
                 news.iter().try_for_each(|new| meet(new.fact(), new.is_short_cut()))
             }
             Task::Instances(fresh) => fresh.iter().try_for_each(|&instance| {
-                matcher.all(instance, None, &mut |row| self.take(instance, row))
+                matcher.all(instance, &mut |row| self.take(instance, row))
             }),
         }?;
         self.sift()

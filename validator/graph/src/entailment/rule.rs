@@ -133,6 +133,11 @@ impl Rule {
         Self { name: name.into(), stages, head, is_short_cut: rest.contains("=>"), variables, list }
     }
 
+    /// The triples of all its stages, given the row of a match of the last.
+    pub fn premises(&self, row: &[TermId]) -> impl Iterator<Item = Fact> {
+        self.stages.iter().flat_map(|stage| &stage.atoms).map(|atom| atom.fill(row))
+    }
+
     /// Whether a match of `stage` concludes something, and does not leave another rule.
     pub fn ends_with(&self, stage: usize) -> bool {
         stage + 1 == self.stages.len() && !matches!(self.head, Head::Template(_))

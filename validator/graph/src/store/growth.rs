@@ -5,6 +5,7 @@ use super::derivations::{Derivations, Fact};
 use super::{Edge, Graph, HasStore, Store, TripleId};
 use crate::collections::bitset::BitSet;
 use crate::terms::{Dictionary, Prefixes, Terms};
+use crate::wording::counted;
 use crate::{Error, ErrorKind, Warning, limits};
 use std::sync::Arc;
 
@@ -87,9 +88,9 @@ impl Growth {
 
     /// The error for more than that, of which `rule` made some.
     pub fn too_many(&self, rule: &str) -> Error {
-        let limit = self.added.len() + self.room();
+        let limit = counted(self.added.len() + self.room(), "triple");
         let message = format!(
-            "{rule} takes inference past the limit of {limit} triples; if the rules do settle, raise it with --max-inferred"
+            "{rule} takes inference past the limit of {limit}; if the rules do settle, raise it with --max-inferred"
         );
         Error::new(ErrorKind::Limit, message)
     }

@@ -80,7 +80,18 @@ pub struct Memo {
     /// Its number among those of the query.
     pub id: usize,
     pub inputs: Box<[Slot]>,
-    pub is_volatile: bool,
+    pub lifetime: Lifetime,
+}
+
+/// How long a result is kept.
+#[derive(Debug, Clone, Copy)]
+pub enum Lifetime {
+    /// Not at all, since it is new each time.
+    None,
+    /// To the end of the run, whatever that costs. It would be another if it were found again.
+    Run,
+    /// As long as that pays.
+    Any,
 }
 
 #[derive(Debug)]

@@ -122,8 +122,20 @@ impl Planner {
         }
         for part in parts {
             let others = &twice | &(&once - &part.possible);
-            self.add(part, &others, join);
+            if part.reads.is_volatile {
+                self.add_drawn_once(part, &others, join);
+            } else {
+                self.add(part, &others, join);
+            }
         }
+    }
+
+    /// Each solution of a group has its own new terms, and shares them with all rows that it joins.
+    fn add_drawn_once(&mut self, pattern: Pattern, outside: &Slots, join: &mut Join) {
+        let (binds, reads) = (pattern.possible.clone(), pattern.reads.clone());
+        let mut table = self.table(pattern, outside);
+        table.memo.lifetime = Lifetime::Run;
+        join.parts.push(self.part(Operation::Table(table), binds, reads));
     }
 
     /// Adds the parts of the group that a dependent part works on.
@@ -266,7 +278,8 @@ impl Planner {
     pub(super) fn memo(&mut self, reads: &Reads, flowing: &Slots) -> Memo {
         let inputs = &reads.variables & &(flowing | &(&self.given | &self.pinned));
         self.memos += 1;
-        Memo { id: self.memos - 1, inputs: inputs.iter().collect(), is_volatile: reads.is_volatile }
+        let lifetime = if reads.is_volatile { Lifetime::None } else { Lifetime::Any };
+        Memo { id: self.memos - 1, inputs: inputs.iter().collect(), lifetime }
     }
 
     pub(super) fn part(&mut self, operation: Operation, binds: Slots, reads: Reads) -> Part {

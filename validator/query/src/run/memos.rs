@@ -5,7 +5,7 @@ use super::tables::Rows;
 use super::terms::Vocabulary;
 use super::{ActiveGraph, Flow, Runner};
 use crate::algebra::Slot;
-use crate::plan::Memo;
+use crate::plan::{Lifetime, Memo};
 use foldhash::HashMap;
 use shapefrag_graph::terms::TermId;
 use std::rc::Rc;
@@ -56,7 +56,19 @@ impl<'a> Runner<'a> {
             key.extend([this.frame.query, memo.id as u32]);
             key.extend(memo.inputs.iter().map(|&slot| this.get(slot).0));
         };
-        if memo.is_volatile { find(self) } else { self.remembering_by(key, find) }
+        match memo.lifetime {
+            Lifetime::None => find(self),
+            Lifetime::Any => self.remembering_by(key, find),
+            Lifetime::Run => {
+                let mut own = (self.graph, Vec::new());
+                key(self, &mut own.1);
+                if let Some(kept) = self.frame.drawn.get(&own) {
+                    return Ok(kept.clone());
+                }
+                let found = find(self)?;
+                Ok(self.frame.drawn.entry(own).or_insert(found).clone())
+            }
+        }
     }
 
     pub(super) fn remembering_by(

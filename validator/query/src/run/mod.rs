@@ -78,6 +78,8 @@ struct Frame {
     is_pinned: Vec<bool>,
     progress: Vec<Progress>,
     regexes: Vec<pattern::Cache>,
+    /// The tables of this run that have new terms or random numbers.
+    drawn: foldhash::HashMap<(ActiveGraph, Vec<u32>), memos::Kept>,
 }
 
 /// One thread's state for running the queries of a [`Dataset`].
@@ -214,6 +216,7 @@ impl<'a> Runner<'a> {
                 is_pinned: row.iter().map(|&term| term != UNBOUND).collect(),
                 progress: vec![Progress::Open; own.parts],
                 regexes: (0..own.symbols.regexes).map(|_| Default::default()).collect(),
+                drawn: Default::default(),
             })
         });
         // Every part unbinds what it bound, so the rest of the row is as it was at first.
@@ -221,6 +224,7 @@ impl<'a> Runner<'a> {
             frame.row[slot] = given.get(slot).copied().unwrap_or(UNBOUND);
             frame.is_pinned[slot] = frame.row[slot] != UNBOUND;
         }
+        frame.drawn.clear();
         let outer = std::mem::replace(&mut self.frame, frame);
         let outcome = run(self);
         self.idle[query.0 as usize].push(std::mem::replace(&mut self.frame, outer));

@@ -134,7 +134,7 @@ impl Solution<'_, '_> {
     }
 
     /// A number for the focus and the values of the variables, which is the same in every run. What a
-    /// volatile query sets with `AS` plays no part.
+    /// volatile query sets with `AS` plays no part, so several solutions may have one.
     pub fn fingerprint(&self) -> u128 {
         let mut hasher = DefaultHasher::new();
         for &slot in [FOCUS].iter().chain(&self.0.bound().query.identity) {

@@ -101,3 +101,18 @@ fn what_we_cannot_compute_is_a_fault_and_not_false() {
         assert!(matches!(outcome, Err(Halt::Fault(cause)) if cause.contains("limit")), "{first}");
     }
 }
+
+#[test]
+fn a_new_term_belongs_to_a_solution_of_its_own_group() {
+    let graph = graph_of(parse(":a :p 1, 2, 3 . :b :p 4 . :a a :T . :b a :T ."));
+    for (pattern, count) in [
+        ("BIND (BNODE() AS ?g) ?s :p ?x", 1),
+        ("?s :p ?x { SELECT (UUID() AS ?g) {} } { BIND (RAND() AS ?h) }", 1),
+        ("?s a :T BIND (UUID() AS ?g) { ?s :p ?x } UNION { ?x :p 4 }", 2),
+        ("?s :p ?x BIND (BNODE() AS ?g) ?s a :T", 4),
+    ] {
+        let text = format!("{PREFIXES} SELECT DISTINCT ?g {{ {pattern} }}");
+        let query = compile(&text, &Setting::default()).unwrap();
+        assert_eq!(answer(&query, &graph).unwrap().rows.len(), count, "{pattern}");
+    }
+}

@@ -39,6 +39,10 @@ const OPERATORS: [&str; 15] = [
 /// These apply to `sh:nodes`, or to what an operator gives, in this order.
 const MODIFIERS: [&str; 3] = ["orderBy", "offset", "limit"];
 
+/// Each of these means something only beside the other.
+const ADJUNCTS: [(&str, &str); 4] =
+    [("then", "if"), ("else", "if"), ("separator", "groupConcat"), ("desc", "orderBy")];
+
 type Read<T = Expression> = Result<T, Invalid>;
 
 impl Reader<'_> {
@@ -134,6 +138,11 @@ impl ExpressionReader<'_, '_> {
 
     fn composite(&mut self, node: &Term, properties: &Properties) -> Read {
         let is_used = |name: &&str| properties.in_shacl(name).is_some();
+        if let Some((name, owner)) =
+            ADJUNCTS.iter().find(|(name, owner)| is_used(name) && !is_used(owner))
+        {
+            return Err(about(name, &format!("needs a sh:{owner}")));
+        }
         let mut expression = match OPERATORS.into_iter().filter(is_used).collect::<Vec<_>>()[..] {
             [name] => self.operation(name, node, properties)?,
             [first, second, ..] => {

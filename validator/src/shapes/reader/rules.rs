@@ -91,7 +91,14 @@ impl Reader<'_> {
             match self.rule(node, blamed, properties, &targets) {
                 Ok(Some(_)) if targets.is_empty() => self.note_idle_rule(blamed),
                 Ok(rule) => self.schema.inference.rules.extend(rule),
-                Err(cause) => _ = self.refuse(blamed, cause, true),
+                Err(cause) => {
+                    // The fault of `sh:values` is that of the property shape.
+                    let owner = self.shape;
+                    self.shape =
+                        if blamed.predicate == sh::VALUES { self.shape_for(node) } else { owner };
+                    self.refuse(blamed, cause, true);
+                    self.shape = owner;
+                }
             }
         }
     }
@@ -125,7 +132,7 @@ impl Reader<'_> {
             _ => (
                 self.body(&properties, blamed)?,
                 order(&properties)?,
-                self.conditions(&properties)?,
+                self.conditions(&properties, blamed)?,
             ),
         };
         let order = [order(of_shape)?, own_order];
@@ -209,10 +216,21 @@ impl Reader<'_> {
         Some(self.schema.add_call(Call::new(Arc::new(query), Role::Construct, self.shape)))
     }
 
-    fn conditions(&mut self, properties: &Properties) -> Result<Option<FormulaId>, Invalid> {
+    fn conditions(
+        &mut self,
+        properties: &Properties,
+        blamed: Parameter<'_>,
+    ) -> Result<Option<FormulaId>, Invalid> {
         let mut members = Vec::new();
         for value in properties.get(sh::CONDITION) {
             let parameter = Parameter { predicate: sh::CONDITION, value };
+            if value.is_named_node() && self.cursor.properties(value).0.is_empty() {
+                let name = self.schema.show(value);
+                let complaint = format!(
+                    "has the sh:condition {name}, which the shapes do not describe, so every node meets it"
+                );
+                self.note(Gravity::Harmless, blamed, &complaint);
+            }
             // pySHACL's users also write a list of shapes.
             let shapes = match self.is_list(value) {
                 true => self.members(parameter, Self::shape_reference),
