@@ -11,6 +11,7 @@ pub mod queries;
 mod real;
 mod scaling;
 mod server;
+mod spark;
 mod sparql;
 mod syntaxes;
 pub mod tyrol;
@@ -46,6 +47,8 @@ enum Experiment {
     Server(server::Options),
     /// The Python package beside the command
     Python(python::Options),
+    /// Two Spark executors beside a bare Spark job and one machine, and the loss of an executor
+    Spark(spark::Options),
     /// Write generated tourism data, as .nt, .ttl, .rdf or .jsonld
     Generate {
         /// How many triples
@@ -68,6 +71,7 @@ pub fn run() -> Result<()> {
         Experiment::Sparql(options) => sparql::run(&options),
         Experiment::Server(options) => server::run(&options),
         Experiment::Python(options) => python::run(&options),
+        Experiment::Spark(options) => spark::run(&options),
         Experiment::Queries => queries::run(),
         Experiment::Generate { triples, file } => {
             let known = generate::tourism::SYNTAXES

@@ -63,6 +63,12 @@ impl Fragment {
         store.triples(self.triples.iter()).map(|triple| store.terms.triple(triple))
     }
 
+    /// The same by their ids in the graph, for `shapefrag-cluster`.
+    #[doc(hidden)]
+    pub fn triple_ids(&self) -> impl Iterator<Item = TripleId> + '_ {
+        self.triples.iter()
+    }
+
     /// Which focus node and shape each triple is there for, if the extractor ran
     /// [`with_provenance`](crate::Extractor::with_provenance).
     pub fn neighborhoods(&self) -> Option<&[Neighborhood]> {

@@ -69,8 +69,8 @@ def unsupported(message: str) -> Error:
 
 def warn(texts: Iterable[str]) -> None:
     """Issues the warnings in the name of the first caller outside this package."""
-    level, frame = 1, sys._getframe()
-    while frame.f_back and os.path.dirname(frame.f_code.co_filename) == os.path.dirname(__file__):
+    level, frame, package = 1, sys._getframe(), os.path.dirname(__file__) + os.sep
+    while frame.f_back and frame.f_code.co_filename.startswith(package):
         level, frame = level + 1, frame.f_back
     for text in texts:
         warnings.warn(text, ShapefragWarning, stacklevel=level)

@@ -14,7 +14,7 @@ use std::path::PathBuf;
 
 #[pyclass(frozen, from_py_object, module = "shapefrag._native")]
 #[derive(Clone)]
-pub struct Source(core::Source);
+pub struct Source(pub core::Source);
 
 #[pymethods]
 impl Source {

@@ -1,5 +1,6 @@
 //! `shapefrag._native`: handles and calls, on which the Python modules build the public interface.
 
+mod cluster;
 mod inference;
 mod inputs;
 mod outputs;
@@ -10,6 +11,8 @@ mod work;
 
 #[pyo3::pymodule]
 mod _native {
+    #[pymodule_export]
+    use crate::cluster::{Gathering, Job, Judgement};
     #[pymodule_export]
     use crate::inputs::{Graph, Shapes, Source};
     #[pymodule_export]

@@ -11,7 +11,7 @@ use std::time::Duration;
 
 const SIGNAL_CHECK: Duration = Duration::from_millis(30);
 /// That of a main thread, for which the limits on nesting are set.
-const STACK_BYTES: usize = 8 << 20;
+pub const STACK_BYTES: usize = 8 << 20;
 
 /// Each call has a pool to itself, so that it never waits for another Python thread's work.
 /// The number is that of the process, since a fork leaves the threads behind.

@@ -1,4 +1,4 @@
-//! All that `shapefrag-fragments` needs beyond the documented API. It may change in any release.
+//! All that our other crates need beyond the documented API. It may change in any release.
 
 pub use crate::evaluation::Evaluator;
 pub use crate::evaluation::evidence::{Deferred, Ledger, Sink};
@@ -12,10 +12,14 @@ pub use crate::evaluation::verdict::{Sides, Verdict, Verdicts, Wanted};
 pub use crate::inference::prepared;
 pub use crate::report::advice::nothing_checked;
 pub use crate::report::parts::of_parts as report_of_parts;
+pub use crate::report::rdf::result_triples;
 pub use crate::report::table::{Row, Table};
+pub use crate::report::text::{headline, levels};
 pub use crate::report::{
     of_findings as report_of_findings, of_plan as report_of_plan, with_warnings,
 };
+pub use crate::shapes::calls::Role;
+pub use crate::shapes::expressions::{Expression, Operator};
 pub use crate::shapes::schema::{Extent, Target};
 pub use crate::shapes::{HasSchema, Schema, algebra};
 pub use crate::validator::HasOptions;

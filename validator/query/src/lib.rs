@@ -13,11 +13,13 @@ mod query;
 
 mod dataset;
 mod footprint;
+mod itinerary;
 
 mod run;
 
 pub use dataset::{Clock, Dataset, QueryId};
 pub use footprint::{Footprint, Predicates, Seed};
+pub use itinerary::{Anchor, Leg, Point, Unbounded};
 pub use query::{Function, Query};
 pub use run::{Evidence, Halt, Node, Runner, Solution, Want};
 pub use syntax::Invalid;

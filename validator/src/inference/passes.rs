@@ -205,6 +205,6 @@ impl<'a> Agenda<'a> {
 
 /// The `error` about the rule at `index`, which it is given the name of, at the rule's line.
 pub fn blame(schema: &Schema, index: usize, error: impl FnOnce(&str) -> Error) -> Error {
-    let rules = &schema.inference.rules[index..=index];
-    error(&rules[0].label(schema)).at(Rule::locate(rules, schema).remove(0))
+    let rule = &schema.inference.rules[index];
+    error(&rule.label(schema)).at(rule.location(schema))
 }

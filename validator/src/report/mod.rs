@@ -8,11 +8,11 @@ mod junit;
 mod ontology;
 pub mod parts;
 mod places;
-mod rdf;
+pub mod rdf;
 mod result;
 mod sarif;
 pub mod table;
-mod text;
+pub mod text;
 mod turtle;
 
 pub use parts::PartOutcome;

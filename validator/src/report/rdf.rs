@@ -15,7 +15,17 @@ pub fn triples(report: &Report) -> impl Iterator<Item = Triple> + '_ {
     head.chain(results.flat_map(Described::triples))
 }
 
-/// The same as N-Triples, made on all threads.
+/// The triples of one result, as one of the report `root`. Its labels start with `stem`.
+pub fn result_triples(result: ValidationResult<'_>, root: &BlankNode, stem: &str) -> Vec<Triple> {
+    let labels = Labels { report: result.report, stem, last: 0 };
+    let mut writer = Writer { labels, triples: Vec::new() };
+    let node = writer.labels.next_node();
+    writer.add(root, sh::RESULT, node.clone());
+    writer.result(&node, result);
+    writer.triples
+}
+
+/// The whole report as N-Triples, made on all threads.
 pub fn write_lines(report: &Report, writer: &mut dyn Write) -> io::Result<()> {
     let (head, results) = outline(report);
     write_triples(writer, Syntax::NTriples, &report.prefixes, head)?;
@@ -31,7 +41,7 @@ struct Described<'a>(ValidationResult<'a>, u64, Labels<'a>);
 impl Described<'_> {
     fn triples(self) -> Vec<Triple> {
         let mut writer = Writer { labels: self.2, triples: Vec::new() };
-        writer.result(&node(self.1), self.0);
+        writer.result(&self.2.node(self.1), self.0);
         writer.triples
     }
 }
@@ -39,8 +49,8 @@ impl Described<'_> {
 /// The report's own triples, and its results. Those come first and together, which keeps JSON-LD
 /// to one object for the report.
 fn outline(report: &Report) -> (impl Iterator<Item = Triple>, impl Iterator<Item = Described<'_>>) {
-    let mut labels = Labels { report, last: 0 };
-    let root = node(labels.next());
+    let mut labels = Labels { report, stem: "r", last: 0 };
+    let root = labels.next_node();
     let head = [
         Triple::new(root.clone(), rdf::TYPE, sh::VALIDATION_REPORT),
         Triple::new(root.clone(), sh::CONFORMS, Literal::from(report.conforms())),
@@ -49,7 +59,7 @@ fn outline(report: &Report) -> (impl Iterator<Item = Triple>, impl Iterator<Item
     let links = numbers
         .clone()
         .into_iter()
-        .map(move |number| Triple::new(root.clone(), sh::RESULT, node(number)));
+        .map(move |number| Triple::new(root.clone(), sh::RESULT, labels.node(number)));
     let results = report.results().zip(numbers).map(move |(result, number)| {
         let before = labels;
         (0..inner_nodes(result)).for_each(|_| _ = labels.next());
@@ -70,21 +80,27 @@ fn inner_nodes(result: ValidationResult<'_>) -> usize {
         + result.details().map(|own| 1 + inner_nodes(own)).sum::<usize>()
 }
 
-fn node(number: u64) -> BlankNode {
-    BlankNode::new_unchecked(format!("r{number}"))
-}
-
 /// Gives the numbers of labels that neither the data nor the shapes use.
 #[derive(Clone, Copy)]
 struct Labels<'a> {
     report: &'a Report,
+    stem: &'a str,
     last: u64,
 }
 
 impl Labels<'_> {
+    fn node(&self, number: u64) -> BlankNode {
+        BlankNode::new_unchecked(format!("{}{number}", self.stem))
+    }
+
+    fn next_node(&mut self) -> BlankNode {
+        let number = self.next();
+        self.node(number)
+    }
+
     fn next(&mut self) -> u64 {
         self.last += 1;
-        while self.report.universe.find(&node(self.last)).is_some() {
+        while self.report.universe.find(&self.node(self.last)).is_some() {
             self.last += 1;
         }
         self.last
@@ -111,17 +127,13 @@ struct Writer<'a> {
 }
 
 impl Writer<'_> {
-    fn new_node(&mut self) -> BlankNode {
-        node(self.labels.next())
-    }
-
     fn add(&mut self, subject: &BlankNode, predicate: NamedNodeRef<'_>, object: impl Into<Term>) {
         self.triples.push(Triple::new(subject.clone(), predicate, object));
     }
 
     fn result(&mut self, node: &BlankNode, result: ValidationResult<'_>) {
         let path = result.path_ref().map(|path| self.path(&path));
-        let details: Vec<_> = result.details().map(|_| self.new_node()).collect();
+        let details: Vec<_> = result.details().map(|_| self.labels.next_node()).collect();
         self.add(node, rdf::TYPE, sh::VALIDATION_RESULT);
         self.add(node, sh::FOCUS_NODE, result.focus_node());
         result.value().into_iter().for_each(|value| self.add(node, sh::VALUE, value));
@@ -155,14 +167,14 @@ impl Writer<'_> {
             Some(_) => self.path(&operands[0]),
         };
         let Some(predicate) = predicate else { return operand };
-        let node = self.new_node();
+        let node = self.labels.next_node();
         self.add(&node, predicate, operand);
         node.into()
     }
 
     fn list(&mut self, members: &[PropertyPath]) -> Term {
         members.iter().rev().fold(rdf::NIL.into(), |rest, member| {
-            let (first, cell) = (self.path(member), self.new_node());
+            let (first, cell) = (self.path(member), self.labels.next_node());
             self.add(&cell, rdf::FIRST, first);
             self.add(&cell, rdf::REST, rest);
             cell.into()

@@ -13,19 +13,29 @@ const EXAMPLES: usize = 3;
 const PARTS: usize = 20;
 
 pub fn summary(report: &Report) -> String {
-    let mut counts = [0; 3];
-    report.results().for_each(|result| counts[Level::of(result.severity()) as usize] += 1);
-    let kinds =
-        counts.into_iter().zip(["violation", "warning", "info"]).filter(|&(count, _)| count > 0);
-    let kinds: Vec<_> = kinds.map(|(count, kind)| counted(count, kind)).collect();
-    let verdict = if report.conforms() { "Conforms" } else { "Does not conform" };
-    let kinds = if kinds.is_empty() { String::new() } else { format!(" ({})", kinds.join(", ")) };
     let stop = if report.is_cut_short { "; stopped at the first failure" } else { "" };
-    let (results, nodes) =
-        (counted(report.len(), "result"), counted(report.focus_node_count(), "focus node"));
     let parts =
         report.part_noun().map(|noun| parts_summary(report.parts(), noun)).unwrap_or_default();
-    format!("{verdict}: {results}{kinds}, {nodes} checked{parts}{stop}")
+    headline(report.conforms(), levels(report), report.focus_node_count()) + &parts + stop
+}
+
+/// The numbers of violations, warnings and infos.
+pub fn levels(report: &Report) -> [usize; 3] {
+    let mut counts = [0; 3];
+    report.results().for_each(|result| counts[Level::of(result.severity()) as usize] += 1);
+    counts
+}
+
+/// The verdict, those numbers, and that of the focus nodes.
+pub fn headline(conforms: bool, levels: [usize; 3], focus_nodes: usize) -> String {
+    let kinds =
+        levels.into_iter().zip(["violation", "warning", "info"]).filter(|&(count, _)| count > 0);
+    let kinds: Vec<_> = kinds.map(|(count, kind)| counted(count, kind)).collect();
+    let verdict = if conforms { "Conforms" } else { "Does not conform" };
+    let kinds = if kinds.is_empty() { String::new() } else { format!(" ({})", kinds.join(", ")) };
+    let (results, nodes) =
+        (counted(levels.iter().sum(), "result"), counted(focus_nodes, "focus node"));
+    format!("{verdict}: {results}{kinds}, {nodes} checked")
 }
 
 /// " in 5 files, 2 failing, 1 without focus nodes".

@@ -43,6 +43,7 @@ pub fn local_name(iri: &NamedNode) -> &str {
     &iri.as_str()[iri.as_str().trim_end_matches(is_name_char).len()..]
 }
 
+/// What a query is for.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Role {
     /// Each solution is a result.

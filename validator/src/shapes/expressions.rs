@@ -1,5 +1,8 @@
 //! The node expressions of SHACL Advanced Features. Each gives a list of nodes for a focus node.
 
+// The operators are named after their properties in the specification.
+#![allow(missing_docs)]
+
 use super::Schema;
 use super::algebra::{CallId, FormulaId, PathId};
 use oxrdf::Term;

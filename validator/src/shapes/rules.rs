@@ -102,6 +102,11 @@ impl Rule {
         }
     }
 
+    /// Where it stands.
+    pub fn location(&self, schema: &Schema) -> Option<Location> {
+        Self::locate(std::slice::from_ref(self), schema).remove(0)
+    }
+
     /// Where each of `rules` stands.
     pub fn locate(rules: &[Self], schema: &Schema) -> Vec<Option<Location>> {
         let store = schema.graph.store();

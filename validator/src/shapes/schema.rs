@@ -40,6 +40,10 @@ pub struct Schema {
     pub warnings: Vec<Warning>,
     /// The shape that each node names.
     pub names: HashMap<Term, ShapeId>,
+    /// Whether it was compiled [with all values](super::Compiler::with_all_values).
+    pub has_all_values: bool,
+    /// Whether it was compiled [without what is invalid](super::Compiler::with_skip_invalid).
+    pub skips_invalid: bool,
     /// What is known before there is any data.
     pub analysis: Analysis,
     path_ids: HashMap<PropertyPath, PathId>,
@@ -149,6 +153,8 @@ impl Schema {
             faults: Vec::new(),
             warnings: Vec::new(),
             names: HashMap::default(),
+            has_all_values: false,
+            skips_invalid: false,
             analysis: Analysis::default(),
             path_ids: [(PropertyPath::IDENTITY, PathId::IDENTITY)].into_iter().collect(),
         }

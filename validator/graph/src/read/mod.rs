@@ -36,6 +36,7 @@ pub mod term;
 mod turtle;
 mod xml;
 
+pub use folders::holds_rdf;
 pub use loader::Loader;
 pub use resolver::Resolver;
 pub use source::{Source, file_iri};

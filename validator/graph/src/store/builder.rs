@@ -29,9 +29,9 @@ pub struct Builder {
     /// How many there will be once the batches at hand have joined.
     pub(crate) announced: usize,
     /// The line of each triple, when lines are wanted; 0 where the source has none to give.
-    pub(crate) lines: Option<Vec<u32>>,
+    pub lines: Option<Vec<u32>>,
     /// Those of all documents.
-    pub(crate) prefixes: Prefixes,
+    pub prefixes: Prefixes,
     pub(crate) warnings: Vec<Warning>,
     pub(crate) named_graphs: NamedGraphs,
     pub(crate) documents: Vec<Document>,

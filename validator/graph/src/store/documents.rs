@@ -77,7 +77,8 @@ pub struct Documents {
     pub list: Vec<Document>,
     /// The triples in the order of reading, if anything needs that.
     pub(super) triples: Vec<[TermId; 3]>,
-    pub(super) lines: Option<Vec<u32>>,
+    /// The line of each of those, if lines were kept.
+    pub lines: Option<Vec<u32>>,
     /// Those of `triples` whose graphs were not picked.
     pub(super) left_out: Spans,
 }

@@ -137,13 +137,20 @@ impl<'a, T: Terms> TermWriter<'a, T> {
 /// A term in Turtle's syntax.
 pub fn push_term(out: &mut String, term: TermRef<'_>, prefixes: Option<&Prefixes>) {
     match Parts::of(term) {
-        Parts::Simple(Kind::Iri, iri) => push_name(out, iri, prefixes),
-        Parts::Simple(kind @ (Kind::Typed(_) | Kind::Tagged(..)), text) => {
+        Parts::Simple(kind, text) => push_simple(out, kind, text, prefixes),
+        Parts::Triple(_) => out.push_str(&term.to_string()),
+    }
+}
+
+/// The same for the kind and the text of a term that is no triple term.
+pub fn push_simple(out: &mut String, kind: Kind<'_>, text: &str, prefixes: Option<&Prefixes>) {
+    match kind {
+        Kind::Iri => push_name(out, text, prefixes),
+        Kind::Blank => out.extend(["_:", text]),
+        _ => {
             push_string(out, text);
             out.push_str(&suffix(kind, prefixes));
         }
-        Parts::Simple(Kind::Blank, label) => out.extend(["_:", label]),
-        _ => out.push_str(&term.to_string()),
     }
 }
 

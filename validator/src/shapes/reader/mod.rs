@@ -59,6 +59,8 @@ pub fn read(graph: &Graph, options: &Compiler) -> Result<Schema> {
         shape: ShapeId(0),
     };
     reader.schema.warnings.clone_from(warnings);
+    reader.schema.has_all_values = options.all_values;
+    reader.schema.skips_invalid = options.skips_invalid;
     reader.reads_rules = reader.read_entailment()?;
     let mut declared = vocabulary::survey(graph.store(), reader.reads_rules, &mut reader.faults);
     declared.extend(typed_shapes.iter().map(|node| graph.store().id(node)));

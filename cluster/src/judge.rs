@@ -1,0 +1,122 @@
+//! Validating the targets of one part.
+
+use crate::job::Job;
+use crate::reach::Side;
+use crate::records::{Block, Encoder, Outbox, Record, load, shard_of};
+use crate::terms::{OUR_LABEL, hash, same_label};
+use oxrdf::vocab::rdf;
+use oxrdf::{BlankNode, Literal, Term, Triple};
+use shapefrag_fragments::{Extraction, Extractor, Fragment};
+use shapefrag_graph::store::HasStore;
+use shapefrag_graph::store::builder::Builder;
+use shapefrag_graph::terms::text::push_term;
+use shapefrag_graph::terms::{Prefixes, Terms};
+use shapefrag_graph::write::push_triple;
+use shapefrag_validator::engine::result_triples;
+use shapefrag_validator::vocab::sh;
+use shapefrag_validator::{Graph, Report, Result, ValidationResult, Validator};
+use std::ops::Range;
+
+/// The outcome for one part.
+pub struct Judgement {
+    graph: Graph,
+    extraction: Extraction,
+}
+
+/// `blocks` are the replies to a part, and the class hierarchy.
+pub fn judge(job: &Job, blocks: &[&[u8]]) -> Result<Judgement> {
+    let (settings, (graph, targets)) =
+        (&job.settings, load(blocks, &job.reach, Builder::default())?);
+    let targets = targets.into_iter().map(|node| graph.store().terms.term(node));
+    let mut validator =
+        Validator::new(job.shapes()?).with_focus_nodes(targets).with_details(settings.details);
+    if settings.allow_warnings {
+        validator = validator.with_allowed_severity(sh::WARNING);
+    }
+    if settings.allow_warnings || settings.allow_infos {
+        validator = validator.with_allowed_severity(sh::INFO);
+    }
+    let extractor = Extractor::from(validator).with_fragment(settings.fragment);
+    let extraction = extractor.with_why(settings.why).extract(&graph)?;
+    Ok(Judgement { graph, extraction })
+}
+
+/// The two triples of the report that belong to no part.
+pub fn report_head(conforms: bool) -> String {
+    let mut text = String::new();
+    push_triple(&mut text, &Triple::new(root(), rdf::TYPE, sh::VALIDATION_REPORT));
+    push_triple(&mut text, &Triple::new(root(), sh::CONFORMS, Literal::from(conforms)));
+    text
+}
+
+fn root() -> BlankNode {
+    BlankNode::new_unchecked(format!("{OUR_LABEL}report"))
+}
+
+impl Judgement {
+    /// The report on the part's targets.
+    pub fn report(&self) -> &Report {
+        &self.extraction.report
+    }
+
+    /// Some of the results as N-Triples. Their labels are those of this `part` alone.
+    pub fn triples(&self, part: usize, results: Range<usize>) -> String {
+        let (root, mut text) = (root(), String::new());
+        for index in results {
+            let stem = format!("{OUR_LABEL}r{part}-{index}-");
+            let triples = self.report().get(index).map(|own| result_triples(own, &root, &stem));
+            triples.iter().flatten().for_each(|triple| push_triple(&mut text, triple));
+        }
+        text
+    }
+
+    /// The same with a line of JSON for each result.
+    pub fn rows(&self, results: Range<usize>) -> String {
+        results.filter_map(|index| self.report().get(index)).map(|own| row(own) + "\n").collect()
+    }
+
+    /// The triples of the fragment or the why-graph, in blocks for so many calls of
+    /// [`distinct`](crate::distinct).
+    pub fn evidence(&self, job: &Job, is_why: bool, shares: usize) -> Vec<Block> {
+        let Extraction { fragment, why, .. } = &self.extraction;
+        let cited = if is_why { why.as_ref() } else { Some(fragment) };
+        let (store, edges, mut outbox) = (self.graph.store(), job.edges(), Outbox::default());
+        let encoder = Encoder::new(&store.terms, &job.reach, same_label);
+        // Many parts may each cite a few triples of one subject, if they come to it backwards.
+        let mut scattered = Vec::new();
+        let triples = store.triples(cited.into_iter().flat_map(Fragment::triple_ids));
+        let grouped = triples.filter(|&triple| {
+            let is_scattered = edges.contains(Side::In, encoder.label(triple[1]));
+            scattered.extend(is_scattered.then_some(triple));
+            !is_scattered
+        });
+        let mut send =
+            |hash, record: Record<'_>| outbox.write(shard_of(hash, shares), |out| record.push(out));
+        encoder.encode(Side::Out, grouped, |record| send(hash(record.node), record));
+        for triple in scattered {
+            encoder.encode(Side::Out, [triple].into_iter(), |record| {
+                send(hash(record.node) ^ hash(record.body), record)
+            });
+        }
+        outbox.take()
+    }
+}
+
+fn row(result: ValidationResult<'_>) -> String {
+    let spelt = |term: Term| {
+        let mut text = String::new();
+        push_term(&mut text, term.as_ref(), None);
+        text
+    };
+    serde_json::json!({
+        "focus_node": spelt(result.focus_node()),
+        "path": result.path().map(|path| path.to_sparql(&Prefixes::new())),
+        "value": result.value().map(spelt),
+        "severity": result.severity().to_string(),
+        "source_shape": spelt(result.source_shape()),
+        "component": result.component().to_string(),
+        "source_constraint": result.source_constraint().map(spelt),
+        "message": result.message(),
+    })
+    .to_string()
+}
