@@ -5,7 +5,6 @@ use crate::inputs::{Inputs, Keep, Needs};
 use crate::server::{self, Served};
 use crate::terminal::Terminal;
 use anyhow::{Context, Result};
-use axum::serve::ListenerExt;
 use shapefrag_fragments::wording::counted;
 use std::io;
 use std::net::TcpListener;
@@ -26,13 +25,11 @@ pub fn run(args: &ServeArgs, terminal: &Terminal) -> Result<()> {
 
     let runtime = tokio::runtime::Runtime::new()?;
     let outcome = runtime.block_on(async {
-        let listener = tokio::net::TcpListener::from_std(listener)?
-            .tap_io(|connection| drop(connection.set_nodelay(true)));
+        let listener = tokio::net::TcpListener::from_std(listener)?;
         let mut signals = Signals::listen()?;
         terminal.summary(&format!("Serving {triples} at http://{address}/"));
         let (stop, stopped) = oneshot::channel();
-        let serving =
-            axum::serve(listener, router).with_graceful_shutdown(async { _ = stopped.await });
+        let serving = server::serve(listener, router, args.timeout, async { _ = stopped.await });
         // Open requests may finish, unless a second signal comes or a client just idles.
         let stopping = async {
             signals.next().await;
@@ -40,9 +37,10 @@ pub fn run(args: &ServeArgs, terminal: &Terminal) -> Result<()> {
             _ = tokio::time::timeout(args.timeout + server::QUEUE_TIME, signals.next()).await;
         };
         tokio::select! {
-            outcome = serving.into_future() => outcome,
-            () = stopping => Ok(()),
+            () = serving => {}
+            () = stopping => {}
         }
+        io::Result::Ok(())
     });
     runtime.shutdown_background();
     Ok(outcome?)

@@ -35,6 +35,9 @@ pub async fn tag(State(served): Shared, request: Request, next: Next) -> Respons
     // Weak, because the same tag stands for the compressed response.
     let tag = HeaderValue::from_str(&format!("W/{opaque}")).ok();
     response.headers_mut().extend(tag.map(|tag| (header::ETAG, tag)));
-    response.headers_mut().insert(header::VARY, HeaderValue::from_static("accept"));
+    // A cache takes the headers of a 304 for those of its copy, which may be compressed.
+    response
+        .headers_mut()
+        .insert(header::VARY, HeaderValue::from_static("accept, accept-encoding"));
     response
 }

@@ -7,7 +7,7 @@ use percent_encoding::{CONTROLS, utf8_percent_encode};
 use rayon::{ThreadPool, ThreadPoolBuilder};
 use shapefrag_fragments::{Monitor, Warning};
 use std::io::{self, Write};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use std::time::Duration;
 use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 use tokio::time::{Instant, timeout_at};
@@ -43,6 +43,15 @@ pub struct Job {
     timeout: Duration,
     is_strict: bool,
     pools: Pools,
+}
+
+/// A job as its response knows it. The place is free once the job and its response have let go.
+#[derive(Clone)]
+pub struct Running {
+    _place: Arc<OwnedSemaphorePermit>,
+    deadline: Instant,
+    timeout: Duration,
+    problem: Arc<OnceLock<Problem>>,
 }
 
 /// In a shared pool, a short scan would wait for the threads of a long one. The last pool to be
@@ -100,16 +109,8 @@ impl Job {
         &self,
         step: F,
     ) -> impl Future<Output = Outcome<T>> + use<T, F> {
-        let (step, seconds) = (timeout_at(self.deadline, step), self.timeout.as_secs_f64());
-        async move {
-            let late = |_| {
-                Problem::new(
-                    StatusCode::SERVICE_UNAVAILABLE,
-                    format!("the request passed the time limit of {seconds} s"),
-                )
-            };
-            step.await.map_err(late)?
-        }
+        let (step, timeout) = (timeout_at(self.deadline, step), self.timeout);
+        async move { step.await.map_err(|_| Problem::late(timeout))? }
     }
 
     /// The work is cancelled when this future is dropped, as it is when the client hangs up.
@@ -124,7 +125,9 @@ impl Job {
         let _cancel = CancelOnDrop(monitor.clone());
         let (mut sender, response) = Sender::new(self.deadline);
         let response = self.in_time(async { response.await.map_err(|_| Problem::internal())? });
-        let Self { kind, place, is_strict, pools, .. } = self;
+        let Self { kind, place, is_strict, pools, deadline, timeout } = self;
+        let running = Running { _place: place.into(), deadline, timeout, problem: Arc::default() };
+        let for_response = running.clone();
         tokio::task::spawn_blocking(move || {
             let job = || {
                 let answer = work(&monitor)?;
@@ -140,10 +143,29 @@ impl Job {
                     .map_err(|cause| Problem::new(StatusCode::NOT_ACCEPTABLE, cause.to_string()))
             };
             let outcome = if kind == Kind::Scan { pools.run(job) } else { job() };
-            drop(place);
+            if let Err(problem) = &outcome {
+                _ = running.problem.set(problem.clone());
+            }
+            drop(running);
             sender.finish(outcome);
         });
-        response.await
+        let mut response = response.await?;
+        response.extensions_mut().insert(for_response);
+        Ok(response)
+    }
+}
+
+impl Running {
+    pub fn is_late(&self) -> bool {
+        Instant::now() >= self.deadline
+    }
+
+    /// Why the body of the response ended early.
+    pub fn failure(&self) -> Problem {
+        match self.is_late() {
+            true => Problem::late(self.timeout),
+            false => self.problem.get().cloned().unwrap_or_else(Problem::internal),
+        }
     }
 }
 

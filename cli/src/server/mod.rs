@@ -1,6 +1,7 @@
 //! The HTTP server: what it holds, and its routes.
 
 mod cache;
+mod connections;
 mod jobs;
 mod negotiate;
 mod page;
@@ -8,9 +9,11 @@ mod parameters;
 mod problem;
 mod sender;
 mod shaped;
+mod spool;
 mod tpf;
 mod upload;
 
+pub use connections::serve;
 pub use jobs::QUEUE_TIME;
 
 use crate::args::ServeArgs;
@@ -118,7 +121,8 @@ pub fn router(served: Served, origins: &[String]) -> Result<Router> {
             CompressionLayer::new()
                 .quality(CompressionLevel::Precise(2))
                 .compress_when(SizeAbove::new(256)),
-        );
+        )
+        .layer(axum::middleware::from_fn(spool::give_length));
     Ok(if origins.is_empty() { router } else { router.layer(cors(origins)?) })
 }
 

@@ -4,8 +4,9 @@ use axum::http::{HeaderValue, StatusCode, header};
 use axum::response::{IntoResponse, Response};
 use serde_json::json;
 use shapefrag_fragments::{Error, ErrorKind, Location};
+use std::time::Duration;
 
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub struct Problem {
     status: StatusCode,
     detail: String,
@@ -26,6 +27,11 @@ impl Problem {
 
     pub fn internal() -> Self {
         Self::new(StatusCode::INTERNAL_SERVER_ERROR, "the server failed on this request")
+    }
+
+    pub fn late(timeout: Duration) -> Self {
+        let detail = format!("the request passed the time limit of {} s", timeout.as_secs_f64());
+        Self::new(StatusCode::SERVICE_UNAVAILABLE, detail)
     }
 
     pub fn with_status(self, status: StatusCode) -> Self {

@@ -7,6 +7,7 @@ use axum::response::IntoResponse;
 use std::io::{self, Write};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
+use std::time::Duration;
 use tokio::runtime::Handle;
 use tokio::sync::{mpsc, oneshot};
 use tokio::time::{Instant, timeout_at};
@@ -15,6 +16,10 @@ use tokio_stream::wrappers::ReceiverStream;
 
 /// A response up to this size goes out whole, and a longer one in such pieces.
 const PIECE_BYTES: usize = 64 * 1024;
+/// Ends a cut response. No RDF syntax, nor JSON, can go on like this, wherever the cut fell.
+const CUT_MARK: &[u8] = b"\n\0 error: the response was cut short\n";
+/// What is not yet sent when the connection breaks is lost.
+const TIME_FOR_MARK: Duration = Duration::from_millis(20);
 
 pub struct Sender {
     head: Option<oneshot::Sender<Outcome>>,
@@ -61,13 +66,17 @@ impl Sender {
         }
     }
 
-    /// A stream that ends early breaks the connection, so that no client takes it for whole.
+    /// A stream that ends early breaks the connection, so that no client takes it for whole. The
+    /// mark is for a client whose proxy hides the break.
     fn begin_stream(&mut self) -> (mpsc::Sender<io::Result<Bytes>>, Arc<AtomicBool>) {
         let (pieces, received) = mpsc::channel(4);
         let is_whole = Arc::new(AtomicBool::new(false));
-        let end = tokio_stream::once(is_whole.clone()).filter_map(|is_whole| {
-            (!is_whole.load(SeqCst)).then(|| Err(io::ErrorKind::UnexpectedEof.into()))
-        });
+        let _for_timer = self.runtime.enter();
+        let flag = is_whole.clone();
+        let end =
+            tokio_stream::iter([Ok(CUT_MARK.into()), Err(io::ErrorKind::UnexpectedEof.into())])
+                .filter(move |_| !flag.load(SeqCst))
+                .throttle(TIME_FOR_MARK);
         self.send_head(Ok(Body::from_stream(ReceiverStream::new(received).chain(end))));
         (pieces, is_whole)
     }

@@ -55,10 +55,10 @@ pub async fn posted_fragment(State(served): Shared, head: Parts, body: Body) -> 
     .await
 }
 
-/// `graph` and `target` are the parameters of Fuseki's service.
+/// `graph`, `default` and `target` are the parameters of Fuseki's service.
 pub async fn check_served_graph(State(served): Shared, head: Parts, body: Body) -> Outcome {
     let upload = Upload::new(body);
-    let parameters = Parameters::of(&head.uri, &["shape", "focus", "target", "graph"])?;
+    let parameters = Parameters::of(&head.uri, &["shape", "focus", "target", "graph", "default"])?;
     if !matches!(parameters.one("graph")?, None | Some("default" | "union")) {
         return Err(Problem::new(
             StatusCode::NOT_FOUND,

@@ -157,6 +157,7 @@ pub fn setting(name: &str) -> &'static str {
     match name {
         "SHAPEFRAG_DATA" => option_env!("SHAPEFRAG_DATA"),
         "SHAPEFRAG_OXIGRAPH" => option_env!("SHAPEFRAG_OXIGRAPH"),
+        "SHAPEFRAG_NGINX" => option_env!("SHAPEFRAG_NGINX"),
         _ => None,
     }
     .expect("the test is ignored without it")

@@ -13,7 +13,7 @@ fn chain() -> String {
 }
 
 /// Sends a request, and leaves the response unread.
-fn begin(server: &Server, request: &str) -> TcpStream {
+pub fn begin(server: &Server, request: &str) -> TcpStream {
     let mut connection = TcpStream::connect(server.url.trim_start_matches("http://")).unwrap();
     connection.write_all(request.as_bytes()).unwrap();
     connection

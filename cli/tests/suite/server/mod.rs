@@ -1,6 +1,9 @@
 //! Tests that talk to a running `shapefrag serve`.
 
+mod connections;
 mod guards;
+#[cfg(unix)]
+mod proxy;
 mod routes;
 mod tpf;
 

@@ -48,6 +48,8 @@ fn reports_come_with_200_whatever_the_verdict() {
     let server = Server::start(NAMED, DATA, "");
     let of_served = server.post_turtle("/shacl?graph=default", NAMED).reply_as(JSON).json();
     assert_eq!(of_served["results"][0]["focusNode"], "http://example.org/b");
+    assert_eq!(server.post_turtle("/shacl?default", NAMED).reply_as(JSON).json(), of_served);
+    server.post_turtle("/shacl?default&graph=urn:other", NAMED).reply().problem(404, "one graph");
     assert!(server.post_turtle("/shacl", NAMED).reply().text().contains("sh:conforms false"));
     assert_eq!(
         server.post_turtle("/shacl?target=http://example.org/a", NAMED).reply_as(JSON).json()["conforms"],
@@ -183,7 +185,11 @@ fn a_tag_stands_for_one_answer() {
         let again =
             server.get(route, &[]).header("if-none-match", format!("\"other\", {tag}")).reply();
         assert_eq!((again.status, again.header("etag"), again.bytes.len()), (304, &*tag, 0));
-        assert!(again.header("vary").contains("accept"));
+        let packed = server.get(route, &[]).header("accept-encoding", "gzip").reply();
+        for reply in [&again, &packed] {
+            let vary: Vec<_> = reply.headers.get_all("vary").iter().collect();
+            assert_eq!(vary, ["accept, accept-encoding"]);
+        }
         assert_eq!(
             server.get(route, &[]).header("if-none-match", &tag).reply_as(NTRIPLES).status,
             200
