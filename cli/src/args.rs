@@ -277,6 +277,9 @@ pub struct StoreArgs {
     /// How often to ask again a store that is down or busy [default: 3]
     #[arg(long, value_name = "N", requires = "endpoint", conflicts_with = "data")]
     pub retries: Option<u32>,
+    /// The User-Agent to send; Wikimedia asks for a contact in it [default: shapefrag/VERSION]
+    #[arg(long, value_name = "TEXT", requires = "endpoint", conflicts_with = "data")]
+    pub user_agent: Option<String>,
     /// Take, with a warning, the answers of a store that departs from SPARQL 1.1
     #[arg(long, requires = "endpoint", conflicts_with = "data")]
     pub trust_store: bool,

@@ -41,6 +41,7 @@ impl Data {
             endpoint =
                 endpoint.with_basic_auth(user, variable("SHAPEFRAG_PASSWORD").unwrap_or_default());
         }
+        endpoint = store.user_agent.iter().fold(endpoint, Endpoint::with_user_agent);
         endpoint = store.timeout.into_iter().fold(endpoint, Endpoint::with_timeout);
         Ok((Self::Store(store.retries.into_iter().fold(endpoint, Endpoint::with_retries)), shapes))
     }

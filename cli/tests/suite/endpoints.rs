@@ -70,6 +70,144 @@ fn a_store_that_departs_from_sparql_must_be_trusted() {
 }
 
 #[test]
+fn the_self_test_names_each_departure() {
+    let integer = |value, datatype| {
+        format!(
+            r#"{{"type":"literal","value":"{value}","datatype":"http://www.w3.org/2001/XMLSchema#{datatype}"}}"#
+        )
+    };
+    for (end, datatype, cause) in [
+        (3, "integer", "outer variables in EXISTS"),
+        (5, "integer", "the datatype of integers"),
+        (9, "integer", "`$` in patterns"),
+        (1, "int", "the datatype of integers"),
+        (3, "int", "outer variables in EXISTS and the datatype of integers"),
+    ] {
+        let last =
+            format!(r#"{{"part":{},"end":{}}}"#, integer(4, datatype), integer(end, datatype));
+        let store = Mock::start(move |_, _| response("200 OK", JSON, &rows(&[&last])));
+        assert_fails(&store.url, "", cause);
+    }
+}
+
+#[test]
+fn an_error_that_follows_a_200_is_shown() {
+    let long_query = "SELECT * { ?s ?p \"o\" }\n".repeat(20_000);
+    for (error, shown) in [
+        (
+            "\n##  Query cancelled due to timeout during execution   ##\n##  ****  Incomplete results  ****  ##\n".to_owned(),
+            "Query cancelled due to timeout",
+        ),
+        (
+            "\n !!!!>># An error has occurred while exporting the query result. The error message was:\nOperation timed out.".to_owned(),
+            "results: Operation timed out.",
+        ),
+        (
+            format!("SPARQL-QUERY: queryStr={long_query}\njava.util.concurrent.TimeoutException\n\tat java.Task.get"),
+            "results: java.util.concurrent.TimeoutException",
+        ),
+        (
+            format!("Virtuoso S1T00 Error SR171: Transaction timed out\n\nSPARQL query:\n{long_query}"),
+            "Virtuoso S1T00 Error SR171: Transaction timed out",
+        ),
+        ("the disk is full, sorry".to_owned(), "the disk is full, sorry"),
+        ("{\n\"exception\": \"Out of memory\", \"status\": \"ERROR\"}".to_owned(), "Out of memory"),
+    ] {
+        let [in_text, after_row] = ["b1", r#",{"part""#].map(|text| whole().find(text).unwrap());
+        for cut in [0, in_text, after_row, after_row + 1, whole().len() - 2, whole().len()] {
+            let body = format!("{}{error}", &whole()[..cut]);
+            let store = Mock::start(move |_, _| response("200 OK", JSON, &body));
+            let arguments = format!("validate --endpoint {} -s shapes.ttl", store.url);
+            let run = Folder::with(NAMED, "").run(&arguments).fails_with(shown);
+            assert!(run.stderr.len() < 700 && !run.stderr.contains("column"), "{}", run.stderr);
+        }
+    }
+    for key in [r#""exception":"Out of memory""#, r#""error":{"message":"Out of memory"}"#] {
+        let body = format!("{},{key}}}", whole().strip_suffix('}').unwrap());
+        assert_fails(
+            &Mock::start(move |_, _| response("200 OK", JSON, &body)).url,
+            "",
+            "Out of memory",
+        );
+    }
+}
+
+#[test]
+fn a_query_that_ran_out_of_time_is_sent_once() {
+    for (status, body, shown) in [
+        ("503 Service Unavailable", "Query timed out\n", "Query timed out"),
+        ("503 Query timed out", "", "Query timed out"),
+        ("503 Service Unavailable", "Query evaluation took too long", "took too long"),
+        (
+            "429 Too Many Requests",
+            r#"{"exception": "Operation timed out."}"#,
+            "Operation timed out",
+        ),
+    ] {
+        let store = Mock::start(move |_, _| response(status, "", body));
+        assert_fails(&store.url, "", shown);
+        assert_eq!(store.requests().len(), 2, "one for each command");
+    }
+}
+
+#[test]
+fn a_query_is_posted_directly_unless_the_store_needs_a_form() {
+    const DIRECT: &str = "content-type: application/sparql-query";
+    let folder = Folder::with(NAMED, "");
+    let ask = |store: &Mock| {
+        let url = format!("{}/q?default-graph-uri=urn:g", store.url);
+        folder.run(&format!("fragment --endpoint '{url}' --graph urn:é -s shapes.ttl --retries 0"))
+    };
+    let store = Mock::start(|_, _| response("200 OK", JSON, &whole()));
+    ask(&store).exits(0);
+    let [request] = &store.requests()[..] else { panic!("one request is enough") };
+    assert!(
+        request.contains(&format!("{DIRECT}; charset=utf-8")) && request.contains("FROM <urn:é>")
+    );
+
+    for refusal in [
+        response("400 Bad Request", "", "no query"),
+        response("405 Method Not Allowed", "", ""),
+        response("415 Unsupported Media Type", "", ""),
+        response("500 Internal Server Error", "", "Unknown Content-Type"),
+        response("501 Not Implemented", "", ""),
+        response("200 OK", "content-type: text/html\r\n", "<form>"),
+    ] {
+        let store = Mock::start(move |_, request| match request.contains(DIRECT) {
+            true => refusal.clone(),
+            false => response("200 OK", JSON, &whole()),
+        });
+        ask(&store).exits(0);
+        let [direct, form] = &store.requests()[..] else { panic!("two requests are enough") };
+        assert!(
+            [direct, form].iter().all(|own| own.starts_with("POST /q?default-graph-uri=urn:g "))
+        );
+        assert!(form.contains("\r\n\r\nquery=") && form.contains("FROM+%3Curn%3A%C3%A9%3E"));
+    }
+
+    let store = Mock::start(|number, _| {
+        response("400 Bad Request", "", ["Bad query", "Form too large"][number])
+    });
+    ask(&store).fails_with("Bad query").says("Form too large");
+    let store = Mock::start(|_, _| response("401 Unauthorized", "", ""));
+    ask(&store).fails_with("401");
+    assert_eq!(store.requests().len(), 1);
+}
+
+#[test]
+fn the_user_agent_can_be_set() {
+    let store = Mock::start(|_, _| response("200 OK", JSON, &whole()));
+    let command = format!("fragment --endpoint {} -s shapes.ttl", store.url);
+    let folder = Folder::with(NAMED, "");
+    folder.run(&command).exits(0);
+    folder.run(&format!("{command} --user-agent 'bot/1 (ada@example.org)'")).exits(0);
+    folder.run(&format!("{command} --user-agent $'two\\nlines'")).fails_with("User-Agent");
+    let [default, own] = &store.requests()[..] else { panic!("the bad one is not sent") };
+    assert!(default.contains("user-agent: shapefrag/"));
+    assert!(own.contains("user-agent: bot/1 (ada@example.org)\r\n") && !own.contains("shapefrag/"));
+}
+
+#[test]
 fn a_store_that_is_down_or_slow_is_given_up_on() {
     let closed = std::net::TcpListener::bind("127.0.0.1:0").unwrap().local_addr().unwrap();
     assert_fails(

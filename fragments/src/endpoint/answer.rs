@@ -1,6 +1,7 @@
 //! From the rows of one response to a report and fragments, whose blank nodes therefore agree.
 
 use super::rows::Row;
+use super::self_test;
 use crate::fragment::{Fragment, TripleSet};
 use crate::sparql::results::{Branch, RemarkKind};
 use foldhash::HashMap;
@@ -24,9 +25,6 @@ pub mod part {
     pub const END: usize = 4;
 }
 
-/// The value of `?end` from a store that takes an error in an expression for false.
-pub const LAX: usize = 2;
-
 #[derive(Default)]
 pub struct Answer {
     builder: Builder,
@@ -37,8 +35,8 @@ pub struct Answer {
     /// The finding that rows with this branch, way and language add to.
     merged: HashMap<(usize, Vec<TermId>, String), usize>,
     pub has_ended: bool,
-    /// Whether the store failed the test in the last row.
-    pub is_lax: bool,
+    /// What the store got wrong in the last row.
+    pub departures: Vec<&'static str>,
     pub warnings: Vec<Warning>,
 }
 
@@ -63,7 +61,7 @@ impl Answer {
             }
             part::NODE => self.id(row, "node").map(|node| self.nodes.push(node))?,
             part::COUNT => self.tally.focus_nodes = row.number("focusNodes")?,
-            part::END => (self.has_ended, self.is_lax) = (true, row.number("end") == Some(LAX)),
+            part::END => (self.has_ended, self.departures) = (true, self_test::departures(row)?),
             _ => return None,
         }
         self.builder.check_size(0).ok()

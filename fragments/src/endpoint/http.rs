@@ -1,23 +1,34 @@
 //! The SPARQL protocol: one query, with a time limit and bounded retries.
 
-use super::Endpoint;
+use super::{Endpoint, complaint};
+use hyper::ext::ReasonPhrase;
 use reqwest::blocking::{Client, Response};
-use reqwest::header::{ACCEPT, CONTENT_TYPE, LOCATION, RETRY_AFTER};
+use reqwest::header::{ACCEPT, CONTENT_TYPE, HeaderValue, LOCATION, RETRY_AFTER};
 use reqwest::{StatusCode, Url};
 use shapefrag_graph::read::network::{causes, client_for};
 use shapefrag_validator::{Error, ErrorKind, Location, Monitor, Result};
-use std::io::Read;
+use std::sync::atomic::Ordering::Relaxed;
 use std::time::{Duration, Instant, SystemTime};
 
+const QUERY: &str = "application/sparql-query";
 const RESULTS: &str = "application/sparql-results+json";
 const FIRST_PAUSE: Duration = Duration::from_millis(250);
 /// A store that asks for a longer pause is not waited for.
 const LONGEST_PAUSE: Duration = Duration::from_secs(120);
 
-/// Why an attempt failed, and after how long another is worth making.
+/// Why an attempt failed, and what might help.
 struct Setback {
     cause: String,
-    pause: Option<Duration>,
+    remedy: Remedy,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Remedy {
+    None,
+    /// Another attempt, after so long.
+    Pause(Duration),
+    /// The query as a form. Not every store takes it directly, but many limit the size of forms.
+    Form,
 }
 
 impl Endpoint {
@@ -37,29 +48,46 @@ impl Endpoint {
             Error::new(ErrorKind::Syntax, "the endpoint must be an http:// or https:// URL")
         })?;
         // A redirected POST would lose its query.
-        let client = client_for(&url).redirect(reqwest::redirect::Policy::none());
+        let mut client = client_for(&url).redirect(reqwest::redirect::Policy::none());
+        if let Some(name) = &self.user_agent {
+            let value = HeaderValue::from_str(name).ok().filter(|_| !name.trim().is_empty());
+            client = client.user_agent(value.ok_or_else(|| {
+                Error::new(ErrorKind::Syntax, "the User-Agent must be one line of text")
+            })?);
+        }
         let client = client.tls_built_in_root_certs(url.scheme() == "https").build();
         let client = client.map_err(|error| self.failure(causes(&error)))?;
-        let mut attempt = 0;
+        let (mut attempt, mut refusal) = (0, None);
         loop {
             let backoff = FIRST_PAUSE * (1 << attempt.min(7));
-            let Setback { cause, pause } = match self.attempt(&client, &url, query, backoff) {
-                Ok(response) => return Ok(response),
-                Err(setback) => setback,
+            let as_form = refusal.is_some() || self.needs_form.load(Relaxed);
+            let Setback { cause, remedy } =
+                match self.attempt(&client, &url, query, as_form, backoff) {
+                    Ok(response) => {
+                        self.needs_form.store(as_form, Relaxed);
+                        return Ok(response);
+                    }
+                    Err(setback) => setback,
+                };
+            let before = refusal.as_ref().filter(|&refusal| *refusal != cause);
+            let before = before.map_or(String::new(), |refusal| format!("{refusal}; to a form, "));
+            let after = match remedy {
+                Remedy::Form if !as_form => {
+                    refusal = Some(cause);
+                    continue;
+                }
+                Remedy::Pause(pause) if pause > LONGEST_PAUSE.min(self.timeout) => {
+                    format!(", and asks to wait {} s", pause.as_secs())
+                }
+                Remedy::Pause(pause) if attempt < self.retries => {
+                    wait(pause, monitor)?;
+                    attempt += 1;
+                    continue;
+                }
+                Remedy::Pause(_) if attempt > 0 => format!(" (tried {} times)", attempt + 1),
+                _ => String::new(),
             };
-            match pause {
-                Some(pause) if pause > LONGEST_PAUSE.min(self.timeout) => {
-                    return Err(
-                        self.failure(format!("{cause}, and asks to wait {} s", pause.as_secs()))
-                    );
-                }
-                Some(pause) if attempt < self.retries => wait(pause, monitor)?,
-                Some(_) if attempt > 0 => {
-                    return Err(self.failure(format!("{cause} (tried {} times)", attempt + 1)));
-                }
-                _ => return Err(self.failure(cause)),
-            }
-            attempt += 1;
+            return Err(self.failure(format!("{before}{cause}{after}")));
         }
     }
 
@@ -68,14 +96,18 @@ impl Endpoint {
         client: &Client,
         url: &Url,
         query: &str,
+        as_form: bool,
         backoff: Duration,
     ) -> Result<Response, Setback> {
-        let fatal = |cause| Setback { cause, pause: None };
-        let request = client
-            .post(url.clone())
-            .header(ACCEPT, RESULTS)
-            .timeout(self.timeout)
-            .form(&[("query", query)]);
+        let fatal = |cause| Setback { cause, remedy: Remedy::None };
+        let request = client.post(url.clone()).header(ACCEPT, RESULTS).timeout(self.timeout);
+        let request = if as_form {
+            request.form(&[("query", query)])
+        } else {
+            // The type implies UTF-8, but a servlet reads Latin-1 unless it is told.
+            let charset = if query.is_ascii() { "" } else { "; charset=utf-8" };
+            request.header(CONTENT_TYPE, format!("{QUERY}{charset}")).body(query.to_owned())
+        };
         let request = match &self.credentials {
             Some((Some(user), password)) => request.basic_auth(user, Some(password)),
             Some((None, token)) => request.bearer_auth(token),
@@ -85,26 +117,13 @@ impl Endpoint {
             true => fatal(self.timed_out()),
             false => Setback {
                 cause: format!("cannot reach the store: {}", causes(&error.without_url())),
-                pause: Some(backoff),
+                remedy: Remedy::Pause(backoff),
             },
         })?;
-        let header = |name: &str| {
-            Some(String::from_utf8_lossy(response.headers().get(name)?.as_bytes()).into_owned())
-        };
-        let status = response.status();
-        if status != StatusCode::OK {
-            let is_passing = matches!(status.as_u16(), 429 | 502..=504);
-            let pause = is_passing.then(|| {
-                header(RETRY_AFTER.as_str()).and_then(|text| retry_after(&text)).unwrap_or(backoff)
-            });
-            let detail = header(LOCATION.as_str())
-                .map_or_else(|| excerpt(response), |target| format!("use {target}"));
-            let separator = if detail.is_empty() { "" } else { ": " };
-            return Err(Setback {
-                cause: format!("the store answered {status}{separator}{detail}"),
-                pause,
-            });
+        if response.status() != StatusCode::OK {
+            return Err(setback(response, backoff));
         }
+        let header = |name| header(&response, name);
         // Virtuoso answers 200 with whatever it had when it met its row limit or ran out of time.
         if let Some(limit) = header("x-sparql-maxrows") {
             return Err(fatal(format!(
@@ -117,7 +136,13 @@ impl Endpoint {
         }
         match header(CONTENT_TYPE.as_str()) {
             Some(other) if !other.contains("json") => {
-                Err(fatal(format!("the answer is {other}, not {RESULTS}")))
+                let said = complaint::of(response);
+                // Some stores show their query page when they find no query.
+                let remedy = if other.contains("html") { Remedy::Form } else { Remedy::None };
+                Err(Setback {
+                    cause: with_detail(format!("the answer is {other}, not {RESULTS}"), &said),
+                    remedy,
+                })
             }
             _ => Ok(response),
         }
@@ -126,6 +151,38 @@ impl Endpoint {
     pub(super) fn timed_out(&self) -> String {
         format!("the store timed out: no whole answer within {} s", self.timeout.as_secs_f64())
     }
+}
+
+fn header(response: &Response, name: &str) -> Option<String> {
+    Some(String::from_utf8_lossy(response.headers().get(name)?.as_bytes()).into_owned())
+}
+
+/// What a status other than 200 means.
+fn setback(response: Response, backoff: Duration) -> Setback {
+    let status = response.status();
+    let phrase =
+        response.extensions().get::<ReasonPhrase>().map(|own| complaint::of(own.as_bytes()));
+    let title = phrase.map_or(status.to_string(), |own| format!("{} {own}", status.as_u16()));
+    let pause = header(&response, RETRY_AFTER.as_str()).and_then(|text| retry_after(&text));
+    let detail = header(&response, LOCATION.as_str())
+        .map_or_else(|| complaint::of(response), |target| format!("use {target}"));
+    let cause = with_detail(format!("the store answered {title}"), &detail);
+    let blames_type = || {
+        let detail = detail.to_lowercase().replace('-', " ");
+        ["content type", "media type", "mime type"].iter().any(|words| detail.contains(words))
+    };
+    let remedy = match status.as_u16() {
+        _ if complaint::is_timeout(&cause) => Remedy::None,
+        429 | 502..=504 => Remedy::Pause(pause.unwrap_or(backoff)),
+        400 | 403..=406 | 415 | 422 | 501 => Remedy::Form,
+        500 if blames_type() => Remedy::Form,
+        _ => Remedy::None,
+    };
+    Setback { cause, remedy }
+}
+
+fn with_detail(cause: String, detail: &str) -> String {
+    if detail.is_empty() { cause } else { format!("{cause}: {detail}") }
 }
 
 /// Seconds, or a date.
@@ -145,10 +202,4 @@ fn wait(pause: Duration, monitor: &Monitor) -> Result<()> {
         std::thread::sleep(rest.min(Duration::from_millis(50)));
     }
     Ok(())
-}
-
-fn excerpt(response: Response) -> String {
-    let mut start = Vec::new();
-    let _ = response.take(300).read_to_end(&mut start);
-    String::from_utf8_lossy(&start).split_whitespace().collect::<Vec<_>>().join(" ")
 }

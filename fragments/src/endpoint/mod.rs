@@ -1,18 +1,20 @@
 //! Validation and extraction inside a triple store.
 
 mod answer;
+mod complaint;
 mod http;
 mod rows;
+mod self_test;
 
 use crate::extractor::{Extraction, Extractor};
 use crate::fragment::Fragment;
 use crate::sparql::build::*;
-use crate::sparql::node_tests::regex;
+use crate::sparql::patterns;
 use crate::sparql::results::Results;
 use crate::sparql::{Translator, print};
-use answer::{Answer, Finished, LAX, part};
+use answer::{Answer, Finished, part};
 use oxrdf::{NamedNode, Term};
-use rows::Row;
+use rows::{Fault, Row};
 use shapefrag_validator::engine::HasOptions;
 use shapefrag_validator::{Error, ErrorKind, Report, Result, Validator, Warning};
 use spargebra::Query;
@@ -20,6 +22,8 @@ use spargebra::algebra::{
     AggregateExpression, AggregateFunction, Expression, GraphPattern, OrderExpression, QueryDataset,
 };
 use std::fmt;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 use std::time::{Duration, Instant};
 
 /// A SPARQL endpoint, in place of a [`Graph`](crate::Graph). The store does the work.
@@ -43,6 +47,9 @@ pub struct Endpoint {
     timeout: Duration,
     retries: u32,
     is_trusted: bool,
+    user_agent: Option<String>,
+    /// Whether the store has refused a query that was posted directly, and taken a form.
+    needs_form: Arc<AtomicBool>,
 }
 
 impl Endpoint {
@@ -55,6 +62,8 @@ impl Endpoint {
             timeout: Duration::from_secs(600),
             retries: 3,
             is_trusted: false,
+            user_agent: None,
+            needs_form: Arc::default(),
         }
     }
 
@@ -74,12 +83,18 @@ impl Endpoint {
         Self { credentials: Some((None, token.into())), ..self }
     }
 
+    /// Sends this `User-Agent` in place of `shapefrag/VERSION`. Wikimedia asks for a contact in it.
+    pub fn with_user_agent(self, user_agent: impl Into<String>) -> Self {
+        Self { user_agent: Some(user_agent.into()), ..self }
+    }
+
     /// The time that one request may take, with its whole answer.
     pub fn with_timeout(self, timeout: Duration) -> Self {
         Self { timeout, ..self }
     }
 
     /// How often to ask again when the store cannot be reached, or answers 429, 502, 503 or 504.
+    /// A query that the store says has timed out is not sent again.
     pub fn with_retries(self, retries: u32) -> Self {
         Self { retries, ..self }
     }
@@ -149,7 +164,12 @@ impl Endpoint {
             false => union(roots.iter().map(|root| root.pattern.clone())).map(count_nodes),
         };
         branches.extend(counted.map(|counted| labelled(counted, part::COUNT)));
-        branches.push(bind(labelled(unit(), part::END), &var("end"), laxness_test()));
+        let uses_dollar = translator.patterns.iter().any(|(source, _)| source.contains('$'));
+        branches.push(bind(
+            labelled(unit(), part::END),
+            &var("end"),
+            self_test::expression(uses_dollar),
+        ));
 
         self.check_patterns(&translator, validator)?;
         let names =
@@ -170,8 +190,11 @@ impl Endpoint {
         if !answer.has_ended {
             return Err(self.failure("the store cut its answer short: the last row is missing"));
         }
-        if answer.is_lax {
-            let doubt = "the store departs from SPARQL 1.1 on errors in expressions, so its answers may be wrong";
+        if !answer.departures.is_empty() {
+            let doubt = format!(
+                "the store departs from SPARQL 1.1 on {}, so its answers may be wrong",
+                answer.departures.join(" and ")
+            );
             if !self.is_trusted {
                 return Err(
                     self.failure(format!("{doubt}; use a dump of it, or pass --trust-store"))
@@ -187,7 +210,7 @@ impl Endpoint {
         let patterns: Vec<_> = translator.patterns.iter().collect();
         let probe = |(index, (source, flags)): (usize, &&(String, String))| {
             let number = Expression::If(
-                regex(literal(""), source, flags).into(),
+                patterns::matches(literal(""), source, flags).into(),
                 count(index).into(),
                 count(index).into(),
             );
@@ -225,15 +248,14 @@ impl Endpoint {
             take(&row).ok_or_else(|| "a row does not fit the query".to_owned())
         });
         monitor.check()?;
-        outcome.map_err(|error| {
-            self.failure(match error.classify() {
-                serde_json::error::Category::Io if start.elapsed() >= self.timeout => {
-                    self.timed_out()
+        outcome.map_err(|fault| {
+            self.failure(match fault {
+                Fault::Broken(_) if start.elapsed() >= self.timeout => self.timed_out(),
+                Fault::Broken(cause) => format!("the answer broke off: {cause}"),
+                Fault::Complaint(text) => {
+                    format!("the store sent an error, not SPARQL results: {text}")
                 }
-                serde_json::error::Category::Io | serde_json::error::Category::Eof => {
-                    format!("the answer broke off: {error}")
-                }
-                _ => format!("the answer is not SPARQL results: {error}"),
+                Fault::Misfit(cause) => format!("the answer is not SPARQL results: {cause}"),
             })
         })
     }
@@ -245,13 +267,6 @@ fn without_provenance(extractor: &Extractor) -> Result<&Validator> {
         return Err(Error::new(ErrorKind::Unsupported, message));
     }
     Ok(&extractor.validator)
-}
-
-/// Node tests rely on errors being errors. In Virtuoso 7 they are not, and data passes that should fail.
-fn laxness_test() -> Expression {
-    let error = Expression::Equal(of(&var("unbound")).into(), count(1).into());
-    let either = Expression::If(error.into(), count(LAX).into(), count(LAX).into());
-    Expression::Coalesce(vec![either, count(1)])
 }
 
 fn count_nodes(targets: GraphPattern) -> GraphPattern {

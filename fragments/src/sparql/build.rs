@@ -48,6 +48,11 @@ pub fn not(expression: Expression) -> Expression {
     }
 }
 
+/// False where `expression` is an error.
+pub fn or_false(expression: Expression) -> Expression {
+    Expression::Coalesce(vec![expression, literal(false)])
+}
+
 /// `expression` if `verdict`, else its negation.
 pub fn signed(verdict: bool, expression: Expression) -> Expression {
     if verdict { expression } else { not(expression) }

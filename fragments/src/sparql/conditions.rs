@@ -1,7 +1,8 @@
 //! Table 1: whether a node satisfies a formula, as an expression.
 
 use super::build::*;
-use super::node_tests::{are_ordered, share_language};
+use super::node_tests::share_language;
+use super::order::are_ordered;
 use super::paths::Path;
 use super::{NodeVariable, Translator};
 use oxrdf::{Term, Variable};

@@ -3,8 +3,11 @@
 pub(crate) mod build;
 mod conditions;
 mod evidence;
-pub(crate) mod node_tests;
+mod lexical;
+mod node_tests;
+mod order;
 mod paths;
+pub(crate) mod patterns;
 pub(crate) mod print;
 pub(crate) mod results;
 mod targets;

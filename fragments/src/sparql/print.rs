@@ -281,7 +281,7 @@ impl Printer<'_> {
             Equal(..) | Less(..) | LessOrEqual(..) | Greater(..) | GreaterOrEqual(..) | In(..) => 2,
             Not(inner) if matches!(**inner, Equal(..) | In(..)) => 2,
             Not(inner) if !matches!(**inner, Exists(_)) => 3,
-            Add(..) => 3,
+            Add(..) | Multiply(..) | Divide(..) => 3,
             _ => 4,
         }
     }
@@ -292,7 +292,7 @@ impl Printer<'_> {
     }
 
     fn infix(&mut self, a: &Expression, operator: &str, b: &Expression, least: u8) -> String {
-        let parts = [self.operand(a, least), self.operand(b, least + 1)];
+        let parts = [self.operand(a, least), self.operand(b, (least + 1).min(4))];
         let space = if least > 1 || fits(&parts) { " " } else { "\n  " };
         format!("{}{space}{operator} {}", parts[0], parts[1])
     }
@@ -329,6 +329,8 @@ impl Printer<'_> {
             Greater(a, b) => self.infix(a, ">", b, 3),
             GreaterOrEqual(a, b) => self.infix(a, ">=", b, 3),
             Add(a, b) => self.infix(a, "+", b, 3),
+            Multiply(a, b) => self.infix(a, "*", b, 4),
+            Divide(a, b) => self.infix(a, "/", b, 4),
             In(a, list) => format!("{} {}", self.operand(a, 3), self.call("IN ", list)),
             Exists(pattern) => format!("EXISTS {}", self.group(pattern)),
             Not(inner) => match &**inner {

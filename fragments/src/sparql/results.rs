@@ -1,7 +1,7 @@
 //! Validation results as the rows of a query, with one numbered branch for each way to fail.
 
 use super::build::*;
-use super::node_tests::are_ordered;
+use super::order::are_ordered;
 use super::paths::Path;
 use super::{NodeVariable, Translator};
 use oxrdf::Variable;
