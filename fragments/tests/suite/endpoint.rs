@@ -7,7 +7,7 @@ use shapefrag_fragments::oxrdf::{NamedNode, Term};
 use shapefrag_fragments::{Endpoint, Extractor, Fragment, Graph, Report, Shapes};
 
 /// An endpoint for a graph of the server that now holds just `data`.
-fn upload(server: &str, name: &str, data: &Graph) -> Endpoint {
+pub fn upload(server: &str, name: &str, data: &Graph) -> Endpoint {
     let (name, body) = (
         format!("urn:test:{name}"),
         data.triples().map(|triple| format!("{triple} .\n")).collect::<String>(),
@@ -32,7 +32,7 @@ fn unlabelled(text: String) -> String {
         .join(" ")
 }
 
-fn results(report: &Report) -> Vec<String> {
+pub fn results(report: &Report) -> Vec<String> {
     let text = |term: Option<Term>| term.map_or(String::new(), |term| term.to_string());
     let results = report.results().map(|result| {
         let [focus, value, shape] =
@@ -56,7 +56,7 @@ fn triples(fragment: &Fragment) -> Vec<String> {
     triples
 }
 
-fn assert_same(endpoint: &Endpoint, shapes: &Shapes, data: &Graph, story: &str) {
+pub fn assert_same(endpoint: &Endpoint, shapes: &Shapes, data: &Graph, story: &str) {
     let extractor = Extractor::new(shapes).with_why(true);
     let (remote, local) = (endpoint.extract(&extractor).unwrap(), extractor.extract(data).unwrap());
     assert_eq!(results(&remote.report), results(&local.report), "{story}");
@@ -68,8 +68,11 @@ fn assert_same(endpoint: &Endpoint, shapes: &Shapes, data: &Graph, story: &str) 
 #[test_with::env(SHAPEFRAG_OXIGRAPH)]
 #[test]
 fn random_shapes_give_the_report_and_fragments_of_a_file() {
-    let server = setting("SHAPEFRAG_OXIGRAPH");
-    for Case { triples, schema, story, .. } in cases(500, Cycles::None) {
+    give_the_answers_for_random_shapes(setting("SHAPEFRAG_OXIGRAPH"), 500);
+}
+
+pub fn give_the_answers_for_random_shapes(server: &str, count: u64) {
+    for Case { triples, schema, story, .. } in cases(count, Cycles::None) {
         let data = load(&triples);
         assert_same(&upload(server, "random", &data), &shapes(&schema.turtle), &data, &story);
     }
@@ -78,24 +81,24 @@ fn random_shapes_give_the_report_and_fragments_of_a_file() {
 #[test_with::env(SHAPEFRAG_OXIGRAPH)]
 #[test]
 fn the_known_cases_give_the_report_and_fragments_of_a_file() {
-    give_the_answers_of_a_file(case_folders());
+    give_the_answers_of_a_file(setting("SHAPEFRAG_OXIGRAPH"), case_folders());
 }
 
 #[test_with::env(SHAPEFRAG_OXIGRAPH, SHAPEFRAG_DATA)]
 #[test]
 fn the_published_queries_give_the_report_and_fragments_of_a_file() {
-    give_the_answers_of_a_file(query_folders());
+    give_the_answers_of_a_file(setting("SHAPEFRAG_OXIGRAPH"), query_folders());
 }
 
-fn give_the_answers_of_a_file(folders: Vec<std::path::PathBuf>) {
-    let server = setting("SHAPEFRAG_OXIGRAPH");
+pub fn give_the_answers_of_a_file(server: &str, folders: Vec<std::path::PathBuf>) {
     for folder in folders {
         let data = ["data.ttl", "data.nt"]
             .into_iter()
             .find_map(|name| Graph::from_path(folder.join(name)).ok())
             .unwrap();
         let shapes = Shapes::from_path(folder.join("shapes.ttl")).unwrap();
-        assert_same(&upload(server, "known", &data), &shapes, &data, &folder.display().to_string());
+        let endpoint = upload(server, &folder.file_name().unwrap().to_string_lossy(), &data);
+        assert_same(&endpoint, &shapes, &data, &folder.display().to_string());
     }
 }
 
@@ -124,4 +127,17 @@ fn a_pattern_that_the_store_cannot_evaluate_is_an_error() {
     let extractor = Extractor::new(&request(r#"some(:p, not pattern("(a)\\1"))"#));
     let error = upload(server, "pattern", &graph(":a :p 'aa' .")).fragment(&extractor).unwrap_err();
     assert!(error.message().contains("does not evaluate the pattern"), "{error}");
+}
+
+#[test_with::env(SHAPEFRAG_OXIGRAPH)]
+#[test]
+fn line_ends_count_in_patterns_and_datatypes() {
+    let data =
+        graph(r":a :p 'a', 'a\n', 'a\r', 'ab', '12\n'^^xsd:integer, 'NaN'^^xsd:double, 12 .");
+    let endpoint = upload(setting("SHAPEFRAG_OXIGRAPH"), "ends", &data);
+    for constraint in ["pattern '^a$'", "pattern '^a.$'", "datatype xsd:integer", "minInclusive 0"]
+    {
+        let shapes = shapes(&format!(":S sh:targetObjectsOf :p ; sh:{constraint} ."));
+        assert_same(&endpoint, &shapes, &data, constraint);
+    }
 }

@@ -4,6 +4,7 @@ mod cases;
 mod endpoint;
 mod explanations;
 mod inference;
+mod jena;
 mod large;
 mod linear;
 mod paper;

@@ -11,14 +11,19 @@ use shapefrag_fragments::oxrdf::GraphName;
 use shapefrag_fragments::{ErrorKind, Extractor, Graph, QueryKind, Shapes, Validator};
 use std::collections::BTreeSet;
 
-/// Each row, or each constructed triple, as text.
 fn run(extractor: &Extractor, kind: QueryKind, data: &Graph) -> (BTreeSet<String>, String) {
-    let (query, store) = (extractor.to_sparql(kind).unwrap(), Store::new().unwrap());
+    let query = extractor.to_sparql(kind).unwrap();
+    (rows(&query, data), query)
+}
+
+/// Each row, or each constructed triple, as text.
+fn rows(query: &str, data: &Graph) -> BTreeSet<String> {
+    let store = Store::new().unwrap();
     store.extend(data.triples().map(|triple| triple.in_graph(GraphName::DefaultGraph))).unwrap();
     let prepared = SparqlEvaluator::new()
-        .parse_query(&query)
+        .parse_query(query)
         .unwrap_or_else(|error| panic!("{error}\n{query}"));
-    let rows = match prepared.on_store(&store).execute().unwrap() {
+    match prepared.on_store(&store).execute().unwrap() {
         QueryResults::Graph(triples) => lines(triples.map(Result::unwrap)),
         QueryResults::Solutions(rows) => {
             let cells = |row: oxigraph::sparql::QuerySolution| {
@@ -30,8 +35,7 @@ fn run(extractor: &Extractor, kind: QueryKind, data: &Graph) -> (BTreeSet<String
             rows.map(|row| cells(row.unwrap()).join(" ")).collect()
         }
         QueryResults::Boolean(_) => unreachable!(),
-    };
-    (rows, query)
+    }
 }
 
 #[track_caller]
@@ -162,6 +166,10 @@ fn what_sparql_cannot_express_is_refused_by_name() {
             ":S sh:targetNode :a ; sh:pattern '^(?!x)' .",
             "shape :S: a SPARQL query cannot express the look-around",
         ),
+        (
+            r":S sh:targetNode :a ; sh:pattern '^a\\z' ; sh:flags 'm' .",
+            "both lines and the whole text",
+        ),
         (":S sh:targetNode [] .", "which has no IRI"),
     ] {
         let error =
@@ -170,5 +178,56 @@ fn what_sparql_cannot_express_is_refused_by_name() {
             error.kind() == ErrorKind::Unsupported && error.message().contains(cause),
             "{error}"
         );
+    }
+}
+
+/// Oxigraph rewrites the literals that it can read, so it gets them under another datatype.
+#[test]
+fn the_lexical_spaces_are_those_of_the_engine() {
+    let samples = [
+        ("boolean", "true 0"),
+        ("integer", "-012"),
+        ("decimal", "+1.50"),
+        ("double", "-1.5E+3 -INF NaN"),
+        ("dateTime", "2024-02-29T23:59:10.5+13:30 1900-02-28T00:00:00Z"),
+        ("date", "2000-02-29 -0044-12-31Z 12021-04-30"),
+        ("time", "23:50:00-14:00"),
+        ("gYearMonth", "2021-12Z"),
+        ("gMonthDay", "--02-29"),
+        ("gDay", "---31"),
+        ("duration", "-P1Y2M3DT4H5M6.5S PT1M"),
+        ("hexBinary", "0aF1"),
+        ("base64Binary", "YWJjZA=="),
+        ("language", "de-1996 abcdefgh-a-12345678"),
+    ];
+    let mut rng = Rng::with_seed(5);
+    for (name, texts) in samples {
+        let mut mutant = |sample: &str| {
+            let (mut text, at) = (sample.to_owned(), rng.usize(..sample.len()));
+            let others = ["", "0", "1", "2", "3", "4", "6", "9", "-", ".", "T", "=", " ", ";"];
+            text.replace_range(at..at + rng.usize(..2), others[rng.usize(..others.len())]);
+            text
+        };
+        let texts: BTreeSet<_> = texts.split(' ').cycle().take(2000).map(&mut mutant).collect();
+        let data = |datatype: &str| {
+            let triple = |(number, text)| format!(":n{number} :p '{text}'^^{datatype} .");
+            graph(&texts.iter().enumerate().map(triple).collect::<String>())
+        };
+        let extractor = Extractor::new(&request(&format!("some(:p, datatype(xsd:{name}))")));
+        let native = extractor.fragment(&data(&format!("xsd:{name}"))).unwrap();
+        let query = extractor.to_sparql(QueryKind::Conforming).unwrap();
+        let query = format!(
+            "PREFIX t: <http://example.org/>\n{}",
+            query.replace(&format!("xsd:{name}"), "t:T")
+        );
+        let conforming = rows(&query, &data(":T")).into_iter();
+        assert_eq!(
+            conforming
+                .map(|row| row.split(' ').next().unwrap().to_owned())
+                .collect::<BTreeSet<_>>(),
+            native.triples().map(|triple| triple.subject.to_string()).collect(),
+            "{name}"
+        );
+        assert!((1..texts.len()).contains(&native.len()), "{name}");
     }
 }

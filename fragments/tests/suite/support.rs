@@ -46,6 +46,7 @@ pub fn setting(name: &str) -> &'static str {
     match name {
         "SHAPEFRAG_DATA" => option_env!("SHAPEFRAG_DATA"),
         "SHAPEFRAG_OXIGRAPH" => option_env!("SHAPEFRAG_OXIGRAPH"),
+        "SHAPEFRAG_JENA" => option_env!("SHAPEFRAG_JENA"),
         _ => None,
     }
     .expect("the test is ignored without it")
