@@ -195,6 +195,27 @@ fn a_query_is_posted_directly_unless_the_store_needs_a_form() {
 }
 
 #[test]
+fn a_store_that_never_answers_a_direct_query_gets_a_form_and_a_slow_one_does_not() {
+    let ask = |store: &Mock| {
+        let arguments = format!("fragment --endpoint {} -s shapes.ttl --timeout 60", store.url);
+        Folder::with(NAMED, "").run(&arguments).exits(0);
+        store.requests().iter().filter(|request| request.contains("SELECT")).count()
+    };
+    let answer_after = |seconds| {
+        std::thread::sleep(Duration::from_secs(seconds));
+        response("200 OK", JSON, &whole())
+    };
+    let deaf = Mock::start(move |_, request| {
+        answer_after(if request.contains("query=") { 0 } else { 600 })
+    });
+    let slow = Mock::start(move |number, _| answer_after(if number == 0 { 7 } else { 0 }));
+    std::thread::scope(|scope| {
+        scope.spawn(|| assert_eq!(ask(&deaf), 2));
+        assert_eq!(ask(&slow), 1);
+    });
+}
+
+#[test]
 fn the_user_agent_can_be_set() {
     let store = Mock::start(|_, _| response("200 OK", JSON, &whole()));
     let command = format!("fragment --endpoint {} -s shapes.ttl", store.url);
@@ -285,4 +306,29 @@ fn oxigraph_gives_the_answers_of_a_file() {
     folder
         .run(&format!("validate --endpoint {server}/query --graph urn:test:none -s shapes.ttl"))
         .says("no focus nodes were checked");
+}
+
+/// Oxigraph is given the faults by changing the query on its way.
+#[test_with::env(SHAPEFRAG_OXIGRAPH)]
+#[test]
+fn the_self_test_finds_the_faults_of_qlever() {
+    let changes: [(&[(&str, &str)], &str); 3] = [
+        (&[("< ?part", "< ?lost"), ("> ?part", "> ?lost")], "outer variables in EXISTS,"),
+        (&[("?inner < ?part", "true"), ("?inner > ?part", "true")], "outer variables in EXISTS,"),
+        (
+            &[("DATATYPE(?part)", "<http://www.w3.org/2001/XMLSchema#int>")],
+            "the datatype of integers,",
+        ),
+    ];
+    for (changes, cause) in changes {
+        let store = Mock::start(move |_, request| {
+            let query = request.split_once("\r\n\r\n").unwrap().1.to_owned();
+            let query = changes.iter().fold(query, |query, (from, to)| query.replace(from, to));
+            let client = reqwest::blocking::Client::builder().no_proxy().build().unwrap();
+            let post = client.post(format!("{}/query", setting("SHAPEFRAG_OXIGRAPH")));
+            let answer = post.header("content-type", "application/sparql-query").body(query).send();
+            response("200 OK", JSON, &answer.unwrap().text().unwrap())
+        });
+        assert_fails(&store.url, "", &format!("departs from SPARQL 1.1 on {cause}"));
+    }
 }

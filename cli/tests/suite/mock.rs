@@ -11,13 +11,13 @@ pub struct Mock {
 
 impl Mock {
     /// `answer` gets the number of the request and its text, and gives the whole response.
-    pub fn start(answer: impl Fn(usize, &str) -> String + Send + 'static) -> Self {
+    pub fn start(answer: impl Fn(usize, &str) -> String + Send + Sync + 'static) -> Self {
         let listener = TcpListener::bind("127.0.0.1:0").unwrap();
         let mock = Self {
             url: format!("http://{}", listener.local_addr().unwrap()),
             requests: Arc::default(),
         };
-        let requests = mock.requests.clone();
+        let (requests, answer) = (mock.requests.clone(), Arc::new(answer));
         std::thread::spawn(move || {
             for (number, stream) in listener.incoming().enumerate() {
                 let (mut reader, mut request) = (BufReader::new(stream.unwrap()), String::new());
@@ -27,7 +27,10 @@ impl Mock {
                     .find_map(|line| line.strip_prefix("content-length: ")?.parse().ok());
                 reader.by_ref().take(length.unwrap_or(0)).read_to_string(&mut request).unwrap();
                 requests.lock().unwrap().push(request.clone());
-                let _ = reader.get_mut().write_all(answer(number, &request).as_bytes());
+                let answer = answer.clone();
+                std::thread::spawn(move || {
+                    reader.get_mut().write_all(answer(number, &request).as_bytes())
+                });
             }
         });
         mock

@@ -2,12 +2,12 @@
 
 use super::{Endpoint, complaint};
 use hyper::ext::ReasonPhrase;
-use reqwest::blocking::{Client, Response};
+use reqwest::blocking::{Client, RequestBuilder, Response};
 use reqwest::header::{ACCEPT, CONTENT_TYPE, HeaderValue, LOCATION, RETRY_AFTER};
 use reqwest::{StatusCode, Url};
 use shapefrag_graph::read::network::{causes, client_for};
 use shapefrag_validator::{Error, ErrorKind, Location, Monitor, Result};
-use std::sync::atomic::Ordering::Relaxed;
+use std::sync::mpsc;
 use std::time::{Duration, Instant, SystemTime};
 
 const QUERY: &str = "application/sparql-query";
@@ -15,6 +15,8 @@ const RESULTS: &str = "application/sparql-results+json";
 const FIRST_PAUSE: Duration = Duration::from_millis(250);
 /// A store that asks for a longer pause is not waited for.
 const LONGEST_PAUSE: Duration = Duration::from_secs(120);
+/// How long a store may be silent before it is asked whether it takes direct queries at all.
+const SILENCE: Duration = Duration::from_secs(3);
 
 /// Why an attempt failed, and what might help.
 struct Setback {
@@ -60,11 +62,11 @@ impl Endpoint {
         let (mut attempt, mut refusal) = (0, None);
         loop {
             let backoff = FIRST_PAUSE * (1 << attempt.min(7));
-            let as_form = refusal.is_some() || self.needs_form.load(Relaxed);
+            let as_form = refusal.is_some() || self.needs_form.get() == Some(&true);
             let Setback { cause, remedy } =
                 match self.attempt(&client, &url, query, as_form, backoff) {
                     Ok(response) => {
-                        self.needs_form.store(as_form, Relaxed);
+                        _ = self.needs_form.set(as_form);
                         return Ok(response);
                     }
                     Err(setback) => setback,
@@ -100,20 +102,15 @@ impl Endpoint {
         backoff: Duration,
     ) -> Result<Response, Setback> {
         let fatal = |cause| Setback { cause, remedy: Remedy::None };
-        let request = client.post(url.clone()).header(ACCEPT, RESULTS).timeout(self.timeout);
-        let request = if as_form {
-            request.form(&[("query", query)])
-        } else {
-            // The type implies UTF-8, but a servlet reads Latin-1 unless it is told.
-            let charset = if query.is_ascii() { "" } else { "; charset=utf-8" };
-            request.header(CONTENT_TYPE, format!("{QUERY}{charset}")).body(query.to_owned())
+        let request = |query: &str, as_form| self.request(client, url, query, as_form);
+        let sent = match as_form || self.needs_form.get().is_some() {
+            true => request(query, as_form).send(),
+            false => send_first(query, request).ok_or_else(|| Setback {
+                cause: "the store does not answer a query that is posted directly".to_owned(),
+                remedy: Remedy::Form,
+            })?,
         };
-        let request = match &self.credentials {
-            Some((Some(user), password)) => request.basic_auth(user, Some(password)),
-            Some((None, token)) => request.bearer_auth(token),
-            None => request,
-        };
-        let response = request.send().map_err(|error| match error.is_timeout() {
+        let response = sent.map_err(|error| match error.is_timeout() {
             true => fatal(self.timed_out()),
             false => Setback {
                 cause: format!("cannot reach the store: {}", causes(&error.without_url())),
@@ -148,9 +145,41 @@ impl Endpoint {
         }
     }
 
+    fn request(&self, client: &Client, url: &Url, query: &str, as_form: bool) -> RequestBuilder {
+        let request = client.post(url.clone()).header(ACCEPT, RESULTS).timeout(self.timeout);
+        let request = if as_form {
+            request.form(&[("query", query)])
+        } else {
+            // The type implies UTF-8, but a servlet reads Latin-1 unless it is told.
+            let charset = if query.is_ascii() { "" } else { "; charset=utf-8" };
+            request.header(CONTENT_TYPE, format!("{QUERY}{charset}")).body(query.to_owned())
+        };
+        match &self.credentials {
+            Some((Some(user), password)) => request.basic_auth(user, Some(password)),
+            Some((None, token)) => request.bearer_auth(token),
+            None => request,
+        }
+    }
+
     pub(super) fn timed_out(&self) -> String {
         format!("the store timed out: no whole answer within {} s", self.timeout.as_secs_f64())
     }
+}
+
+/// Posts `query` directly. `None` if the store will never answer that, as Virtuoso 7.2.5 does not.
+/// A trivial query tells such a store from one that is at work.
+fn send_first(
+    query: &str,
+    request: impl Fn(&str, bool) -> RequestBuilder,
+) -> Option<reqwest::Result<Response>> {
+    let (direct, (sender, outcome)) = (request(query, false), mpsc::channel());
+    std::thread::spawn(move || _ = sender.send(direct.send()));
+    let answers = |as_form| request("ASK {}", as_form).timeout(SILENCE).send().is_ok();
+    let arrived = || outcome.try_recv().ok();
+    outcome.recv_timeout(SILENCE).ok().or_else(|| match !answers(false) && answers(true) {
+        true => arrived(),
+        false => outcome.recv().ok(),
+    })
 }
 
 fn header(response: &Response, name: &str) -> Option<String> {

@@ -22,8 +22,7 @@ use spargebra::algebra::{
     AggregateExpression, AggregateFunction, Expression, GraphPattern, OrderExpression, QueryDataset,
 };
 use std::fmt;
-use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
+use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
 /// A SPARQL endpoint, in place of a [`Graph`](crate::Graph). The store does the work.
@@ -48,8 +47,8 @@ pub struct Endpoint {
     retries: u32,
     is_trusted: bool,
     user_agent: Option<String>,
-    /// Whether the store has refused a query that was posted directly, and taken a form.
-    needs_form: Arc<AtomicBool>,
+    /// Whether the first query that the store took had to be a form.
+    needs_form: Arc<OnceLock<bool>>,
 }
 
 impl Endpoint {

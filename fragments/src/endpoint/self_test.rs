@@ -37,7 +37,14 @@ pub fn expression(uses_dollar: bool) -> Expression {
         let comparison = apply(order, of(&var("inner")), of(&var("part")));
         exists(filter(bind(unit(), &var("inner"), count(1)), comparison))
     };
-    let sees_outer = and([inner_is(Expression::Less), not(inner_is(Expression::Greater))]);
+    // Virtuoso cannot compile these two as a conjunction.
+    let drops_filter = choose(inner_is(Expression::Greater), EXISTS, 0);
+    let outer = Expression::If(
+        inner_is(Expression::Less).into(),
+        drops_filter.into(),
+        count(EXISTS).into(),
+    );
+    let outer = Expression::Coalesce(vec![outer, count(EXISTS)]);
 
     // QLever has every integer as an `xsd:int`, so `sh:datatype` would misjudge both types.
     let datatype = call(Function::Datatype, [of(&var("part"))]);
@@ -46,7 +53,7 @@ pub fn expression(uses_dollar: bool) -> Expression {
     // In PCRE and Python, `$` also matches before a last line feed.
     let ends_at_end = not(patterns::matches(literal("a\n"), "a$", ""));
 
-    [errors, unless(sees_outer, EXISTS), unless(keeps_integers, INTEGERS)]
+    [errors, outer, unless(keeps_integers, INTEGERS)]
         .into_iter()
         .chain(uses_dollar.then(|| unless(ends_at_end, LINE_ENDS)))
         .fold(count(1), |sum, bit| apply(Expression::Add, sum, bit))
