@@ -4,6 +4,7 @@ import bz2
 import gzip
 import importlib.util
 import os
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -237,6 +238,13 @@ def test_input_that_cannot_be_read_is_an_error(command, write, tmp_path, name, c
 def test_inference_is_refused_by_name(command, write, option):
     status, message = command("data.nt", option, "-s", write("shapes.ttl", NAMED), "-o", "out")
     assert status == 2 and option.split("=")[0] in message and not Path("out").exists()
+
+
+def test_the_example_in_the_manual(spark, root, monkeypatch, capsys):
+    monkeypatch.chdir(root)
+    [script] = re.findall(r"```python\n(.*?)```", (root / "docs/spark.md").read_text(), re.DOTALL)
+    exec(script, {})
+    assert capsys.readouterr().out.splitlines() == re.findall(r"print\(.*\)  # (.*)", script)
 
 
 @pytest.mark.parametrize("way", ["module", "spark-submit"])
