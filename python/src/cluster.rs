@@ -19,6 +19,7 @@ type Blocks = Vec<PyBackedBytes>;
 type Scattered = (Vec<Block>, Vec<u8>, Vec<usize>, Vec<String>);
 /// The least and the greatest hash, a node, and its shapes.
 type Targets = (u64, u64, String, Vec<u32>);
+type FlatTally = (HashMap<usize, usize>, Vec<usize>, Vec<u32>, HashMap<usize, Targets>);
 
 /// Spark runs a task for each core, so a task takes one thread.
 fn on_one_core<T: Send>(
@@ -159,7 +160,7 @@ impl Gathering {
         (requests, replies)
     }
 
-    fn tally(&mut self) -> (HashMap<usize, usize>, Vec<usize>, Vec<u32>, HashMap<usize, Targets>) {
+    fn tally(&mut self) -> FlatTally {
         let Tally { weights, asking, states, targets } = self.0.tally();
         let flat = |own: cluster::Targets| (own.hashes[0], own.hashes[1], own.node, own.shapes);
         let targets = targets.into_iter().map(|(part, own)| (part, flat(own))).collect();
