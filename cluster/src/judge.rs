@@ -12,14 +12,15 @@ use shapefrag_graph::store::builder::Builder;
 use shapefrag_graph::terms::text::push_term;
 use shapefrag_graph::terms::{Prefixes, Terms};
 use shapefrag_graph::write::push_triple;
-use shapefrag_validator::engine::result_triples;
+use shapefrag_validator::engine::{HasSchema, result_triples};
 use shapefrag_validator::vocab::sh;
 use shapefrag_validator::{Graph, Report, Result, ValidationResult, Validator};
 use std::ops::Range;
 
 /// The outcome for one part.
 pub struct Judgement {
-    graph: Graph,
+    /// The part's, and that of the shapes.
+    graphs: [Graph; 2],
     extraction: Extraction,
 }
 
@@ -38,7 +39,7 @@ pub fn judge(job: &Job, blocks: &[&[u8]]) -> Result<Judgement> {
     }
     let extractor = Extractor::from(validator).with_fragment(settings.fragment);
     let extraction = extractor.with_why(settings.why).extract(&graph)?;
-    Ok(Judgement { graph, extraction })
+    Ok(Judgement { graphs: [graph, job.shapes()?.schema().graph.clone()], extraction })
 }
 
 /// The two triples of the report that belong to no part.
@@ -65,14 +66,32 @@ impl Judgement {
         for index in results {
             let stem = format!("{OUR_LABEL}r{part}-{index}-");
             let triples = self.report().get(index).map(|own| result_triples(own, &root, &stem));
-            triples.iter().flatten().for_each(|triple| push_triple(&mut text, triple));
+            for mut triple in triples.into_iter().flatten() {
+                triple.object = self.kept_apart(triple.object, part);
+                push_triple(&mut text, &triple);
+            }
         }
         text
     }
 
     /// The same with a line of JSON for each result.
-    pub fn rows(&self, results: Range<usize>) -> String {
-        results.filter_map(|index| self.report().get(index)).map(|own| row(own) + "\n").collect()
+    pub fn rows(&self, part: usize, results: Range<usize>) -> String {
+        let results = results.filter_map(|index| self.report().get(index));
+        results.map(|own| row(own, |term| self.kept_apart(term, part)) + "\n").collect()
+    }
+
+    /// A blank node that a query made has a label which another part may use as well.
+    fn kept_apart(&self, term: Term, part: usize) -> Term {
+        let is_made = |node: &BlankNode| {
+            !node.as_str().starts_with(OUR_LABEL)
+                && self.graphs.iter().all(|own| own.store().terms.find(node).is_none())
+        };
+        match &term {
+            Term::BlankNode(node) if is_made(node) => {
+                BlankNode::new_unchecked(format!("{OUR_LABEL}q{part}-{}", node.as_str())).into()
+            }
+            _ => term,
+        }
     }
 
     /// The triples of the fragment or the why-graph, in blocks for so many calls of
@@ -80,7 +99,7 @@ impl Judgement {
     pub fn evidence(&self, job: &Job, is_why: bool, shares: usize) -> Vec<Block> {
         let Extraction { fragment, why, .. } = &self.extraction;
         let cited = if is_why { why.as_ref() } else { Some(fragment) };
-        let (store, edges, mut outbox) = (self.graph.store(), job.edges(), Outbox::default());
+        let (store, edges, mut outbox) = (self.graphs[0].store(), job.edges(), Outbox::default());
         let encoder = Encoder::new(&store.terms, &job.reach, same_label);
         // Many parts may each cite a few triples of one subject, if they come to it backwards.
         let mut scattered = Vec::new();
@@ -102,10 +121,10 @@ impl Judgement {
     }
 }
 
-fn row(result: ValidationResult<'_>) -> String {
+fn row(result: ValidationResult<'_>, relabel: impl Fn(Term) -> Term) -> String {
     let spelt = |term: Term| {
         let mut text = String::new();
-        push_term(&mut text, term.as_ref(), None);
+        push_term(&mut text, relabel(term).as_ref(), None);
         text
     };
     serde_json::json!({

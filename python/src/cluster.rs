@@ -190,7 +190,7 @@ impl Judgement {
         end: usize,
     ) -> Bound<'py, PyBytes> {
         let text = match as_table {
-            true => self.1.rows(start..end),
+            true => self.1.rows(part, start..end),
             false => self.1.triples(part, start..end),
         };
         PyBytes::new(py, text.as_bytes())

@@ -20,6 +20,6 @@ pub use crate::report::{
 };
 pub use crate::shapes::calls::Role;
 pub use crate::shapes::expressions::{Expression, Operator};
-pub use crate::shapes::schema::{Extent, Target};
+pub use crate::shapes::schema::{Constraint, Extent, Target};
 pub use crate::shapes::{HasSchema, Schema, algebra};
 pub use crate::validator::HasOptions;

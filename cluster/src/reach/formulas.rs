@@ -9,7 +9,7 @@ use shapefrag_graph::store::builder::Builder;
 use shapefrag_graph::threads::with_stack;
 use shapefrag_query::{Anchor, Leg, Point, Query, Unbounded};
 use shapefrag_validator::engine::algebra::{CallId, Formula, FormulaId, PathId, ShapeId};
-use shapefrag_validator::engine::{Expression, Operator, Role, Schema, Target};
+use shapefrag_validator::engine::{Constraint, Expression, Operator, Role, Schema, Target};
 use shapefrag_validator::{Error, ErrorKind, Result};
 
 impl Reach {
@@ -119,15 +119,10 @@ impl Survey<'_> {
             }
             &Formula::UniqueLang(path) => self.walk(point, path, Network::END),
             Formula::Closed(_) => self.network.step(point, Side::Out, None, Some(Network::END)),
-            &Formula::Query(call) => self.call(call, Some(point), point).map_err(|cause| {
-                let own = schema.constraints.iter().position(|own| own.formula == id);
-                let what = match own.map(|index| &schema.constraints[index]) {
-                    Some(own) if let Some(Term::NamedNode(iri)) = &own.source => schema.show(iri),
-                    Some(own) if own.source.is_none() => schema.show(&own.component),
-                    _ => "sh:sparql".to_owned(),
-                };
-                self.refusal(schema[call].shape, &format!("the SPARQL constraint {what}"), &cause)
-            })?,
+            &Formula::Query(call) => {
+                let outcome = self.call(call, Some(point), point);
+                outcome.map_err(|cause| self.refusal(shape, &self.name_of_query(id), &cause))?
+            }
             Formula::Expression(_, expression) => {
                 let outcome = self.expression(expression, Some(point), (shape, point));
                 outcome.map_err(|cause| self.refusal(shape, "the sh:expression", &cause))?;
@@ -181,6 +176,11 @@ impl Survey<'_> {
                 Leg::Jump(node, to) => {
                     let to = ours(to);
                     self.network.jump(home, key(&node), to);
+                }
+                Leg::Presence(point) => {
+                    let point = ours(point);
+                    self.network.step(point, Side::Out, None, None);
+                    self.network.step(point, Side::In, None, None);
                 }
             }
         }
@@ -237,6 +237,15 @@ impl Survey<'_> {
         };
         sources.iter().flatten().for_each(|&source| self.network.stay(source, own));
         Ok(sources.iter().all(Option::is_some).then_some(own))
+    }
+
+    fn name_of_query(&self, formula: FormulaId) -> String {
+        let name = match self.schema.constraints.iter().find(|own| own.formula == formula) {
+            Some(Constraint { source: Some(Term::NamedNode(iri)), .. }) => iri,
+            Some(Constraint { source: None, component, .. }) => component,
+            _ => return "a SPARQL constraint".to_owned(),
+        };
+        format!("the SPARQL constraint {}", self.schema.show(name))
     }
 
     fn refusal(&self, shape: ShapeId, what: &str, cause: &str) -> Error {

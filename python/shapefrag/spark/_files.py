@@ -18,6 +18,13 @@ if TYPE_CHECKING:
 
 # Spark hands a file over as one array.
 WHOLE_FILE_BYTES = 2_000_000_000
+# Up to this size our own decoder reads bzip2, since Hadoop's passes over a damaged block.
+WHOLE_BZIP2_BYTES = 8_000_000
+STAGING = "_shapefrag_partial"
+_COLON = "Spark cannot read a name with a colon; rename it"
+_BOOKKEEPING = re.compile(
+    rf"\..*|_SUCCESS|_temporary|_spark_metadata|_(started|committed)_\d+|{STAGING}|catalog-v001\.xml"
+)
 _COMPRESSED = (".gz", ".bz2", ".xz", ".zst", ".zstd", ".zip", ".tgz")
 
 
@@ -94,10 +101,7 @@ def list_files(session: SparkSession, names: Iterable[str], format: str | None) 
         for name, status, is_found in found:
             url, size = status.getPath().toUri().toString(), status.getLen()
             lines = Job.line_syntax(name, format)
-            # Spark undoes these two, and only by these names.
-            is_split = bool(lines) and (
-                name.endswith((".gz", ".bz2")) or not name.lower().endswith((*_COMPRESSED, ".tar"))
-            )
+            is_split = bool(lines) and _spark_reads_lines(name, size)
             file = File(
                 len(files), name, url, size, lines if is_split else format, is_split, is_found
             )
@@ -106,6 +110,23 @@ def list_files(session: SparkSession, names: Iterable[str], format: str | None) 
                 raise file_error(name, "cannot read it: it is cut off, or is not bzip2")
             files.setdefault(os.path.realpath(file.local_path) if file.local_path else url, file)
     return list(files.values())
+
+
+def _spark_reads_lines(name: str, size: int) -> bool:
+    if name.endswith(".bz2"):
+        return size > WHOLE_BZIP2_BYTES
+    return name.endswith(".gz") or not name.lower().endswith((*_COMPRESSED, ".tar"))
+
+
+def doubts(files: list[File]) -> list[str]:
+    """The warnings that the names and sizes of `files` call for."""
+    empty = (own for own in files if own.url and not own.size and not own.is_found)
+    unchecked = (own for own in files if own.is_split and own.name.endswith(".bz2"))
+    kinds = {
+        "the document holds no triples": empty,
+        "Spark would pass over a block whose header is damaged; test it with bzip2 -t": unchecked,
+    }
+    return [f"{file.name}: {text}" for text, own in kinds.items() if (file := next(own, None))]
 
 
 def _check(file: File) -> None:
@@ -138,6 +159,8 @@ def _is_whole_bzip2(session: SparkSession, file: File) -> bool:
 
 
 def _expand(session: SparkSession, given: str) -> Iterator[tuple[str, Any, bool]]:
+    if ":" in given.rstrip("/").rpartition("/")[2]:
+        raise file_error(given, _COLON)
     system, path = hadoop_path(session, given)
     if system.exists(path):
         matches = [(given, system.getFileStatus(path))]
@@ -146,7 +169,7 @@ def _expand(session: SparkSession, given: str) -> Iterator[tuple[str, Any, bool]
         matches = [(own.getPath().toString().removeprefix("file:"), own) for own in statuses]
         if not matches:
             raise file_error(given, "cannot read it: there is no such file")
-        matches = [own for own in matches if not _is_bookkeeping(own[1].getPath().getName())]
+        matches = [own for own in matches if not _BOOKKEEPING.fullmatch(own[0].rpartition("/")[2])]
     for name, status in matches:
         if status.isDirectory():
             yield from _walk(system, name.rstrip("/"), status.getPath(), set())
@@ -163,16 +186,17 @@ def _walk(
     if identity in visited:
         return
     visited.add(identity)
+    # Hadoop leaves out a link that leads nowhere, and fails on a colon.
+    for entry in sorted(os.listdir(identity)) if url.startswith("file:") else []:
+        if ":" in entry:
+            raise file_error(f"{name}/{entry}", _COLON)
+        if not (entry.startswith(".") or os.path.exists(os.path.join(identity, entry))):
+            raise file_error(f"{name}/{entry}", "cannot read it: the link leads nowhere")
     entries = {status.getPath().getName(): status for status in system.listStatus(folder)}
     for entry, status in sorted(entries.items()):
-        if _is_bookkeeping(entry):
+        if _BOOKKEEPING.fullmatch(entry):
             continue
         if status.isDirectory():
             yield from _walk(system, f"{name}/{entry}", status.getPath(), visited)
         else:
             yield f"{name}/{entry}", status, True
-
-
-def _is_bookkeeping(name: str) -> bool:
-    markers = ("_SUCCESS", "_temporary", "_partial", "_started_", "_committed_", "_spark_metadata")
-    return name.startswith((".", *markers)) or name == "catalog-v001.xml"

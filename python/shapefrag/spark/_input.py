@@ -22,6 +22,10 @@ _STRICT = {
     "ignoreMissingFiles": "false",
     "recursiveFileLookup": "true",
 }
+_TERM = (
+    r'\A(<[^>\s]*+>|_:[^\s<"#]++|<<\([^\r\n]*\)>>'
+    r'|"(?:[^"\\\r\n]++|\\.)*+"(@[\w-]++|\^\^<[^>\s]*+>)?)\z'
+)
 _COLUMNS = (("subject", "predicate", "object"), ("s", "p", "o"))
 
 
@@ -105,12 +109,13 @@ class Frame:
         from pyspark.sql import functions
 
         files = {key_of(""): self.files[0]}
-        # The parser refuses this word, and so an empty cell, a comment or a second line.
+        # The parser refuses this word. A cell could else end its line, or hide the rest of it.
+        spoilt = functions.lit("NOT-A-TERM")
         terms = [
-            functions.when(
-                functions.col(name).rlike(r'\A[<_"][^\r\n]*\z'), functions.col(name)
-            ).otherwise(functions.concat_ws(" ", functions.lit("NOT-A-TERM"), name))
-            for name in self._names
+            functions.when(cell.rlike(_TERM), cell).otherwise(
+                functions.concat_ws(" ", spoilt, cell)
+            )
+            for cell in map(functions.col, self._names)
         ]
         line = functions.concat_ws(" ", *terms, functions.lit("."))
         lines = _as_lines(self._frame, line, functions.lit(""), functions.lit(0).cast("long"))

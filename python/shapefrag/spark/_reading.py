@@ -12,12 +12,15 @@ from typing import TYPE_CHECKING, NamedTuple
 from .._errors import Error
 from .._native import Job, Source
 from ._exchange import DRIVER, Kind, Message, addressed, note
-from ._files import File, key_of
+from ._files import File, file_error, key_of
 
 if TYPE_CHECKING:
     import pyarrow
 
 CHUNK_BYTES = 8 << 20
+_NO_PLAIN_TEXT = re.compile(
+    rb"\xff\xfe|\xfe\xff|.?\0|\x1f\x8b|\(\xb5/\xfd|BZh\d|\xfd7zXZ|PK\x03\x04"
+)
 
 
 class Place(NamedTuple):
@@ -97,10 +100,14 @@ class Reader:
     def scatter(self, file: File, content: bytes, place: Place) -> Iterator[Message]:
         if self.intake.error:
             return
-        if file.is_split:
+        if file.is_split and place[1:] != (0, 0):
             # Keeps a line in the middle of a file from being taken for a signature of gzip or zip.
             content = b"#\n" + content
             place = place._replace(lines_before=place.lines_before - 1)
+        elif file.is_split and _NO_PLAIN_TEXT.match(content):
+            message = "it is in UTF-16, or compressed in a way that its name does not show"
+            self.intake.error = place, file_error(file.name, f"cannot split it: {message}")
+            return
         try:
             source = Source.content(file.name, content, file.base, file.syntax)
             blocks, hierarchy, weights, warnings = self._job.scatter(

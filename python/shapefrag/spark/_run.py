@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING
 from .._native import Job
 from .._shapes import Shapes
 from ._exchange import Exchange, Kind, Shared
-from ._files import File, file_error
+from ._files import File, doubts, file_error
 from ._gathering import Gatherer, limit_error, log
 from ._input import Files, Frame, located_error
 from ._judging import Judged
@@ -79,8 +79,7 @@ def run(
     if not intake.documents and data.files and all(own.is_found and own.size for own in data.files):
         raise file_error(data.files[0].name.rpartition("/")[0], "the folder holds no RDF files")
 
-    empty = [file.name for file in data.files if file.url and not file.size and not file.is_found]
-    warnings = [f"{name}: the document holds no triples" for name in empty[:1]]
+    warnings = doubts(data.files)
     for place, text, count in sorted(intake.warnings.values()):
         line, *excerpt = data.located(place, text)[0].split("\n")
         more = f" (and likewise in {count - 1} more of the input's pieces)" if count > 1 else ""

@@ -139,10 +139,11 @@ def validate(
     )
     # A refusal need not wait for Spark to start.
     prepare(shapes, settings, [])
-    spark, source = _open(data, spark, format)
     wanted = wanted_kinds(settings, Kind.REPORT, Kind.TABLE)
-    job = prepare(shapes, settings, source.files)
-    outcome = run(spark.sparkContext, source, job, wanted, partitions, partition_size)
+    with _session.plain_errors():
+        spark, source = _open(data, spark, format)
+        job = prepare(shapes, settings, source.files)
+        outcome = run(spark.sparkContext, source, job, wanted, partitions, partition_size)
     warn(outcome.warnings)
     return Validation(spark, outcome, wanted)
 

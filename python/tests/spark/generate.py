@@ -103,7 +103,17 @@ class Generator:
     def verb(self):
         one, other = self.pick(PREDICATES), self.pick(PREDICATES)
         return self.pick(
-            [one] * 5 + ["a", "?verb", f"^{one}", f"{one}+", f"{one}*/{other}", f"!{one}"]
+            [one] * 5
+            + [
+                "a",
+                "?verb",
+                f"^{one}",
+                f"{one}+",
+                f"{one}*/{other}",
+                f"!{one}",
+                f"{one}*",
+                f"{one}?/{other}*",
+            ]
         )
 
     def group(self, depth):

@@ -5,6 +5,7 @@ import gzip
 import importlib.util
 import os
 import re
+import signal
 import subprocess
 import sys
 from pathlib import Path
@@ -16,7 +17,7 @@ from support import PREFIXES, REAL, alone, assert_same, needs_shared, real, w3c_
 
 import shapefrag
 from shapefrag import Graph
-from shapefrag.spark import _command, _session, validate
+from shapefrag.spark import _command, _files, _session, validate
 
 pytestmark = [
     pytest.mark.filterwarnings("ignore::shapefrag.ShapefragWarning"),
@@ -135,7 +136,14 @@ def test_a_data_frame_gives_results_and_triples(spark):
 
 
 @pytest.mark.parametrize(
-    "subject", [None, "# a comment", "http://example.org/bare", "<a> <b> <c> .\n<d>"]
+    "subject",
+    [
+        None,
+        "# a comment",
+        "<urn:a> <urn:p> <urn:b> . #",
+        "http://example.org/bare",
+        "<a> <b> <c> .\n<d>",
+    ],
 )
 def test_a_cell_that_is_no_term_is_an_error(spark, subject):
     frame = spark.createDataFrame([(subject, "<urn:p>", "<urn:o>")], "s string, p string, o string")
@@ -197,7 +205,7 @@ def test_the_command_writes_parts(command, write):
 
     status, message = command(write("bad.nt", "oops"), *options)
     assert status == 2 and "bad.nt:1:1: " in message
-    assert not list(Path().rglob("_SUCCESS")) and not list(Path().rglob("_partial"))
+    assert not list(Path().rglob("_SUCCESS")) and not list(Path().rglob("*_partial"))
 
 
 def test_the_command_writes_parquet(spark, command, write, tmp_path):
@@ -217,11 +225,14 @@ LONG = "".join(f'<urn:s{own}> <urn:p> "{own * 7919 % 10007}" .\n' for own in ran
     [
         ("missing.nt", None, "missing.nt: cannot read it"),
         ("_hidden.nt", BAD, "_hidden.nt: Spark passes over"),
-        ("cut.nt.gz", gzip.compress(LONG)[:-5000], "cut.nt.gz"),
+        ("cut.nt.gz", gzip.compress(LONG)[:-5000], "cut.nt.gz: cannot read it: "),
         ("cut.nt.bz2", bz2.compress(LONG, 1)[:-5000], "cut.nt.bz2"),
-        ("end.nt.bz2", bz2.compress(LONG, 1)[:-8], "end.nt.bz2"),
         ("plain.nt.gz", BAD, "plain.nt.gz"),
-        ("plain.nt.bz2", BAD, "plain.nt.bz2"),
+        ("middle.nt.bz2", bz2.compress(LONG) + b"junk" + bz2.compress(LONG), "middle.nt.bz2"),
+        ("utf16.nt", BAD.encode("utf-16"), "utf16.nt: cannot split it"),
+        ("gzip.nt", gzip.compress(LONG), "gzip.nt: cannot split it"),
+        ("pointer.nt", "version https://git-lfs.github.com/spec/v1\n", "LFS"),
+        ("a:b.nt", BAD, "a:b.nt: Spark cannot read a name with a colon"),
         ("bad.ttl", PREFIXES + ":a :b .", "bad.ttl:2:"),
         ("out/part-0.nt", BAD, "would replace the input"),
     ],
@@ -229,9 +240,49 @@ LONG = "".join(f'<urn:s{own}> <urn:p> "{own * 7919 % 10007}" .\n' for own in ran
 )
 def test_input_that_cannot_be_read_is_an_error(command, write, tmp_path, name, content, words):
     data = tmp_path / name if content is None else write(name, content)
-    status, message = command(data, "-s", write("shapes.ttl", NAMED), "-o", "out")
+    status, message = command(data, "--lenient", "-s", write("shapes.ttl", NAMED), "-o", "out")
     assert status == 2 and words in message and "\tat " not in message
     assert not Path("out/_SUCCESS").exists()
+
+
+def test_a_large_bzip2_file_is_split_with_a_warning(spark, write, monkeypatch):
+    monkeypatch.setattr(_files, "WHOLE_BZIP2_BYTES", 0)
+    content = bz2.compress(LONG + BAD.encode(), 1)
+    found = validate(write("whole.nt.bz2", content), NAMED)
+    assert found.result_count == 1 and "bzip2 -t" in found.warnings[0]
+    for damaged in (content[:-8], LONG):
+        with pytest.raises(shapefrag.ReadError, match="cut off, or is not bzip2"):
+            validate(write("damaged.nt.bz2", damaged), NAMED)
+
+
+def test_no_file_of_a_folder_is_passed_over_in_silence(spark, write, tmp_path):
+    for folder in "abc":
+        write(f"{folder}/good.nt", GOOD)
+    write("a/_temporary_staff/bad.nt", BAD)
+    write("b/_SUCCESSOR.nt", BAD)
+    (tmp_path / "c/link.nt").symlink_to("nowhere")
+    assert validate(tmp_path / "a", NAMED).result_count == 1
+    for folder, words in [("b", "_SUCCESSOR.nt"), ("b/*.nt", "_SUCCESSOR.nt"), ("c", "link.nt")]:
+        with pytest.raises(shapefrag.ReadError, match=words):
+            validate(tmp_path / folder, NAMED)
+
+
+@pytest.mark.parametrize("name", ["part-list.csv", "part-00000.nt/data.nt"])
+def test_the_command_removes_only_its_own_parts(command, write, name):
+    other = write(f"out/{name}", GOOD)
+    status, message = command(write("data.nt", GOOD), "-s", write("shapes.ttl", NAMED), "-o", "out")
+    assert status == 2 and "would be taken for a part" in message and other.exists()
+
+
+def test_ctrl_c_leaves_nothing_that_looks_complete(write, tmp_path):
+    arguments = [write("data.nt", LONG), "-s", write("shapes.ttl", NAMED), "-o", tmp_path / "out"]
+    environment = {key: value for key, value in os.environ.items() if "SPARK" not in key}
+    start = [sys.executable, "-m", "shapefrag.spark", *arguments]
+    with subprocess.Popen(start, env=environment, stderr=subprocess.PIPE, text=True) as process:
+        assert process.stderr.readline().startswith("reading the data")
+        process.send_signal(signal.SIGINT)
+        assert "Traceback" not in process.stderr.read()
+    assert process.returncode == 130 and not list((tmp_path / "out").iterdir())
 
 
 @pytest.mark.parametrize("option", ["--rules", "--inference=rdfs"])

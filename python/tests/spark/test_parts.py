@@ -65,6 +65,29 @@ def test_random_queries_are_refused_or_right(as_lines, only_rounds):
     assert taken > SEEDS / 2 and refused > SEEDS / 2
 
 
+@pytest.mark.parametrize("node", [":subject", ":object", ":absent"])
+@pytest.mark.parametrize(
+    "pattern", ["$this :p*/:q* ?y", "{0} :p? ?x . ?x :q* ?y", "BIND ($this AS ?x) ?x :q* ?y"]
+)
+def test_a_walk_of_no_steps_from_a_variable_needs_a_node_of_the_graph(
+    node, pattern, as_lines, only_rounds
+):
+    data = as_lines(PREFIXES + ":subject :other :object .")
+    query = f"SELECT $this {{ {pattern.format(node)} }}"
+    shapes = f'{PREFIXES}:S sh:targetNode {node} ; sh:sparql [ sh:select "{query}" ] .'
+    found = in_parts([data], shapes, 3)
+    assert found.summary == alone(data, shapes).summary
+    assert found.summary.startswith("Conforms") == (node == ":absent")
+
+
+def test_the_blank_nodes_that_queries_make_are_apart(as_lines):
+    data = as_lines(PREFIXES + "".join(f":n{own} :p 1 ." for own in range(40)))
+    query = "SELECT $this ?value { BIND (BNODE() AS ?value) }"
+    shapes = f'{PREFIXES}:S sh:targetSubjectsOf :p ; sh:sparql [ sh:select "{query}" ] .'
+    report = in_parts([data], shapes, 20).report
+    assert len({line.split()[2] for line in report if "#value>" in line}) == 40
+
+
 @needs_shared
 @pytest.mark.parametrize("name", REAL)
 def test_published_data(name, only_rounds):
@@ -211,7 +234,7 @@ COUNT = ':f a sh:SPARQLFunction ; sh:parameter [ sh:path :x ] ; sh:ask "ASK { $x
     ("shapes", "words"),
     [
         (':S sh:sparql :Q . :Q sh:select "SELECT $this { ?x :p ?y }" .', "constraint :Q of :S .*/p>"),
-        (':S sh:sparql [ sh:select "SELECT $this { ?x a :C FILTER (?x != $this) }" ] .', "sh:sparql of :S"),
+        (':S sh:sparql [ sh:select "SELECT $this { ?x a :C FILTER (?x != $this) }" ] .', "a SPARQL constraint of :S"),
         (':S sh:sparql [ sh:select "SELECT $this { GRAPH ?g { $this :p ?y } }" ] .', "named graph"),
         (':S sh:sparql [ sh:select "SELECT $this { OPTIONAL { $this :p ?x } FILTER EXISTS { ?x :q ?y } }" ] .', "/q>"),
         (':S sh:sparql [ sh:select "SELECT $this { FILTER (:f($this)) }" ] .' + COUNT, "in :f"),

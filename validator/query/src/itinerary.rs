@@ -7,6 +7,7 @@
 use crate::algebra::{Argument, Expression, Slot};
 use crate::plan::{Join, Operation, Source, Table};
 use crate::query::{Function, Query};
+use foldhash::HashSet;
 use oxrdf::Term;
 use shapefrag_graph::path::PropertyPath;
 use shapefrag_graph::threads::with_stack;
@@ -28,13 +29,15 @@ pub enum Anchor {
     OtherGraph,
 }
 
-/// A way to the nodes of a point.
+/// A way to the nodes of a point, or a look at them.
 #[derive(Debug, Clone)]
 pub enum Leg {
-    /// From those of another, along a path.
+    /// From those of one point to those of the next, along a path.
     Walk(Point, PropertyPath, Point),
     /// The query names the node.
     Jump(Term, Point),
+    /// It matters whether the nodes of this point are in any triple at all.
+    Presence(Point),
 }
 
 /// Why a query may read any part of the graph.
@@ -49,8 +52,8 @@ impl Query {
         first_free: Point,
         functions: &[Function],
     ) -> Result<Vec<Leg>, Unbounded> {
-        let mut guide =
-            Guide { functions, legs: Vec::new(), next: first_free, calls: Vec::new(), attempts: 0 };
+        let (legs, in_triples, calls) = Default::default();
+        let mut guide = Guide { functions, legs, next: first_free, in_triples, calls, attempts: 0 };
         guide.query(self, given).map(|()| guide.legs)
     }
 }
@@ -59,6 +62,8 @@ struct Guide<'a> {
     functions: &'a [Function],
     legs: Vec<Leg>,
     next: Point,
+    /// The points whose nodes are all in a triple that leads to them.
+    in_triples: HashSet<Point>,
     /// The functions that are being looked at.
     calls: Vec<usize>,
     attempts: usize,
@@ -76,6 +81,15 @@ struct Scope<'a> {
 impl Scope<'_> {
     fn pinning(&self) -> Self {
         Self { is_pinned: self.anchors.iter().map(Option::is_some).collect(), ..self.clone() }
+    }
+}
+
+/// Whether a walk of no steps matches.
+fn may_stay(path: &PropertyPath) -> bool {
+    match path {
+        PropertyPath::ZeroOrMore(_) | PropertyPath::ZeroOrOne(_) => true,
+        PropertyPath::Sequence(parts) => parts.iter().all(may_stay),
+        _ => path.operands().iter().any(may_stay),
     }
 }
 
@@ -197,6 +211,12 @@ impl<'a> Guide<'a> {
             }
         };
         let to = self.point_of([]);
+        if self.in_triples.contains(&from) || !may_stay(&path) {
+            self.in_triples.insert(to);
+        } else if !(scope.is_pinned[subject] || scope.is_pinned[object]) {
+            // Between two variables, a walk of no steps starts only at the nodes of the graph.
+            self.legs.push(Leg::Presence(from));
+        }
         self.legs.push(Leg::Walk(from, path, to));
         scope.anchors[end].get_or_insert(Anchor::At(to));
         Ok(())

@@ -104,12 +104,16 @@ pub enum Target {
     AllNodes,
 }
 
+/// One value of one parameter of a shape.
 #[derive(Debug, Clone)]
 pub struct Constraint {
+    /// The shape that has it.
     pub shape: ShapeId,
+    /// The component that its results name.
     pub component: NamedNode,
     /// The condition on the focus node.
     pub formula: FormulaId,
+    /// What its results are about.
     pub extent: Extent,
     /// The value of `sh:sparql` or `sh:expression`.
     pub source: Option<Term>,
