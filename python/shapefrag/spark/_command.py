@@ -49,8 +49,8 @@ def main(arguments: list[str]) -> int:
         while not wait([outcome], timeout=0.2).done:
             _session.cancel_jobs()
         return INTERRUPTED
-    except Exception as error:
-        # Python's own status for an exception would say that the data does not conform.
+    except BaseException as error:
+        # Python's own status for an exception or a panic would say that the data does not conform.
         print(f"error: {error}", file=sys.stderr)
         return COULD_NOT_TELL
 
@@ -63,7 +63,7 @@ def _validate(options: argparse.Namespace, interrupted: threading.Event) -> bool
         )
     mappings = [(iri, os.path.abspath(path)) for iri, path in options.map]
     shapes = Shapes(
-        *(name if re.match("https?://", name) else Path(name) for name in options.shapes),
+        *(name if re.match("(https?|file)://", name) else Path(name) for name in options.shapes),
         all_values=options.all_values,
         skip_invalid=options.skip_invalid,
         mappings=dict(mappings),

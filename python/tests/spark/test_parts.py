@@ -25,6 +25,7 @@ def test_the_w3c_suite(data, shapes, only_rounds):
     expected = alone(data, shapes)
     for partitions in (1, 2, 7):
         assert_same(in_parts([data], shapes, partitions), expected)
+    assert_same(in_parts([data], shapes, 3, details=True), alone(data, shapes, details=True))
 
 
 @pytest.mark.parametrize("floods", [False, True], ids=["rounds", "floods"])
@@ -35,8 +36,8 @@ def test_random_shapes(floods, as_lines, request):
     for seed in range(SEEDS):
         generator = Generator(seed)
         data, shapes = as_lines(generator.data()), Shapes(generator.core_shapes())
-        expected = alone(data, shapes, details=seed % 2)
-        found = in_parts([data], shapes, generator.pick([1, 3, 40]), details=bool(seed % 2))
+        expected = alone(data, shapes)
+        found = in_parts([data], shapes, generator.pick([1, 3, 40]))
         assert_same(found, expected)
         assert sorted(found.fragment) == sorted(
             line.replace("_:sf-", "_:sf-0-sf-") for line in expected.fragment
