@@ -9,6 +9,7 @@ mod peers;
 mod python;
 pub mod queries;
 mod real;
+mod reports;
 mod scaling;
 mod server;
 mod spark;
@@ -37,6 +38,8 @@ enum Experiment {
     Syntaxes(syntaxes::Options),
     /// Threads, size and memory, as whole runs
     Scaling(scaling::Options),
+    /// The time and the size of each format of report
+    Reports(reports::Options),
     /// The fragment of all authors within three co-authors of one
     Coauthors(coauthors::Options),
     /// The paper's 39 queries against their fragments
@@ -67,6 +70,7 @@ pub fn run() -> Result<()> {
         Experiment::Inference(options) => inference::run(&options),
         Experiment::Syntaxes(options) => syntaxes::run(&options),
         Experiment::Scaling(options) => scaling::run(&options),
+        Experiment::Reports(options) => reports::run(&options),
         Experiment::Coauthors(options) => coauthors::run(&options),
         Experiment::Sparql(options) => sparql::run(&options),
         Experiment::Server(options) => server::run(&options),

@@ -44,7 +44,7 @@ impl Run {
         let words: Vec<_> = log.split_whitespace().collect();
         let results = words.windows(2).rev().find_map(|pair| match pair {
             ["Inferred", count] => count.parse().ok(),
-            [count, noun] if noun.starts_with("result") => count.parse().ok(),
+            [count, noun] if noun.starts_with("result") || *noun == "new" => count.parse().ok(),
             _ => None,
         });
         let last_line = log.lines().last().unwrap_or("no message").to_owned();

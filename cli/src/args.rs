@@ -1,8 +1,9 @@
 //! The command line.
 
-use crate::formats::Format;
+use crate::formats::{self, Format};
 use crate::inference::InferenceArgs;
 use crate::iri::is_absolute;
+use crate::reporting::{LanguageArgs, ReportArgs};
 use clap::{ArgGroup, Args, Parser, Subcommand, ValueEnum};
 use shapefrag_fragments::{Partition, Prefixes, Syntax};
 use std::path::PathBuf;
@@ -37,6 +38,7 @@ Examples:
   shapefrag validate data.ttl -s shapes.ttl
   shapefrag validate dump.nt.gz -s shapes/ -o report.ttl --fragment fragment.nt --why why.nt
   shapefrag validate data.ttl -s shapes.ttl --shape ex:Person --focus ex:ada -f json
+  shapefrag validate data/ -s shapes.ttl --baseline known.json -o new.sarif
   shapefrag validate --endpoint http://localhost:7878/query -s shapes.ttl")]
     Validate(ValidateArgs),
 
@@ -136,25 +138,13 @@ pub struct ValidateArgs {
     /// In the fragment and the why-graph, put the stated triples that inferred ones follow from
     #[arg(long, requires = "triples")]
     pub asserted: bool,
-    /// Show every result in a text report, not a few of each kind
-    #[arg(long)]
-    pub all: bool,
-    /// Give results of sh:node, sh:or and the like their causes, as sh:detail
-    #[arg(long)]
-    pub details: bool,
-    /// Let data with only warnings and infos conform
-    #[arg(short = 'w', long, alias = "allow-warning", help_heading = "Verdict")]
-    pub allow_warnings: bool,
-    /// Let data with only infos conform
-    #[arg(long, alias = "allow-info", help_heading = "Verdict")]
-    pub allow_infos: bool,
-    /// Stop at the first result that makes the data not conform
-    #[arg(long, conflicts_with_all = ["fragment", "why"], help_heading = "Verdict")]
-    pub abort: bool,
+    #[command(flatten)]
+    pub report: ReportArgs,
 }
 
 #[derive(Args)]
 #[command(mut_arg("data", |data| data.required(false).required_unless_present("endpoint")))]
+#[command(mut_arg("format", formats::of_triples))]
 pub struct FragmentArgs {
     #[command(flatten)]
     pub data: DataArgs,
@@ -170,7 +160,7 @@ pub struct FragmentArgs {
     pub selection: Selection,
     #[command(flatten)]
     pub output: OutputArgs,
-    /// List the nodes that conform instead, one a line, or as JSON
+    /// List the nodes that conform instead, one a line, or as an array with -f json
     #[arg(long)]
     pub nodes: bool,
     /// In the place of inferred triples, write the stated ones that they follow from
@@ -179,6 +169,7 @@ pub struct FragmentArgs {
 }
 
 #[derive(Args)]
+#[command(mut_arg("format", formats::of_triples))]
 pub struct InferArgs {
     #[command(flatten)]
     pub data: DataArgs,
@@ -192,6 +183,7 @@ pub struct InferArgs {
 }
 
 #[derive(Args)]
+#[command(mut_arg("format", formats::of_explanations))]
 pub struct ExplainArgs {
     #[command(flatten)]
     pub data: DataArgs,
@@ -201,6 +193,11 @@ pub struct ExplainArgs {
     pub selection: Selection,
     #[command(flatten)]
     pub output: OutputArgs,
+    /// Also show the steps that hold, where a node fails
+    #[arg(long)]
+    pub all: bool,
+    #[command(flatten)]
+    pub languages: LanguageArgs,
 }
 
 #[derive(Args)]
@@ -237,6 +234,8 @@ pub struct ServeArgs {
     /// Run the SPARQL constraints and targets of posted shapes
     #[arg(long)]
     pub allow_sparql: bool,
+    #[command(flatten)]
+    pub languages: LanguageArgs,
     /// The size of a posted document, also once it is decompressed
     #[arg(long, value_name = "BYTES", default_value_t = 16_000_000, help_heading = "Limits")]
     pub max_body: usize,
@@ -393,7 +392,7 @@ pub struct Selection {
 #[derive(Args)]
 #[command(next_help_heading = "Output")]
 pub struct OutputArgs {
-    /// The format [default: that of the file's extension; else text for reports, Turtle for triples]
+    /// The format [default: that of the file's extension, or else text]
     #[arg(short, long, ignore_case = true)]
     pub format: Option<Format>,
     /// Write to this file, which is replaced only once it is whole [default: standard output]

@@ -1,7 +1,8 @@
 //! The names of output formats.
 
 use anyhow::{Result, bail};
-use clap::ValueEnum;
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::{Arg, ValueEnum};
 use shapefrag_fragments::{ReportFormat, Syntax, TextStyle};
 use std::path::Path;
 
@@ -62,6 +63,25 @@ impl Format {
     pub fn syntax(self) -> Option<Syntax> {
         Syntax::from_name(self.to_possible_value()?.get_name())
     }
+}
+
+/// `--format` for a command that writes triples.
+pub fn of_triples(format: Arg) -> Arg {
+    let help = "The syntax [default: that of the file's extension, or else turtle]";
+    listing(format.help(help), |format| format.syntax().is_some())
+}
+
+pub fn of_explanations(format: Arg) -> Arg {
+    listing(format, |format| matches!(format, Format::Text | Format::Json))
+}
+
+/// The others are still read, so that the command can take them as aliases or say why it cannot.
+fn listing(format: Arg, is_listed: fn(Format) -> bool) -> Arg {
+    let values = Format::value_variants().iter();
+    let values = values.filter_map(|&own| Some(own.to_possible_value()?.hide(!is_listed(own))));
+    format.value_parser(
+        PossibleValuesParser::new(values).try_map(|name| Format::from_str(&name, true)),
+    )
 }
 
 /// The syntax in which to write triples.

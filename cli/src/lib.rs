@@ -8,6 +8,7 @@ mod inference;
 mod inputs;
 mod iri;
 mod output;
+mod reporting;
 mod selection;
 mod server;
 mod terminal;

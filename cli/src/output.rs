@@ -90,6 +90,14 @@ impl Output {
         matches!(self.kind, Kind::Stdout) && io::IsTerminal::is_terminal(&io::stdout())
     }
 
+    /// Whether it goes where standard error does: to one screen, file or pipe.
+    pub fn is_with_errors(&self) -> bool {
+        let handles = || same_file::Handle::stdout().ok().zip(same_file::Handle::stderr().ok());
+        self.is_terminal() && io::IsTerminal::is_terminal(&io::stderr())
+            || matches!(self.kind, Kind::Stdout)
+                && handles().is_some_and(|(out, errors)| out == errors)
+    }
+
     /// A reader that closes its pipe has had enough, which is no error.
     pub fn write(&mut self, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
         let outcome = match &mut self.kind {

@@ -73,7 +73,8 @@ impl Extractor {
     }
 
     /// Makes [`Self::extract`] give the report also as one HTML page that works offline, with an
-    /// explanation of each node.
+    /// overview and the causes of the results. A graph [with locations](crate::Loader::with_locations)
+    /// adds their source lines.
     pub fn with_html(mut self, has_html: bool) -> Self {
         self.validator.options_mut().is_explained = has_html;
         self
@@ -104,8 +105,12 @@ impl Extractor {
         }
         let plan = Plan::new(self.validator.options(), graph)?;
         let (tally, (why, fragment)) = self.run(&plan, Goal::Report, wanted)?;
-        let report = report_of_plan(&plan, tally);
-        let html = plan.options.is_explained.then(|| page::write(&report, &plan)).transpose()?;
+        let report = report_of_plan(&plan, tally)?;
+        let html = plan
+            .options
+            .is_explained
+            .then(|| page::write(&report, plan.options, Some(&plan)))
+            .transpose()?;
         Ok(Extraction { report, fragment, why: self.has_why.then_some(why), html })
     }
 
@@ -157,17 +162,14 @@ impl Extractor {
             return Err(Error::new(ErrorKind::Unsupported, message));
         }
         let has_page = options.is_explained && goal == Goal::Report;
-        let (report, found) = report_of_parts(options, graph, |plan, (part, piece)| {
+        let (report, triples) = report_of_parts(options, graph, |plan, (part, piece)| {
             let (tally, (why, fragment)) = self.run(plan, goal, wanted)?;
-            let nodes =
-                if has_page { page::explain_part(plan, &tally)? } else { Default::default() };
             let mut triples = [&why, &fragment].map(|own| part.in_whole(own.triples.iter()));
             if let Some(tracer) = self.tracer(graph.store(), piece.derivations.as_ref())? {
                 triples = triples.map(|own| tracer.stated(own.into_iter()));
             }
-            Ok((tally, (triples, nodes)))
+            Ok((tally, triples))
         })?;
-        let (triples, nodes): (Vec<_>, Vec<_>) = found.into_iter().unzip();
         let [why, fragment] = [0, 1].map(|side| {
             let mut all = BitSet::new(graph.len());
             triples
@@ -182,7 +184,7 @@ impl Extractor {
                 warnings: insufficiency(&options.shapes, false),
             }
         });
-        let html = has_page.then(|| page::write_parts(&report, nodes));
+        let html = has_page.then(|| page::write(&report, options, None)).transpose()?;
         Ok(Extraction { report, fragment, why: self.has_why.then_some(why), html })
     }
 

@@ -48,10 +48,10 @@ pub use sparql::QueryKind;
 
 #[doc(no_inline)]
 pub use shapefrag_validator::{
-    Compiler, Entailment, Error, ErrorKind, Graph, Loader, Location, Monitor, Part, PartOutcome,
-    Partition, Passes, Prefixes, PropertyPath, Reasoner, Report, ReportFormat, Resolver, Result,
-    Shapes, Source, Syntax, TermPattern, TextStyle, ValidationResult, Validator, Warning, oxrdf,
-    vocab, wording, write_compressed, write_triples,
+    Baseline, Compiler, Entailment, Error, ErrorKind, Graph, Loader, Location, Monitor, Part,
+    PartOutcome, Partition, Passes, Prefixes, PropertyPath, Reasoner, Report, ReportFormat,
+    Resolver, Result, Shapes, Source, Syntax, TermPattern, TextStyle, ValidationResult, Validator,
+    Warning, oxrdf, vocab, wording, write_compressed, write_triples,
 };
 
 #[cfg(doctest)]

@@ -20,7 +20,10 @@ class Document:
         return self._native.warnings()
 
     def serialize(self, format: str = "turtle") -> str:
-        """The text in an RDF syntax. A report also has json, text, csv, sarif and junit."""
+        """The text in an RDF syntax. A report also has json, text, sarif, junit and csv.
+
+        csv-bom is CSV that Excel reads as UTF-8.
+        """
         return self._native.write(format, None)
 
     def write(self, path: str | os.PathLike[str], format: str | None = None) -> None:

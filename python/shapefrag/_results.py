@@ -38,7 +38,7 @@ class ValidationResult:
     source_shape: Term
     source_constraint: Term | None
     message: str
-    """One of the messages: in English or without a language, if there is one."""
+    """One of the messages: in the language asked for, or else in English or without a language."""
     messages: tuple[Literal, ...]
     details: tuple[ValidationResult, ...]
     part: str | None = None
@@ -56,6 +56,8 @@ class PartOutcome:
     focus_nodes: int
     results: range
     """The indexes of its results in the report."""
+    omitted: int = 0
+    """The number of its results that a limit leaves out."""
 
 
 class Report(Document):
@@ -78,7 +80,23 @@ class Report(Document):
     @property
     def parts(self) -> list[PartOutcome]:
         """How each file or graph fared, if each was validated alone."""
-        return [PartOutcome(*fields, range(*span)) for fields, span in self._native.parts()]
+        parts = self._native.parts()
+        return [PartOutcome(*fields, range(*span), omitted) for fields, span, omitted in parts]
+
+    @property
+    def omitted_count(self) -> int:
+        """The number of results that `max_results` and `max_per_constraint` leave out."""
+        return self._native.counts()[0]
+
+    @property
+    def known_count(self) -> int | None:
+        """The number of results that are left out because the baseline has them."""
+        return self._native.counts()[1]
+
+    @property
+    def fixed_count(self) -> int | None:
+        """The number of the baseline's results that are gone, if all targets were checked."""
+        return self._native.counts()[2]
 
     def __bool__(self) -> bool:
         return self.conforms
@@ -183,6 +201,8 @@ class Extraction:
     report: Report
     fragment: Fragment
     why: Fragment | None
+    html: str | None = None
+    """The report as one page that works offline."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -230,7 +250,11 @@ class Explanation:
         return tuple(map(self._typed, self._native.steps()))
 
     def __str__(self) -> str:
-        return str(self._native)
+        return self.to_text()
+
+    def to_text(self, *, all: bool = False) -> str:
+        """The tree, causes first. Where a node fails, only `all` also shows the steps that hold."""
+        return self._native.to_text(all)
 
     def _typed(self, fields: tuple[Any, ...]) -> Step:
         holds, node, shape, description, note, triples, children, derivations = fields

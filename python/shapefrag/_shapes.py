@@ -11,7 +11,7 @@ from ._errors import warn
 from ._graph import Graph, Mappings, access, graph_names
 from ._naming import Naming, is_rdflib
 from ._results import Explanation, Extraction, Fragment, Report
-from ._sources import Input
+from ._sources import Document, Input, sources
 from ._terms import IRI, BlankNode, Literal, Term, Triple
 
 if TYPE_CHECKING:
@@ -25,7 +25,10 @@ Query: TypeAlias = typing.Literal[
     "fragment", "construct", "neighborhoods", "conforming", "violating"
 ]
 
-_VERDICT_OPTIONS = ("allow_infos", "allow_warnings", "abort_on_first", "details")
+Languages: TypeAlias = "Iterable[str] | str | None"
+
+_FLAGS = ("allow_infos", "allow_warnings", "abort_on_first", "details", "describe")
+_LIMITS = ("max_results", "max_per_constraint")
 
 
 class Shapes:
@@ -114,8 +117,18 @@ class Shapes:
         allow_warnings: bool = False,
         abort_on_first: bool = False,
         details: bool = False,
+        baseline: Document | None = None,
+        max_results: int | None = None,
+        max_per_constraint: int | None = None,
+        lang: Languages = (),
+        describe: bool = False,
     ) -> Report:
-        """The validation report. `details` gives results of `sh:node` and the like their causes."""
+        """The validation report. `details` gives results of `sh:node` and the like their causes.
+
+        `baseline` is an earlier JSON or RDF report, whose results are left out and do not count.
+        The two limits cut the list of results, and never the verdict. `lang` has the preferred
+        languages of messages. `describe` adds the triples of blank shapes to the report graph.
+        """
         validator, naming = self._bind(
             data,
             focus_nodes,
@@ -124,6 +137,11 @@ class Shapes:
             allow_warnings=allow_warnings,
             abort_on_first=abort_on_first,
             details=details,
+            baseline=baseline,
+            max_results=max_results,
+            max_per_constraint=max_per_constraint,
+            lang=lang,
+            describe=describe,
         )
         return Report(validator.validate(), naming)
 
@@ -153,8 +171,17 @@ class Shapes:
         allow_infos: bool = False,
         allow_warnings: bool = False,
         details: bool = False,
+        baseline: Document | None = None,
+        max_results: int | None = None,
+        max_per_constraint: int | None = None,
+        lang: Languages = (),
+        describe: bool = False,
+        html: bool = False,
     ) -> Extraction:
-        """The report and the fragment from one pass; with `why`, also the why-graph."""
+        """The report and the fragment from one pass.
+
+        `why` adds the why-graph, and `html` the report as a page. The rest is as for `validate`.
+        """
         validator, naming = self._bind(
             data,
             focus_nodes,
@@ -162,17 +189,24 @@ class Shapes:
             allow_infos=allow_infos,
             allow_warnings=allow_warnings,
             details=details,
+            baseline=baseline,
+            max_results=max_results,
+            max_per_constraint=max_per_constraint,
+            lang=lang,
+            describe=describe,
+            locations=html,
         )
-        report, fragment, why_graph = validator.extract(why, asserted)
+        report, fragment, why_graph, page = validator.extract(why, asserted, html)
         return Extraction(
             Report(report, naming),
             Fragment(fragment, naming),
             None if why_graph is None else Fragment(why_graph, naming),
+            page,
         )
 
-    def explain(self, data: Data, node: Node, shape: Node | None = None) -> Explanation:
+    def explain(self, data: Data, node: Node, shape: Node | None = None, *, lang: Languages = ()) -> Explanation:
         """What held and what failed for `node`, against `shape` or the shapes that target it."""
-        validator, naming = self._bind(data, node, shape)
+        validator, naming = self._bind(data, node, shape, lang=lang)
         return Explanation(validator.explain(), naming)
 
     def to_sparql(
@@ -182,16 +216,29 @@ class Shapes:
         return self._bind(Graph(), focus_nodes, use_shapes)[0].to_sparql(query)
 
     def _bind(
-        self, data: Data, focus_nodes: Nodes, use_shapes: Nodes, **verdicts: bool
+        self, data: Data, focus_nodes: Nodes, use_shapes: Nodes, locations: bool = False, **given: Any
     ) -> tuple[_native.Validator, Naming]:
         if isinstance(data, Graph):
             graph = data
         else:
-            graph = Graph(data, named_graphs=self._native.uses_named_graphs())
+            graph = Graph(data, locations=locations, named_graphs=self._native.uses_named_graphs())
         naming = graph._naming.joined(self._naming)
         nodes, names = _listed(focus_nodes, naming), _listed(use_shapes, naming)
-        flags = {name: bool(verdicts.get(name)) for name in _VERDICT_OPTIONS}
-        return _native.Validator(self._native, graph._native, nodes, names, flags), naming
+        return _native.Validator(self._native, graph._native, nodes, names, _options(given)), naming
+
+
+def _options(given: Mapping[str, Any]) -> dict[str, Any]:
+    options: dict[str, Any] = {name: bool(given.get(name)) for name in _FLAGS}
+    for name in _LIMITS:
+        options[name] = given.get(name)
+        if (options[name] or 0) < 0:
+            raise ValueError(f"{name} cannot be negative")
+    lang, baseline = given.get("lang") or (), given.get("baseline")
+    options["lang"] = lang.replace(",", " ").split() if isinstance(lang, str) else list(lang)
+    if is_rdflib(baseline, "Graph"):
+        baseline = typing.cast("rdflib.Graph", baseline).serialize(format="nt", encoding="utf-8")
+    [options["baseline"]] = [None] if baseline is None else sources(baseline, None, Naming())
+    return options
 
 
 def _listed(nodes: Any, naming: Naming) -> list[Any] | None:

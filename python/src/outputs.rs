@@ -33,6 +33,11 @@ impl Report {
         self.report.len()
     }
 
+    /// The results that a limit leaves out, those that the baseline has, and those fixed since.
+    fn counts(&self) -> (usize, Option<usize>, Option<usize>) {
+        (self.report.omitted_count(), self.report.known_count(), self.report.fixed_count())
+    }
+
     fn summary(&self) -> String {
         self.report.summary()
     }
@@ -51,9 +56,13 @@ impl Report {
     }
 
     /// The fields of `shapefrag.PartOutcome`, in order.
-    fn parts(&self) -> Vec<((String, bool, usize), [usize; 2])> {
+    fn parts(&self) -> Vec<((String, bool, usize), [usize; 2], usize)> {
         let fields = |own: &PartOutcome| {
-            ((own.part.name(), own.conforms, own.focus_nodes), [own.results.start, own.results.end])
+            (
+                (own.part.name(), own.conforms, own.focus_nodes),
+                [own.results.start, own.results.end],
+                own.omitted,
+            )
         };
         self.report.parts().iter().map(fields).collect()
     }
@@ -81,6 +90,7 @@ impl Report {
             "json" => ReportFormat::Json,
             "text" | "txt" => ReportFormat::Text(TextStyle::new()),
             "csv" => ReportFormat::Csv,
+            "csv-bom" => ReportFormat::CsvWithBom,
             "sarif" => ReportFormat::Sarif,
             "junit" => ReportFormat::JUnit,
             name => syntax(name)?.into(),
@@ -152,8 +162,8 @@ pub struct Explanation(pub core::Explanation);
 
 #[pymethods]
 impl Explanation {
-    fn __str__(&self) -> String {
-        self.0.to_string()
+    fn to_text(&self, shows_all: bool) -> String {
+        self.0.to_text(TextStyle::new().with_all_results(shows_all))
     }
 
     fn warnings(&self) -> Vec<String> {

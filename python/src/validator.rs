@@ -1,6 +1,6 @@
 //! Shapes with their options, applied to one graph.
 
-use crate::inputs::{Graph, Shapes};
+use crate::inputs::{Graph, Shapes, Source};
 use crate::outputs::{Explanation, Fragment, Report};
 use crate::terms::term_from_python;
 use crate::work::{exception, work};
@@ -9,7 +9,7 @@ use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use shapefrag_fragments::Prefixes;
 use shapefrag_fragments::vocab::sh;
-use shapefrag_fragments::{self as core, Extractor, QueryKind};
+use shapefrag_fragments::{self as core, Baseline, Extractor, QueryKind};
 use std::sync::Arc;
 
 /// A term as Turtle writes it, or a raw one in a list of its own.
@@ -21,11 +21,16 @@ enum Node<'py> {
 
 #[derive(FromPyObject)]
 #[pyo3(from_item_all)]
-struct Verdicts {
+struct Options {
     allow_infos: bool,
     allow_warnings: bool,
     abort_on_first: bool,
     details: bool,
+    baseline: Option<Source>,
+    max_results: Option<usize>,
+    max_per_constraint: Option<usize>,
+    lang: Vec<String>,
+    describe: bool,
 }
 
 #[pyclass(frozen, module = "shapefrag._native")]
@@ -44,7 +49,7 @@ impl Validator {
         graph: &Graph,
         focus_nodes: Option<Vec<Node<'_>>>,
         use_shapes: Option<Vec<Node<'_>>>,
-        verdicts: Verdicts,
+        options: Options,
     ) -> PyResult<Self> {
         let graph = graph.0.clone();
         let (of_data, of_shapes) = (graph.prefixes(), shapes.0.prefixes());
@@ -59,18 +64,25 @@ impl Validator {
             nodes.into_iter().map(term).collect()
         };
         let mut validator = core::Validator::new(&shapes.0)
-            .with_abort_on_first(verdicts.abort_on_first)
-            .with_details(verdicts.details);
+            .with_abort_on_first(options.abort_on_first)
+            .with_details(options.details)
+            .with_shape_descriptions(options.describe)
+            .with_max_results(options.max_results.unwrap_or(usize::MAX))
+            .with_max_per_constraint(options.max_per_constraint.unwrap_or(usize::MAX));
+        validator = options.lang.iter().fold(validator, core::Validator::with_language);
+        if let Some(Source(source)) = options.baseline {
+            validator = validator.with_baseline(&work(py, |_| Baseline::from_source(source))?);
+        }
         if let Some(nodes) = focus_nodes {
             validator = validator.with_focus_nodes(terms(nodes, &prefixes)?);
         }
         if let Some(names) = use_shapes {
             validator = validator.with_shapes(terms(names, &of_shapes.clone().and(of_data))?);
         }
-        if verdicts.allow_warnings {
+        if options.allow_warnings {
             validator = validator.with_allowed_severity(sh::WARNING);
         }
-        if verdicts.allow_warnings || verdicts.allow_infos {
+        if options.allow_warnings || options.allow_infos {
             validator = validator.with_allowed_severity(sh::INFO);
         }
         Ok(Self { validator, graph, prefixes })
@@ -92,11 +104,16 @@ impl Validator {
         py: Python<'_>,
         has_why: bool,
         asserted: bool,
-    ) -> PyResult<(Report, Fragment, Option<Fragment>)> {
+        has_html: bool,
+    ) -> PyResult<(Report, Fragment, Option<Fragment>, Option<String>)> {
         let all = self.run(py, move |validator, graph| {
-            Extractor::from(validator).with_why(has_why).with_asserted(asserted).extract(graph)
+            Extractor::from(validator)
+                .with_why(has_why)
+                .with_asserted(asserted)
+                .with_html(has_html)
+                .extract(graph)
         })?;
-        Ok((self.report(all.report), all.fragment.into(), all.why.map(Fragment::from)))
+        Ok((self.report(all.report), all.fragment.into(), all.why.map(Fragment::from), all.html))
     }
 
     fn explain(&self, py: Python<'_>) -> PyResult<Explanation> {

@@ -24,10 +24,13 @@
 //! ```
 
 // No module uses one of a later group.
+mod languages;
 mod limits;
 pub mod vocab;
 
 mod shapes;
+
+mod baseline;
 
 mod evaluation;
 
@@ -43,6 +46,7 @@ pub use oxrdf;
 
 #[doc(inline)]
 pub use {
+    baseline::Baseline,
     inference::{Entailment, Reasoner},
     report::{PartOutcome, Report, ReportFormat, TextStyle, ValidationResult},
     shapefrag_graph::path::PropertyPath,

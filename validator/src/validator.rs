@@ -6,7 +6,7 @@ use crate::inference;
 use crate::report::{self, Report};
 use crate::shapes::algebra::ShapeId;
 use crate::shapes::{HasSchema, Shapes};
-use crate::{Graph, Monitor, Result};
+use crate::{Baseline, Graph, Monitor, Result};
 use oxrdf::{NamedNode, Term};
 use shapefrag_graph::store::HasStore;
 
@@ -67,6 +67,39 @@ impl Validator {
         Self(Options { has_details, ..self.0 })
     }
 
+    /// Leaves out the results that `baseline` has, so that only new ones make a graph not conform.
+    pub fn with_baseline(self, baseline: &Baseline) -> Self {
+        Self(Options { baseline: Some(baseline.clone()), ..self.0 })
+    }
+
+    /// Lists at most so many results: the gravest, and among those some of every constraint. The
+    /// verdict and the counts are still those of all.
+    pub fn with_max_results(self, max_results: usize) -> Self {
+        Self(Options { max_results, ..self.0 })
+    }
+
+    /// The same for the results of each constraint.
+    pub fn with_max_per_constraint(self, max_per_constraint: usize) -> Self {
+        Self(Options { max_per_constraint, ..self.0 })
+    }
+
+    /// Prefers messages and labels with this language tag, after the languages given before.
+    /// Without any of them, English or text without a tag is taken.
+    pub fn with_language(mut self, tag: impl AsRef<str>) -> Self {
+        self.0.languages.push(tag.as_ref());
+        self
+    }
+
+    /// Gives an RDF report the triples of the blank shapes that its results name.
+    pub fn with_shape_descriptions(self, describes_shapes: bool) -> Self {
+        Self(Options { describes_shapes, ..self.0 })
+    }
+
+    /// For reports that go to strangers: with `false`, they neither name nor quote this machine's files.
+    pub fn with_file_names(self, names_files: bool) -> Self {
+        Self(Options { hides_files: !names_files, ..self.0 })
+    }
+
     /// Shows progress to `monitor`, and lets it cancel.
     pub fn with_monitor(self, monitor: &Monitor) -> Self {
         Self(Options { monitor: monitor.clone(), ..self.0 })
@@ -84,7 +117,7 @@ impl Validator {
             report::parts::of_parts(&self.0, graph, |plan, _| Ok((plan.validate()?, ())))?.0
         } else {
             let plan = Plan::new(&self.0, graph)?;
-            report::of_plan(&plan, plan.validate()?)
+            report::of_plan(&plan, plan.validate()?)?
         };
         Ok(report::with_warnings(report, warnings))
     }
@@ -92,7 +125,7 @@ impl Validator {
     /// Whether `graph` conforms. This stops at the first result that says no.
     pub fn conforms(&self, graph: &Graph) -> Result<bool> {
         let options = Options { stops_early: true, has_details: false, ..self.0.clone() };
-        if graph.store().parts.is_some() {
+        if graph.store().parts.is_some() || options.baseline.is_some() {
             return Ok(Self(options).validate(graph)?.conforms());
         }
         let (graph, _) = &inference::prepared(&options, graph, false)?;

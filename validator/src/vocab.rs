@@ -1,9 +1,14 @@
 //! IRIs as constants.
 
+/// What an RDF report gives a result of a part.
+pub(crate) const SOURCE: oxrdf::NamedNodeRef<'_> =
+    oxrdf::NamedNodeRef::new_unchecked("http://purl.org/dc/terms/source");
+
 /// The names of SHACL that shapes and reports are read and written with.
 pub mod sh {
     shapefrag_graph::vocabulary! { "http://www.w3.org/ns/shacl#":
         NODE_SHAPE "NodeShape"  PROPERTY_SHAPE "PropertyShape"
+        NAME "name"  DESCRIPTION "description"
         DEACTIVATED "deactivated"  MESSAGE "message"  SEVERITY "severity"
         VIOLATION "Violation"  WARNING "Warning"  INFO "Info"
 

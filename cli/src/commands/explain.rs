@@ -9,7 +9,7 @@ use crate::output::{Output, Outputs};
 use crate::selection;
 use crate::terminal::Terminal;
 use anyhow::{Result, ensure};
-use shapefrag_fragments::Extractor;
+use shapefrag_fragments::{Extractor, TextStyle};
 
 pub fn run(args: &ExplainArgs, terminal: &Terminal) -> Result<bool> {
     let path = args.output.output.as_deref();
@@ -25,19 +25,17 @@ pub fn run(args: &ExplainArgs, terminal: &Terminal) -> Result<bool> {
         Needs { derivations: true, ..Needs::new(Keep::Nothing, &args.selection.prefixes) },
         terminal,
     )?;
-    let extractor = Extractor::from(selection::validator(
-        &inputs.shapes,
-        &inputs.graph,
-        &args.selection,
-        &terminal.monitor,
-    )?);
+    let validator =
+        selection::validator(&inputs.shapes, &inputs.graph, &args.selection, &terminal.monitor)?;
+    let extractor = Extractor::from(args.languages.configure(validator));
     let explanation = terminal.phase("evaluate", || extractor.explain(&inputs.graph))?;
     terminal.warn(explanation.warnings())?;
-    let is_colored = terminal.uses_color(output.is_terminal());
+    let style = TextStyle::new()
+        .with_all_results(args.all)
+        .with_color(terminal.uses_color(output.is_terminal()));
     output.write(|writer| match format {
         Format::Json => explanation.write_json(writer),
-        _ if is_colored => writer.write_all(format!("{explanation:#}").as_bytes()),
-        _ => writer.write_all(explanation.to_string().as_bytes()),
+        _ => writer.write_all(explanation.to_text(style).as_bytes()),
     })?;
     Output::commit_all([output])?;
     Ok(explanation.conforms())

@@ -8,16 +8,23 @@ use crate::output::{Output, Outputs};
 use crate::terminal::Terminal;
 use crate::{inputs, selection};
 use anyhow::{Result, ensure};
-use shapefrag_fragments::vocab::sh;
-use shapefrag_fragments::{Extractor, Fragment, Report, Syntax, TextStyle, Validator};
-use std::io::IsTerminal;
+use shapefrag_fragments::{Extractor, Fragment, Report, Syntax, Validator};
 use std::path::PathBuf;
 
 pub fn run(args: &ValidateArgs, terminal: &Terminal) -> Result<bool> {
     let format =
         Format::choose(args.output.format, args.output.output.as_deref()).unwrap_or(Format::Text);
-    let mut outputs = Outputs::new(inputs::paths(&args.data, &args.shapes));
+    let mut paths = inputs::paths(&args.data, &args.shapes);
+    let baseline = args.report.baseline.as_deref();
+    ensure!(
+        baseline.is_none_or(|own| own != "-" || !paths.contains(&own)),
+        "standard input cannot hold both the baseline and another input"
+    );
+    paths.extend(baseline);
+    let mut outputs = Outputs::new(paths);
     let mut report_output = outputs.open(args.output.output.as_deref())?;
+    let report_format =
+        args.report.format(format, terminal.uses_color(report_output.is_terminal()))?;
     let mut open = |path: &Option<PathBuf>| -> Result<Option<(Output, Syntax)>> {
         let open = |path| Ok((outputs.open(Some(path))?, formats::for_triples(None, Some(path))?));
         path.as_deref().map(open).transpose()
@@ -42,23 +49,21 @@ pub fn run(args: &ValidateArgs, terminal: &Terminal) -> Result<bool> {
         derivations: args.asserted,
         ..Needs::new(keep, &args.selection.prefixes)
     };
+    let baseline = args.report.read_baseline()?;
     let (data, shapes) = Data::open(&args.data, &args.store, &args.shapes, needs, terminal)?;
-    let validator = configure(
-        selection::validator(&shapes, &data.local(), &args.selection, &terminal.monitor)?,
-        args,
-    );
+    let validator =
+        selection::validator(&shapes, &data.local(), &args.selection, &terminal.monitor)?;
+    let validator = baseline.iter().fold(validator, Validator::with_baseline);
+    let validator = args.report.configure(validator, report_format);
     let (report, fragments, page) = terminal.phase("evaluate", || {
         evaluate(&validator, &data, &triple_outputs, format == Format::Html, args.asserted)
     })?;
     terminal.warn(report.warnings())?;
     terminal.warn(fragments.iter().flatten().next().map_or(&[], Fragment::warnings))?;
 
-    let style = TextStyle::new()
-        .with_all_results(args.all)
-        .with_color(terminal.uses_color(report_output.is_terminal()));
     let mut summary = Vec::new();
-    // The text report ends with the summary, and the screen needs it only once.
-    if !(format == Format::Text && report_output.is_terminal() && std::io::stderr().is_terminal()) {
+    // The text report ends with the summary, and a screen or a log needs it only once.
+    if !(format == Format::Text && report_output.is_with_errors()) {
         summary.push(report.summary());
     }
     terminal.timed("write", || {
@@ -70,7 +75,7 @@ pub fn run(args: &ValidateArgs, terminal: &Terminal) -> Result<bool> {
                 summary.push(data.summary(name, fragment));
             }
         }
-        report_output.write(|writer| match format.for_report(style) {
+        report_output.write(|writer| match report_format {
             Some(format) => report.write(writer, format),
             None => writer.write_all(page.unwrap_or_default().as_bytes()),
         })?;
@@ -83,16 +88,6 @@ pub fn run(args: &ValidateArgs, terminal: &Terminal) -> Result<bool> {
     // The process ends next, and frees them faster.
     std::mem::forget((report, fragments, validator, shapes, data));
     Ok(conforms)
-}
-
-fn configure(mut validator: Validator, args: &ValidateArgs) -> Validator {
-    if args.allow_warnings {
-        validator = validator.with_allowed_severity(sh::WARNING);
-    }
-    if args.allow_warnings || args.allow_infos {
-        validator = validator.with_allowed_severity(sh::INFO);
-    }
-    validator.with_abort_on_first(args.abort).with_details(args.details)
 }
 
 /// The report, the fragment and the why-graph, and the page.

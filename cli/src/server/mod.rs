@@ -43,6 +43,8 @@ pub struct Served {
     /// For posted shapes. It has no resolver, so imports reach neither files nor the network.
     compiler: Compiler,
     allows_sparql: bool,
+    /// For requests that name none.
+    languages: Vec<String>,
     max_body: usize,
     jobs: Jobs,
     address: SocketAddr,
@@ -73,6 +75,7 @@ impl Served {
                 .with_all_values(args.shapes.all_values)
                 .with_skip_invalid(args.shapes.skip_invalid),
             allows_sparql: args.allow_sparql,
+            languages: args.languages.tags(),
             max_body: args.max_body,
             jobs: Jobs::new(args.max_jobs.into(), args.timeout, is_strict),
             address,
@@ -101,6 +104,8 @@ pub fn router(served: Served, origins: &[String]) -> Result<Router> {
         .route("/", get(page::home))
         .route("/openapi.json", get(page::openapi))
         .route("/fragment", get(shaped::served_fragment).post(shaped::posted_fragment))
+        .route("/report", get(shaped::served_report))
+        .route("/shapes", get(shaped::served_shapes))
         .route("/tpf", get(tpf::page))
         .route_layer(axum::middleware::from_fn_with_state(served.clone(), cache::tag))
         .route("/shacl", post(shaped::check_served_graph))

@@ -31,8 +31,20 @@ pub fn for_triples(headers: &HeaderMap, parameters: &Parameters) -> Outcome<Choi
     })
 }
 
-pub fn for_report(headers: &HeaderMap, parameters: &Parameters) -> Outcome<Choice<ReportFormat>> {
-    choose(headers, parameters, |format| format.for_report(TextStyle::new()))
+/// `None` is the page. Many clients accept HTML along with all else, so only those that ask for
+/// nothing else get it.
+pub fn for_report(
+    headers: &HeaderMap,
+    parameters: &Parameters,
+) -> Outcome<Choice<Option<ReportFormat>>> {
+    let wants_page = match parameters.one("format")? {
+        Some(name) => Format::from_str(name, true) == Ok(Format::Html),
+        None => preference(&accepted(headers), "text/html").0 > 0.0,
+    };
+    match choose(headers, parameters, |format| format.for_report(TextStyle::new()).map(Some)) {
+        Err(_) if wants_page => Ok((None, "text/html; charset=utf-8")),
+        choice => choice,
+    }
 }
 
 /// The parameter `format` overrules `Accept`.

@@ -11,6 +11,7 @@ use shapefrag_fragments::TermPattern::{Any, Term};
 pub async fn home(State(served): Shared) -> Html<String> {
     let example = served.example_shape().replace('&', "&amp;").replace('<', "&lt;");
     let page = include_str!("page.html").replace("{triples}", &served.graph.len().to_string());
+    let page = page.replace("{hide}", if served.shapes.is_empty() { " hidden" } else { "" });
     Html(page.replacen("{example}", &example, 1))
 }
 

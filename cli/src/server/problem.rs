@@ -12,13 +12,15 @@ pub struct Problem {
     detail: String,
     location: Option<Box<Location>>,
     excerpt: Option<Box<str>>,
+    /// Which document of a form is at fault.
+    file: Option<Box<str>>,
 }
 
 pub type Outcome<T = Response> = Result<T, Problem>;
 
 impl Problem {
     pub fn new(status: StatusCode, detail: impl Into<String>) -> Self {
-        Self { status, detail: detail.into(), location: None, excerpt: None }
+        Self { status, detail: detail.into(), location: None, excerpt: None, file: None }
     }
 
     pub fn bad_request(detail: impl Into<String>) -> Self {
@@ -32,6 +34,10 @@ impl Problem {
     pub fn late(timeout: Duration) -> Self {
         let detail = format!("the request passed the time limit of {} s", timeout.as_secs_f64());
         Self::new(StatusCode::SERVICE_UNAVAILABLE, detail)
+    }
+
+    pub fn in_file(self, name: Option<&str>) -> Self {
+        Self { file: name.map(Box::from), ..self }
     }
 
     pub fn with_status(self, status: StatusCode) -> Self {
@@ -71,8 +77,8 @@ impl IntoResponse for Problem {
                 body[name] = number.into();
             }
         }
-        if let Some(excerpt) = self.excerpt {
-            body["excerpt"] = (*excerpt).into();
+        for (name, text) in [("excerpt", self.excerpt), ("file", self.file)] {
+            text.into_iter().for_each(|text| body[name] = (*text).into());
         }
         let kind = [(header::CONTENT_TYPE, "application/problem+json")];
         let mut response = (self.status, kind, format!("{body}\n")).into_response();

@@ -4,20 +4,23 @@ use super::jobs::{Answer, Job, Kind};
 use super::negotiate::{self, Choice};
 use super::parameters::Parameters;
 use super::problem::{Outcome, Problem};
-use super::upload::{Document, Upload};
+use super::upload::{Document, Posted, Upload};
 use super::{Served, Shared};
 use crate::args::{RequestArgs, Selection};
+use crate::reporting::language_tag;
 use crate::selection;
 use axum::body::Body;
 use axum::extract::State;
 use axum::http::StatusCode;
 use axum::http::request::Parts;
 use shapefrag_fragments::{
-    Extractor, Graph, Monitor, Reasoner, ReportFormat, Shapes, Syntax, Warning,
+    Extraction, Extractor, Graph, Monitor, Reasoner, ReportFormat, Shapes, Syntax, Validator,
+    Warning,
 };
 use std::io::{self, Write};
 
 const FRAGMENT_PARAMETERS: [&str; 4] = ["request", "pattern", "shape", "focus"];
+const REPORT_PARAMETERS: [&str; 3] = ["shape", "focus", "lang"];
 const RESULT_LIMIT: usize = 5_000_000;
 
 /// The shapes and the graph that a request is about.
@@ -28,6 +31,12 @@ struct Subject {
     warnings: Vec<Warning>,
 }
 
+/// How a client wants its report.
+struct Wish {
+    choice: Choice<Option<ReportFormat>>,
+    languages: Vec<String>,
+}
+
 pub async fn served_fragment(State(served): Shared, head: Parts) -> Outcome {
     let parameters = Parameters::of(&head.uri, &FRAGMENT_PARAMETERS)?;
     let choice = negotiate::for_triples(&head.headers, &parameters)?;
@@ -36,57 +45,37 @@ pub async fn served_fragment(State(served): Shared, head: Parts) -> Outcome {
     }
     let kind = if parameters.all("focus").is_empty() { Kind::Scan } else { Kind::Lookup };
     let job = served.jobs.admit(kind).await?;
-    let subject = Subject {
-        shapes: served.shapes.clone(),
-        graph: served.graph.clone(),
-        warnings: Vec::new(),
-    };
+    let subject = Subject { warnings: Vec::new(), ..served.with_own_shapes(served.graph.clone()) };
     job.run(move |monitor| subject.fragment(&parameters, choice, monitor)).await
+}
+
+pub async fn served_shapes(State(served): Shared, head: Parts) -> Outcome {
+    let (syntax, content_type) =
+        negotiate::for_triples(&head.headers, &Parameters::of(&head.uri, &[])?)?;
+    served.needs_shapes()?;
+    let job = served.jobs.admit(Kind::Scan).await?;
+    let write = move |writer: &mut dyn Write| served.shapes.write(writer, syntax);
+    job.run(move |_| Ok(Answer { content_type, warnings: Vec::new(), write })).await
+}
+
+pub async fn served_report(State(served): Shared, head: Parts) -> Outcome {
+    let parameters = Parameters::of(&head.uri, &REPORT_PARAMETERS)?;
+    let wish = served.wish(&head, &parameters)?;
+    served.needs_shapes()?;
+    let job = served.jobs.admit(Kind::Scan).await?;
+    job.run(move |monitor| {
+        served.with_own_shapes(served.graph.clone()).report(&parameters, wish, monitor)
+    })
+    .await
 }
 
 pub async fn posted_fragment(State(served): Shared, head: Parts, body: Body) -> Outcome {
     let upload = Upload::new(body);
     let parameters = Parameters::of(&head.uri, &FRAGMENT_PARAMETERS)?;
     let choice = negotiate::for_triples(&head.headers, &parameters)?;
-    let (job, document) = served.receive(upload, &head).await?;
+    let (job, mut posted) = served.receive(upload, &head, &["shapes"]).await?;
     job.run(move |monitor| {
-        served.with_shapes(document, monitor)?.fragment(&parameters, choice, monitor)
-    })
-    .await
-}
-
-/// `graph`, `default` and `target` are the parameters of Fuseki's service.
-pub async fn check_served_graph(State(served): Shared, head: Parts, body: Body) -> Outcome {
-    let upload = Upload::new(body);
-    let parameters = Parameters::of(&head.uri, &["shape", "focus", "target", "graph", "default"])?;
-    if !matches!(parameters.one("graph")?, None | Some("default" | "union")) {
-        return Err(Problem::new(
-            StatusCode::NOT_FOUND,
-            "the server holds one graph, named default or union",
-        ));
-    }
-    let choice = negotiate::for_report(&head.headers, &parameters)?;
-    let (job, document) = served.receive(upload, &head).await?;
-    job.run(move |monitor| {
-        served.with_shapes(document, monitor)?.report(&parameters, choice, monitor)
-    })
-    .await
-}
-
-pub async fn check_posted_graph(State(served): Shared, head: Parts, body: Body) -> Outcome {
-    let upload = Upload::new(body);
-    let parameters = Parameters::of(&head.uri, &["shape", "focus"])?;
-    let choice = negotiate::for_report(&head.headers, &parameters)?;
-    served.needs_shapes()?;
-    let (job, document) = served.receive(upload, &head).await?;
-    job.run(move |monitor| {
-        let keeps_lines = !matches!(choice.0, ReportFormat::Rdf(_) | ReportFormat::Json);
-        let graph = document.parse(keeps_lines, served.shapes.uses_named_graphs(), monitor)?;
-        // A client must learn what was not evaluated, but not where the server keeps its files.
-        let of_shapes =
-            served.shapes.warnings().iter().map(|warning| Warning::new(warning.message()));
-        let warnings = graph.warnings().iter().cloned().chain(of_shapes).collect();
-        Subject { shapes: served.shapes.clone(), graph, warnings }.report(
+        served.with_shapes(posted.require("shapes")?, monitor)?.fragment(
             &parameters,
             choice,
             monitor,
@@ -95,7 +84,66 @@ pub async fn check_posted_graph(State(served): Shared, head: Parts, body: Body) 
     .await
 }
 
+/// `graph`, `default` and `target` are the parameters of Fuseki's service.
+pub async fn check_served_graph(State(served): Shared, head: Parts, body: Body) -> Outcome {
+    let upload = Upload::new(body);
+    let parameters =
+        Parameters::of(&head.uri, &["shape", "focus", "lang", "target", "graph", "default"])?;
+    if !matches!(parameters.one("graph")?, None | Some("default" | "union")) {
+        return Err(Problem::new(
+            StatusCode::NOT_FOUND,
+            "the server holds one graph, named default or union",
+        ));
+    }
+    let wish = served.wish(&head, &parameters)?;
+    let (job, mut posted) = served.receive(upload, &head, &["shapes"]).await?;
+    job.run(move |monitor| {
+        served.with_shapes(posted.require("shapes")?, monitor)?.report(&parameters, wish, monitor)
+    })
+    .await
+}
+
+pub async fn check_posted_graph(State(served): Shared, head: Parts, body: Body) -> Outcome {
+    let upload = Upload::new(body);
+    let parameters = Parameters::of(&head.uri, &REPORT_PARAMETERS)?;
+    let wish = served.wish(&head, &parameters)?;
+    let (job, mut posted) = served.receive(upload, &head, &["data", "shapes"]).await?;
+    job.run(move |monitor| {
+        let mut subject = match posted.take("shapes") {
+            Some(shapes) => served.with_shapes(shapes, monitor)?,
+            None => served.needs_shapes().map(|()| served.with_own_shapes(Graph::default()))?,
+        };
+        let keeps_lines = !matches!(wish.choice.0, Some(ReportFormat::Rdf(_) | ReportFormat::Json));
+        subject.graph = posted.require("data")?.parse(
+            keeps_lines,
+            subject.shapes.uses_named_graphs(),
+            monitor,
+        )?;
+        subject.warnings.splice(..0, subject.graph.warnings().iter().cloned());
+        subject.report(&parameters, wish, monitor)
+    })
+    .await
+}
+
 impl Served {
+    fn wish(&self, head: &Parts, parameters: &Parameters) -> Outcome<Wish> {
+        let languages = match parameters.one("lang")? {
+            Some(tags) => tags.split(',').map(language_tag).collect(),
+            None => Ok(self.languages.clone()),
+        };
+        Ok(Wish {
+            choice: negotiate::for_report(&head.headers, parameters)?,
+            languages: languages
+                .map_err(|cause| Problem::bad_request(format!("`lang`: {cause}")))?,
+        })
+    }
+
+    fn with_own_shapes(&self, graph: Graph) -> Subject {
+        // A client must learn what was not evaluated, but not where the server keeps its files.
+        let warnings = self.shapes.warnings().iter().map(|own| Warning::new(own.message()));
+        Subject { shapes: self.shapes.clone(), graph, warnings: warnings.collect() }
+    }
+
     fn needs_shapes(&self) -> Outcome<()> {
         match self.shapes.is_empty() {
             true => Err(Problem::bad_request(
@@ -106,10 +154,15 @@ impl Served {
     }
 
     /// A body is held only by a job, so the limit on jobs also bounds their memory.
-    async fn receive(&self, upload: Upload, head: &Parts) -> Outcome<(Job, Document)> {
+    async fn receive(
+        &self,
+        upload: Upload,
+        head: &Parts,
+        fields: &[&'static str],
+    ) -> Outcome<(Job, Posted)> {
         let job = self.jobs.admit(Kind::Scan).await?;
-        let document = job.in_time(upload.read(head, self)).await?;
-        Ok((job, document))
+        let posted = job.in_time(upload.read(head, self, fields)).await?;
+        Ok((job, posted))
     }
 
     fn with_shapes(&self, document: Document, monitor: &Monitor) -> Outcome<Subject> {
@@ -154,17 +207,23 @@ impl Subject {
     fn report(
         self,
         parameters: &Parameters,
-        (format, content_type): Choice<ReportFormat>,
+        Wish { choice: (format, content_type), languages }: Wish,
         monitor: &Monitor,
     ) -> Outcome<Answer<impl FnOnce(&mut dyn Write) -> io::Result<()> + use<>>> {
         let validator =
             selection::validator(&self.shapes, &self.graph, &chosen(parameters), monitor)?;
-        let report = validator.with_result_limit(RESULT_LIMIT).validate(&self.graph)?;
+        let validator = languages.iter().fold(validator, Validator::with_language);
+        let validator = validator.with_result_limit(RESULT_LIMIT).with_file_names(false);
+        let extractor = Extractor::from(validator).with_fragment(false).with_html(format.is_none());
+        let Extraction { report, html, .. } = extractor.extract(&self.graph)?;
         let warnings = [&self.warnings, report.warnings()].concat();
         Ok(Answer {
             content_type,
             warnings,
-            write: move |writer: &mut dyn Write| report.write(writer, format),
+            write: move |writer: &mut dyn Write| match format {
+                Some(format) => report.write(writer, format),
+                None => writer.write_all(html.unwrap_or_default().as_bytes()),
+            },
         })
     }
 }

@@ -7,6 +7,7 @@ use axum::body::{Body, BodyDataStream};
 use axum::http::request::Parts;
 use axum::http::{HeaderName, StatusCode, header};
 use shapefrag_fragments::{ErrorKind, Graph, Loader, Monitor, Source, Syntax};
+use std::convert::Infallible;
 use std::time::Duration;
 use tokio_stream::StreamExt;
 
@@ -31,14 +32,25 @@ pub struct Upload(Option<BodyDataStream>);
 pub struct Document {
     source: Source,
     size_limit: usize,
+    /// The name that it has in a form.
+    name: Option<String>,
 }
+
+/// What a request has posted: one document, or the fields of a form.
+pub struct Posted(Vec<(&'static str, Document)>);
 
 impl Upload {
     pub fn new(body: Body) -> Self {
         Self(Some(body.into_data_stream()))
     }
 
-    pub async fn read(mut self, head: &Parts, served: &Served) -> Outcome<Document> {
+    /// A body that is no form is the first of the `fields`.
+    pub async fn read(
+        mut self,
+        head: &Parts,
+        served: &Served,
+        fields: &[&'static str],
+    ) -> Outcome<Posted> {
         let value = |name: HeaderName| {
             head.headers
                 .get(name)
@@ -51,7 +63,11 @@ impl Upload {
             (value(header::CONTENT_TYPE), value(header::CONTENT_ENCODING));
         let content_type = media_type(&content_type);
         let syntax = Syntax::from_name(content_type);
-        if syntax.is_none() && !VAGUE_TYPES.contains(&content_type) {
+        let boundary = head
+            .headers
+            .get(header::CONTENT_TYPE)
+            .and_then(|own| multer::parse_boundary(own.to_str().ok()?).ok());
+        if syntax.is_none() && boundary.is_none() && !VAGUE_TYPES.contains(&content_type) {
             return Err(unsupported(format!(
                 "{content_type} is no RDF syntax that the server reads"
             )));
@@ -85,10 +101,56 @@ impl Upload {
             return Err(Problem::bad_request("the body is empty; post an RDF document"));
         }
         let base = format!("{}{}", served.root(&head.headers), head.uri.path());
+        if let Some(boundary) = boundary {
+            return Posted::of_form(bytes, boundary, fields, (&base, size_limit)).await;
+        }
         let source = syntax
             .into_iter()
             .fold(Source::bytes("body", bytes).with_base_iri(base), Source::with_syntax);
-        Ok(Document { source, size_limit })
+        Ok(Posted(vec![(fields[0], Document { source, size_limit, name: None })]))
+    }
+}
+
+impl Posted {
+    async fn of_form(
+        bytes: Vec<u8>,
+        boundary: String,
+        fields: &[&'static str],
+        (base, size_limit): (&str, usize),
+    ) -> Outcome<Self> {
+        let broken =
+            |cause: multer::Error| Problem::bad_request(format!("the form is broken: {cause}"));
+        let mut form =
+            multer::Multipart::new(tokio_stream::once(Ok::<_, Infallible>(bytes)), boundary);
+        let mut documents = Vec::new();
+        while let Some(field) = form.next_field().await.map_err(broken)? {
+            let is_new = |own: &&&str| documents.iter().all(|(taken, _)| taken != *own);
+            let Some(&role) = fields.iter().filter(is_new).find(|&&own| field.name() == Some(own))
+            else {
+                let detail =
+                    format!("the form may have these fields, each once: {}", fields.join(", "));
+                return Err(Problem::bad_request(detail));
+            };
+            let name = field.file_name().filter(|own| !own.is_empty()).unwrap_or(role).to_owned();
+            let bytes = field.bytes().await.map_err(broken)?;
+            if bytes.trim_ascii().is_empty() {
+                return Err(Problem::bad_request(format!(
+                    "the field `{role}` is empty; post an RDF document"
+                )));
+            }
+            let source = Source::bytes(&name, bytes).with_base_iri(base);
+            documents.push((role, Document { source, size_limit, name: Some(name) }));
+        }
+        Ok(Self(documents))
+    }
+
+    pub fn take(&mut self, field: &str) -> Option<Document> {
+        Some(self.0.remove(self.0.iter().position(|own| own.0 == field)?).1)
+    }
+
+    pub fn require(&mut self, field: &str) -> Outcome<Document> {
+        self.take(field)
+            .ok_or_else(|| Problem::bad_request(format!("the form has no field `{field}`")))
     }
 }
 
@@ -111,9 +173,10 @@ impl Document {
             .with_locations(keeps_lines)
             .with_named_graphs(keeps_graphs)
             .with_monitor(monitor);
-        loader.load([self.source]).map_err(|error| match error.kind() {
+        let graph = loader.load([self.source]).map_err(|error| match error.kind() {
             ErrorKind::Limit => Problem::from(error).with_status(StatusCode::PAYLOAD_TOO_LARGE),
             _ => error.into(),
-        })
+        });
+        graph.map_err(|problem| problem.in_file(self.name.as_deref()))
     }
 }

@@ -27,7 +27,7 @@ fn each_graph_is_checked_alone_and_every_format_says_where() {
         ("csv", "data.ttl,6,http://example.org/j"),
         ("sarif", ":a :name (in :j)"),
         ("junit", ":a :name (in :j)"),
-        ("html", ":a (in :j)"),
+        ("html", "\"parts\":[\"http://example.org/g\""),
     ] {
         folder.validate(&format!("--each-graph -f {format}")).prints(text);
     }

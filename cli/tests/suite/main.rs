@@ -2,6 +2,8 @@
 
 mod advanced_features;
 mod archives;
+mod baseline;
+mod ci;
 mod datasets;
 mod endpoints;
 mod expressions;
@@ -23,3 +25,4 @@ mod server;
 mod shapes;
 mod sparql_constraints;
 mod support;
+mod terminal;

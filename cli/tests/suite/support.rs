@@ -67,6 +67,10 @@ impl Folder {
             .args(["-c", script])
             .current_dir(self.0.path())
             .env("PATH", path)
+            .env("LANG", "C")
+            .env_remove("LANGUAGE")
+            .env_remove("LC_ALL")
+            .env_remove("LC_MESSAGES")
             .stdin(Stdio::null());
         command
     }

@@ -149,7 +149,7 @@ impl Answer {
         self.nodes.sort_by_key(|&node| text(node));
         let nodes = self.nodes.iter().map(|&node| store.terms.term(node)).collect();
         Ok(Finished {
-            report: report_of_findings(options, &graph, self.tally, warnings),
+            report: report_of_findings(options, &graph, self.tally, warnings)?,
             why: why?,
             fragment: fragment?,
             nodes,

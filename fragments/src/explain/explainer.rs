@@ -20,12 +20,10 @@ pub struct Bounds {
     pub width: usize,
     /// The moves along a complex path that are worth showing its triples.
     pub moves: Option<usize>,
-    /// Whether a shape that fails also shows its constraints that hold.
-    pub shows_irrelevant: bool,
 }
 
 impl Bounds {
-    pub const FULL: Self = Self { steps: 5_000, width: 50, moves: None, shows_irrelevant: true };
+    pub const FULL: Self = Self { steps: 5_000, width: 50, moves: None };
 }
 
 /// JSON readers commonly stop at 128 levels, and a step takes two.
@@ -56,6 +54,7 @@ enum Topic {
 struct Child {
     /// Where it stands among those that are.
     position: usize,
+    is_cause: bool,
     topic: Topic,
     node: TermId,
 }
@@ -101,9 +100,34 @@ impl<'a> Explainer<'a> {
         Ok(step)
     }
 
-    fn verdict(&mut self, formula: FormulaId, node: TermId) -> Result<Verdict> {
+    pub fn verdict(&mut self, formula: FormulaId, node: TermId) -> Result<Verdict> {
         let op = self.program.op(formula);
         self.evaluator.wanting(Wanted::NEITHER, |evaluator| evaluator.remembered(op, node))
+    }
+
+    /// The verdict of those members of a connective that its own verdict follows from.
+    pub fn deciding_side(&mut self, formula: FormulaId, node: TermId) -> Result<Verdict> {
+        let verdict = self.verdict(formula, node)?;
+        if let (Formula::Xone(members), Verdict::False) = (&self.program.schema[formula], verdict) {
+            for &member in members {
+                if self.verdict(member, node)? == Verdict::True {
+                    return Ok(Verdict::True);
+                }
+            }
+        }
+        Ok(verdict)
+    }
+
+    /// The triples that lead from `node` to `value`, unless `path` takes too many moves.
+    pub fn way(&mut self, node: TermId, path: PathId, value: TermId) -> Result<Vec<TripleId>> {
+        let (route, moves) = (self.program.route_of(path), self.bounds.moves.unwrap_or(usize::MAX));
+        let mut triples = Vec::new();
+        if let Some(values) = self.evaluator.values_within(route, node, moves)? {
+            let index = values.iter().position(|own| own == value);
+            values.trace(index.into_iter(), |triple| triples.push(triple));
+        }
+        triples.sort_unstable();
+        Ok(triples)
     }
 
     fn step(&mut self, verdict: Verdict, node: TermId, description: String) -> Step {
@@ -112,6 +136,7 @@ impl<'a> Explainer<'a> {
         let note = (verdict == Verdict::Undecided).then(|| "undecided".to_owned());
         Step {
             verdict,
+            is_cause: true,
             node,
             shape: None,
             description,
@@ -144,11 +169,12 @@ impl<'a> Explainer<'a> {
             PathId::IDENTITY if shape.node.is_blank_node() => {
                 format!("[{}]", schema.expression(shape.body))
             }
-            path if shape.node.is_blank_node() => format!("[sh:path {}]", schema.show_path(path)),
+            path if schema.is_nameless(id) => format!("[sh:path {}]", schema.show_path(path)),
             _ => schema.label(id),
         };
         let mut description = format!("{} {verb} to {name}", self.program.show(node));
-        let message = shape.messages.first().filter(|_| verdict == Verdict::False);
+        let message =
+            self.plan.options.languages.pick(&shape.messages).filter(|_| verdict == Verdict::False);
         description.extend(message.map(|message| format!(": {}", message.value())));
         let mut step =
             Step { shape: Some(shape.node.clone()), ..self.step(verdict, node, description) };
@@ -157,8 +183,7 @@ impl<'a> Explainer<'a> {
             return Ok(step);
         }
         let constraints = shape.constraints.iter().copied().map(Topic::Constraint);
-        let only_causes = verdict == Verdict::False && !self.bounds.shows_irrelevant;
-        let children = self.ranked(constraints, node, verdict, only_causes)?;
+        let children = self.ranked(constraints, node, verdict)?;
         self.open(&mut step, Few::of(children, usize::MAX))?;
         if let Some(values) = shape.all_values {
             self.fill(&mut step, values, node)?;
@@ -172,14 +197,18 @@ impl<'a> Explainer<'a> {
         topics: impl Iterator<Item = Topic>,
         node: TermId,
         verdict: Verdict,
-        only_causes: bool,
     ) -> Result<Vec<Child>> {
         let (mut causes, mut others) = (Vec::new(), Vec::new());
         for (position, topic) in topics.enumerate() {
             let is_cause = self.verdict(self.formula_of(&topic), node)? == verdict;
-            if is_cause { &mut causes } else { &mut others }.push(Child { position, topic, node });
+            if is_cause { &mut causes } else { &mut others }.push(Child {
+                position,
+                is_cause,
+                topic,
+                node,
+            });
         }
-        causes.extend(others.into_iter().filter(|_| !only_causes));
+        causes.extend(others);
         Ok(causes)
     }
 
@@ -190,11 +219,11 @@ impl<'a> Explainer<'a> {
         }
         let (count, mut opened) = (shown.len() + hidden, Vec::new());
         self.depth += 1;
-        for Child { position, topic, node } in shown {
+        for Child { position, is_cause, topic, node } in shown {
             if self.steps >= self.bounds.steps {
                 break;
             }
-            let mut child = self.topic(&topic, node)?;
+            let mut child = Step { is_cause, ..self.topic(&topic, node)? };
             if let Topic::Value(_, way) = &topic {
                 self.show(&mut child, way);
             }
@@ -241,9 +270,8 @@ impl<'a> Explainer<'a> {
             Formula::And(all) | Formula::Or(all) | Formula::Xone(all) => all,
             _ => return self.fill_with_grounds(step, formula, node),
         };
-        let verdict = self.verdict(formula, node)?;
-        let children =
-            self.ranked(members.iter().copied().map(Topic::Formula), node, verdict, false)?;
+        let side = self.deciding_side(formula, node)?;
+        let children = self.ranked(members.iter().copied().map(Topic::Formula), node, side)?;
         self.open(step, Few::of(children, self.bounds.width))
     }
 
@@ -253,25 +281,21 @@ impl<'a> Explainer<'a> {
         formula: FormulaId,
         node: TermId,
     ) -> Result<()> {
-        let Grounds { triples, values, is_too_far } = self.grounds(formula, node)?;
+        let Grounds { triples, values, .. } = self.grounds(formula, node)?;
         self.show(step, &triples);
         if let Formula::Quantified(_, _, body) = self.program.schema[formula] {
-            let child = |(node, way): (TermId, _)| Child {
-                position: node.index(),
-                topic: Topic::Value(body, way),
-                node,
-            };
-            let shown = values.shown.into_iter().map(child).collect();
+            let (verdict, mut shown) = (self.verdict(formula, node)?, Vec::new());
+            for (node, way) in values.shown {
+                let (is_cause, topic) =
+                    (self.verdict(body, node)? == verdict, Topic::Value(body, way));
+                shown.push(Child { position: node.index(), is_cause, topic, node });
+            }
             self.open(step, Few { shown, hidden: values.hidden })?;
-        }
-        if is_too_far {
-            step.note =
-                Some("the path leads too far to show here; explain this node for more".to_owned());
         }
         Ok(())
     }
 
-    fn grounds(&mut self, formula: FormulaId, node: TermId) -> Result<Grounds> {
+    pub fn grounds(&mut self, formula: FormulaId, node: TermId) -> Result<Grounds> {
         if let Some(grounds) = self.grounds.get(&(formula, node)) {
             return Ok(grounds.clone());
         }

@@ -40,6 +40,8 @@ pub struct Grounds {
     pub triples: Few<TripleId>,
     /// Those with the quantifier's own verdict first, each with the triples that lead to it.
     pub values: Few<(TermId, Few<TripleId>)>,
+    /// The values of a quantifier that only counts them.
+    pub counted: Few<TermId>,
     /// Whether the path took more moves than the bounds allow, so that its triples are missing.
     pub is_too_far: bool,
 }
@@ -147,6 +149,10 @@ impl Grounds {
         if body == FormulaId::TRUE {
             return Ok(Self {
                 triples: ways(&values, 0..values.count(), width),
+                counted: Few {
+                    shown: values.iter().take(width).collect(),
+                    hidden: values.count().saturating_sub(width),
+                },
                 ..Self::default()
             });
         }

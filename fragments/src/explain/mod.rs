@@ -3,10 +3,12 @@
 mod derivation;
 mod explainer;
 mod grounds;
-mod write;
+mod json;
+mod text;
 
 pub use derivation::Derivation;
 pub(crate) use explainer::{Bounds, Explainer};
+pub(crate) use grounds::Few;
 
 use oxrdf::{Term, Triple};
 use shapefrag_graph::terms::Prefixes;
@@ -25,6 +27,8 @@ pub struct Explanation {
 #[derive(Debug, Clone)]
 pub struct Step {
     verdict: Verdict,
+    /// Whether the verdict of the step above follows from this one.
+    is_cause: bool,
     node: Term,
     shape: Option<Term>,
     description: String,

@@ -1,96 +1,66 @@
 //! The report as one self-contained page.
 //!
 //! The page gets its content as JSON and puts it on the screen as text, so nothing from the data
-//! can become markup. Explanations are compressed in blocks, and unpacked when a node is opened.
+//! can become markup. The `head` has all that it opens on. The `rows`, their nodes and their
+//! `causes` are compressed in blocks, and unpacked when they are looked at.
 
-mod nodes;
-mod sample;
+mod blocks;
+mod cause;
+mod causes;
+mod head;
+mod labels;
+mod rows;
 
-pub use nodes::explain_part;
-
-use oxrdf::Term;
-use serde_json::{Value, json};
-use shapefrag_validator::engine::algebra::ShapeId;
-use shapefrag_validator::engine::{Plan, Row, Table};
+use labels::Labels;
+use serde_json::json;
+use shapefrag_validator::engine::{Options, Overview, Plan, Row};
 use shapefrag_validator::{Report, Result};
-use std::collections::HashMap;
-use std::convert::Infallible;
-use std::hash::Hash;
 
-const PAGE: &str = include_str!("page.html");
+const PAGE: &str = include_str!("view/page.html");
+const STYLE: &str = include_str!("view/page.css");
+const SCRIPTS: [&str; 7] = [
+    include_str!("view/store.js"),
+    include_str!("view/names.js"),
+    include_str!("view/drawing.js"),
+    include_str!("view/detail.js"),
+    include_str!("view/csv.js"),
+    include_str!("view/overview.js"),
+    include_str!("view/results.js"),
+];
 
-/// `report` is what running `plan` gave.
-pub fn write(report: &Report, plan: &Plan<'_>) -> Result<String> {
-    compose(report, |failing| {
-        let failing: Vec<_> = failing.iter().map(|&(row, shape)| (row.focus_id(), shape)).collect();
-        nodes::explain(plan, &failing)
-    })
+/// Causes are added while the page stays below this size, and some in any case.
+const PAGE_BYTES: usize = 13_000_000;
+const LEAST_CAUSE_BYTES: usize = 1_000_000;
+
+/// All that the parts of a page are made from.
+struct Content<'a> {
+    report: &'a Report,
+    options: &'a Options,
+    overview: &'a Overview<'a>,
+    rows: Vec<Row<'a>>,
+    labels: Labels<'a>,
 }
 
-/// The page of a report with parts. `explained` has what [`explain_part`] gave for each.
-pub fn write_parts(report: &Report, explained: Vec<HashMap<Term, Value>>) -> String {
-    let Ok(page) = compose::<Infallible>(report, |failing| {
-        let found = |(row, _): &(&Row<'_>, _)| {
-            explained[row.part_index()].get(&row.result.focus_node()).cloned()
-        };
-        Ok(nodes::Nodes::of_failing(&failing.iter().map(found).collect::<Vec<_>>()))
+/// `report` is what running `plan` gave. One with parts has no single plan.
+pub fn write(report: &Report, options: &Options, plan: Option<&Plan<'_>>) -> Result<String> {
+    let overview = &Overview::new(report);
+    let labels = Labels::new(overview.universe.graph.clone(), &options.languages);
+    let content =
+        Content { report, options, overview, rows: overview.table.rows().collect(), labels };
+    let listing = rows::list(&content);
+    options.monitor.check()?;
+    let room = PAGE_BYTES.saturating_sub(listing.bytes()).max(LEAST_CAUSE_BYTES);
+    let causes = causes::explain(&content, plan, room)?;
+    let head = head::describe(&content, &causes.constraints);
+    let data = json!({
+        "head": head, "files": listing.files, "rows": listing.rows, "nodes": listing.nodes,
+        "causes": causes.of_rows, "examples": causes.of_examples,
+        "sizes": { "rows": rows::ROWS, "nodes": rows::NODES, "causes": causes::CAUSES },
     });
-    page
-}
-
-/// `explain` gets the first row of each node with results, and the shape of that.
-fn compose<E>(
-    report: &Report,
-    explain: impl FnOnce(&[(&Row<'_>, ShapeId)]) -> Result<nodes::Nodes, E>,
-) -> Result<String, E> {
-    let table = Table::new(report);
-    let (mut texts, mut failing, mut names) =
-        (Numbering::default(), Numbering::default(), Vec::new());
-    let (rows, mut firsts, mut results) =
-        (table.rows().collect::<Vec<_>>(), Vec::new(), Vec::new());
-    for row in &rows {
-        let node = failing.number((row.part_index(), row.focus_id()));
-        if node == names.len() {
-            names.push(table.focus_name(row));
-            firsts.push((row, table.groups[row.group].shape_id()));
-        }
-        let file = row.location.map(|location| location.file().to_owned());
-        let cells = [row.path(), row.value(), Some(row.result.message()), file]
-            .map(|text| texts.number(text.unwrap_or_default()));
-        let line = row.location.and_then(|location| location.line()).unwrap_or(0) as usize;
-        results.push([row.group, node, cells[0], cells[1], cells[2], cells[3], line]);
-    }
-    let nodes = explain(&firsts)?;
-    let groups = table.groups.iter().map(|group| {
-        json!({
-            "severity": group.severity(), "level": group.level() as u8, "component": group.component(),
-            "shape": group.shape(), "description": group.description(), "count": group.results.len(),
-        })
-    });
-    let head = json!({
-        "conforms": report.conforms(), "summary": report.summary(), "groups": groups.collect::<Vec<Value>>(),
-        "conforming": nodes.conforming, "blockSize": nodes::BLOCK,
-    });
-    let parts = (head, results, names, texts.items, nodes.blocks);
-    let data = serde_json::to_string(&parts).expect("its keys are text").replace('<', "\\u003c");
+    let summary = report.summary().replace('&', "&amp;").replace('<', "&lt;");
     let page = PAGE
-        .replace("/*STYLE*/", include_str!("page.css"))
-        .replace("/*SCRIPT*/", include_str!("page.js"));
-    Ok(page.replacen("/*DATA*/", &data, 1))
-}
-
-/// Numbers items in the order in which they first come.
-#[derive(Default)]
-struct Numbering<T> {
-    items: Vec<T>,
-    numbers: HashMap<T, usize>,
-}
-
-impl<T: Clone + Eq + Hash> Numbering<T> {
-    fn number(&mut self, item: T) -> usize {
-        *self.numbers.entry(item).or_insert_with_key(|item| {
-            self.items.push(item.clone());
-            self.items.len() - 1
-        })
-    }
+        .replace("/*STYLE*/", STYLE)
+        .replace("/*SCRIPT*/", &SCRIPTS.join("\n"))
+        .replace("/*SUMMARY*/", &summary);
+    Ok(page.replacen("/*DATA*/", &data.to_string().replace('<', "\\u003c"), 1))
 }

@@ -22,6 +22,7 @@
 //! `verdict.rs` has the three verdicts, and `evidence.rs` the one rule that makes Table 2 of
 //! Table 1. `paths.rs`, `sweep/` and `memory.rs` keep the work linear, and never change an answer.
 
+pub mod census;
 mod classes;
 mod comparisons;
 mod connectives;

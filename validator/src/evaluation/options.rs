@@ -2,6 +2,8 @@
 
 use super::findings::Finding;
 use super::memory::Strategy;
+use crate::baseline::Baseline;
+use crate::languages::Languages;
 use crate::shapes::algebra::ShapeId;
 use crate::shapes::{HasSchema, Shapes};
 use crate::{Error, ErrorKind, Monitor, Result};
@@ -27,6 +29,18 @@ pub struct Options {
     pub is_explained: bool,
     /// More results are an error.
     pub result_limit: usize,
+    /// Its results are left out, and do not count.
+    pub baseline: Option<Baseline>,
+    /// So many results are listed.
+    pub max_results: usize,
+    /// And so many of one constraint.
+    pub max_per_constraint: usize,
+    /// Those of messages and labels.
+    pub languages: Languages,
+    /// Whether an RDF report has the triples of blank shapes.
+    pub describes_shapes: bool,
+    /// Whether a report keeps the files of this machine to itself.
+    pub hides_files: bool,
     /// It sees the progress, and may cancel.
     pub monitor: Monitor,
     /// Only tests change it.
@@ -47,6 +61,12 @@ impl Options {
             has_details: false,
             is_explained: false,
             result_limit: usize::MAX,
+            baseline: None,
+            max_results: usize::MAX,
+            max_per_constraint: usize::MAX,
+            languages: Languages::default(),
+            describes_shapes: false,
+            hides_files: false,
             monitor: Monitor::new(),
             strategy: Strategy::default(),
             steps: Meter::default(),
@@ -56,6 +76,11 @@ impl Options {
     /// Whether shapes are reached through their targets, which then add evidence.
     pub fn uses_targets(&self) -> bool {
         self.focus_nodes.is_none() || self.only_shapes.is_none()
+    }
+
+    /// Whether evaluation may end at its first failure. With a baseline, that may be a known one.
+    pub fn stops_evaluation(&self) -> bool {
+        self.stops_early && self.baseline.is_none()
     }
 
     /// The shapes that were named, or else all.

@@ -1,5 +1,6 @@
 //! Sharing the focus nodes among threads, and putting their results in order.
 
+use super::census::Census;
 use super::evidence::{NoEvidence, Sink};
 use super::findings::{Finding, Findings, Quota, Visit};
 use super::options::Options;
@@ -99,6 +100,8 @@ pub struct Tally {
     undecided: Option<(OpId, TermId)>,
     /// Why it has none.
     pub doubt: Option<Error>,
+    /// What each shape was applied to.
+    pub census: Census,
 }
 
 /// What a pass over the targets is for.
@@ -197,7 +200,7 @@ impl<'a> Plan<'a> {
         collector: impl Fn() -> C + Sync,
     ) -> Result<(Tally, Vec<C>)> {
         // Evidence from beyond the first result would depend on the schedule.
-        let is_serial = self.options.stops_early && C::Sink::IS_ACTIVE;
+        let is_serial = self.options.stops_evaluation() && C::Sink::IS_ACTIVE;
         let (mut tally, collectors) =
             self.share_out(is_serial, collector, |task, evaluator, collector| {
                 self.run_task(task, goal, evaluator, collector)
@@ -295,6 +298,7 @@ impl<'a> Plan<'a> {
         for (_, tally) in tallies {
             let tally = tally?;
             total.findings.extend(tally.findings);
+            total.census.absorb(tally.census);
             total.focus_nodes += tally.focus_nodes;
             total.undecided = total.undecided.or(tally.undecided);
             total.is_cut_short = tally.is_cut_short;
@@ -325,8 +329,11 @@ impl<'a> Plan<'a> {
         findings: &mut Findings,
     ) -> Result<bool> {
         let (body, first) = (self.program.op(self.program.schema[shape].body), findings.list.len());
-        let quota =
-            if self.options.stops_early { Quota::FirstFailure(self.options) } else { Quota::All };
+        let quota = if self.options.stops_evaluation() {
+            Quota::FirstFailure(self.options)
+        } else {
+            Quota::All
+        };
         let verdict = match goal {
             Goal::Report => evaluator.report((shape, node), Visit::Target, quota, findings)?,
             Goal::Verdicts => evaluator.holds(body, node)?,
@@ -393,7 +400,7 @@ impl<'a> Plan<'a> {
                 let new = &mut findings.list[first..];
                 self.count_results(new.len())?;
                 let stop = options
-                    .stops_early
+                    .stops_evaluation()
                     .then(|| new.iter().position(|f| options.fails_on(f)))
                     .flatten();
                 if let Some(stop) = stop {
@@ -403,6 +410,9 @@ impl<'a> Plan<'a> {
                     findings.list[first..]
                         .iter_mut()
                         .try_for_each(|finding| evaluator.add_details(finding))?;
+                }
+                if options.is_explained {
+                    tally.census.note(Judged { node, shape, verdict }, findings.list.len() - first);
                 }
                 if stop.is_some() {
                     tally.is_cut_short = true;

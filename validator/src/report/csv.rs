@@ -1,7 +1,6 @@
 //! The report as CSV (RFC 4180), one row for each result.
 
 use super::Report;
-use super::json::plain_path;
 use super::table::Table;
 use crate::Part;
 use shapefrag_graph::terms::text::plain;
@@ -16,11 +15,11 @@ pub fn write(report: &Report, writer: &mut dyn Write) -> io::Result<()> {
         let cells = [
             Some(group.severity()),
             Some(plain(result.focus_node().as_ref())),
-            result.path_ref().map(|path| plain_path(&path)),
+            result.path_ref().map(|path| path.to_plain()),
             result.value().map(|value| plain(value.as_ref())),
             Some(result.message()),
             Some(group.component()),
-            Some(group.shape()),
+            Some(group.label()),
             row.location.map(|location| location.file().to_owned()),
             row.location.and_then(|location| location.line()).map(|line| line.to_string()),
         ];

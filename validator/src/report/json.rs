@@ -1,9 +1,12 @@
 //! The report as JSON.
 
+use super::anchors::Anchors;
+use super::text::levels;
 use super::{PartOutcome, Report, ValidationResult};
-use crate::{Part, PropertyPath};
+use crate::{Part, Warning};
 use serde::Serialize;
-use serde_json::Value;
+use serde_json::{Value, json};
+use shapefrag_graph::terms::Terms;
 use shapefrag_graph::terms::text::plain;
 use shapefrag_graph::write::in_pieces;
 use std::collections::BTreeMap;
@@ -12,9 +15,10 @@ use std::io::{self, Write};
 pub fn write(report: &Report, writer: &mut dyn Write) -> io::Result<()> {
     let (conforms, focus_nodes) = (report.conforms(), report.focus_node_count());
     write!(writer, "{{\n  \"conforms\": {conforms},\n  \"focusNodes\": {focus_nodes},\n")?;
+    write_remarks(report, writer)?;
     if let Some(noun) = report.part_noun() {
         let outcome = |own: &PartOutcome| {
-            let (name, count) = (Value::from(own.part.name()), own.results.len());
+            let (name, count) = (Value::from(own.part.name()), own.results.len() + own.omitted);
             let PartOutcome { conforms, focus_nodes, .. } = own;
             format!(
                 "\n    {{\"{noun}\":{name},\"conforms\":{conforms},\"focusNodes\":{focus_nodes},\"results\":{count}}}"
@@ -36,15 +40,49 @@ pub fn write(report: &Report, writer: &mut dyn Write) -> io::Result<()> {
         }
         *out = String::from_utf8(text).expect("JSON is UTF-8");
     })?;
-    writer.write_all(if report.is_empty() { b"]\n}\n" } else { b"\n  ]\n}\n" })
+    writer.write_all(if report.is_empty() { b"]" } else { b"\n  ]" })?;
+    write_anchors(report, &Anchors::new(report, report.results()), writer)?;
+    writer.write_all(b"\n}\n")
 }
 
-/// A predicate as it is, and any other path as SPARQL writes it.
-pub fn plain_path(path: &PropertyPath) -> String {
-    match path {
-        PropertyPath::Predicate(iri) => iri.as_str().to_owned(),
-        _ => path.to_string(),
+/// The fields that only some reports have.
+fn write_remarks(report: &Report, writer: &mut dyn Write) -> io::Result<()> {
+    if let omitted @ 1.. = report.omitted_count() {
+        let ([violations, warnings, infos], results) = (levels(report), report.len() + omitted);
+        writeln!(
+            writer,
+            r#"  "counts": {{"results":{results},"violations":{violations},"warnings":{warnings},"infos":{infos},"omitted":{omitted}}},"#
+        )?;
     }
+    if let Some(known) = report.known_count() {
+        let fixed = report.fixed_count().map(|fixed| format!(r#","fixed":{fixed}"#));
+        writeln!(writer, r#"  "baseline": {{"known":{known}{}}},"#, fixed.unwrap_or_default())?;
+    }
+    let warning = |own: &Warning| {
+        let mut fields = json!({ "message": own.message() });
+        if let Some(place) = own.location() {
+            fields["file"] = place.file().into();
+            place.line().into_iter().for_each(|line| fields["line"] = line.into());
+        }
+        format!("\n    {fields}")
+    };
+    let warnings: Vec<_> = report.all_warnings().iter().map(warning).collect();
+    if !warnings.is_empty() {
+        writeln!(writer, "  \"warnings\": [{}\n  ],", warnings.join(","))?;
+    }
+    Ok(())
+}
+
+/// What lets a later run tell the blank focus nodes apart, if this report is its baseline.
+fn write_anchors(report: &Report, anchors: &Anchors<'_>, writer: &mut dyn Write) -> io::Result<()> {
+    let mut count = 0;
+    for (node, anchor) in anchors.all() {
+        let start = if count == 0 { ",\n  \"blankNodes\": {" } else { "," };
+        let label = Value::from(format!("_:{}", report.universe.text(node)));
+        write!(writer, "{start}\n    {label}: {}", Value::from(anchor))?;
+        count += 1;
+    }
+    writer.write_all(if count == 0 { b"" } else { b"\n  }" })
 }
 
 #[derive(Serialize)]
@@ -86,7 +124,7 @@ impl<'a> JsonResult<'a> {
             file: result.part().filter(files).map(Part::name),
             graph: result.part().filter(graphs).map(Part::name),
             focus_node: plain(result.focus_node().as_ref()),
-            result_path: result.path_ref().map(|path| plain_path(&path)),
+            result_path: result.path_ref().map(|path| path.to_plain()),
             value: result.value().map(|value| plain(value.as_ref())),
             result_message: result.message(),
             result_severity: result.severity().as_str(),

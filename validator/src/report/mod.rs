@@ -1,28 +1,40 @@
 //! The validation report, and the formats that it is written in.
 
+// What a report has.
 pub mod advice;
-mod csv;
+mod anchors;
+mod comparison;
+mod context;
+mod descriptions;
 pub mod groups;
-mod json;
-mod junit;
+pub mod listing;
 mod ontology;
+pub mod overview;
 pub mod parts;
 mod places;
-pub mod rdf;
 mod result;
-mod sarif;
+mod rule_ids;
 pub mod table;
+
+// The formats.
+mod csv;
+mod json;
+mod junit;
+pub mod rdf;
+mod sarif;
 pub mod text;
 mod turtle;
 
 pub use parts::PartOutcome;
 pub use result::ValidationResult;
 
+use crate::evaluation::census::Census;
 use crate::evaluation::findings::{Finding, Remark};
 use crate::evaluation::options::Options;
 use crate::evaluation::run::{Plan, Tally};
+use crate::languages::Languages;
 use crate::shapes::{HasSchema, Shapes};
-use crate::{Graph, Syntax, Warning};
+use crate::{Graph, Result, Syntax, Warning};
 use oxrdf::Triple;
 use shapefrag_graph::store::universe::Universe;
 use shapefrag_graph::terms::Prefixes;
@@ -34,13 +46,24 @@ pub struct Report {
     shapes: Shapes,
     universe: Universe,
     prefixes: Prefixes,
+    /// All that count, which those of a baseline do not.
     findings: Vec<Finding>,
+    /// The indexes of those that are listed, if a limit has cut them.
+    listed: Option<Vec<usize>>,
+    comparison: Option<listing::Comparison>,
+    census: Census,
+    descriptions: descriptions::Descriptions,
+    languages: Languages,
+    /// If files are hidden, the documents that are none.
+    nameable: Option<foldhash::HashSet<String>>,
     conforms: bool,
     allowed_severities: Vec<oxrdf::NamedNode>,
     focus_nodes: usize,
     is_cut_short: bool,
     warnings: Vec<Warning>,
     parts: Vec<PartOutcome>,
+    /// Where the findings of each part end.
+    part_ends: Vec<usize>,
 }
 
 /// A way to write a [`Report`].
@@ -59,6 +82,15 @@ pub enum ReportFormat {
     Sarif,
     /// JUnit XML, for CI.
     JUnit,
+    /// [`Self::Csv`] after a byte order mark, without which Excel does not read UTF-8.
+    CsvWithBom,
+}
+
+impl ReportFormat {
+    /// The most results that it lists. GitHub takes no more than 25,000 in SARIF.
+    pub fn max_results(self) -> Option<usize> {
+        (self == Self::Sarif).then_some(sarif::MAX_RESULTS)
+    }
 }
 
 impl From<Syntax> for ReportFormat {
@@ -67,7 +99,7 @@ impl From<Syntax> for ReportFormat {
     }
 }
 
-/// How much a text report shows, and whether in colour.
+/// How much a text report or an explanation shows, and whether in colour.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
 pub struct TextStyle {
     shows_all: bool,
@@ -80,7 +112,7 @@ impl TextStyle {
         Self::default()
     }
 
-    /// Shows every result.
+    /// Shows every result, or every step of an explanation.
     pub fn with_all_results(self, shows_all: bool) -> Self {
         Self { shows_all, ..self }
     }
@@ -89,34 +121,30 @@ impl TextStyle {
     pub fn with_color(self, is_colored: bool) -> Self {
         Self { is_colored, ..self }
     }
+
+    /// Whether it shows all, and whether in colour.
+    #[doc(hidden)]
+    pub fn flags(self) -> (bool, bool) {
+        (self.shows_all, self.is_colored)
+    }
 }
 
 /// The report of what running `plan` found.
-pub fn of_plan(plan: &Plan<'_>, tally: Tally) -> Report {
+pub fn of_plan(plan: &Plan<'_>, tally: Tally) -> Result<Report> {
     let warnings = advice::warnings(plan, &tally);
-    let prefixes = plan.program.prefixes().clone();
-    Report::assemble(plan.options, plan.program.universe.clone(), prefixes, tally, warnings)
+    let terms = (plan.program.universe.clone(), plan.program.prefixes().clone());
+    Report::assemble(plan.options, terms, tally, warnings, Vec::new())
 }
 
 /// The report of results that were found elsewhere, and whose terms are those of `graph`.
 pub fn of_findings(
     options: &Options,
     graph: &Graph,
-    mut tally: Tally,
+    tally: Tally,
     warnings: Vec<Warning>,
-) -> Report {
-    let stops = |finding| options.stops_early && options.fails_on(finding);
-    if let Some(first) = tally.findings.iter().position(stops) {
-        tally.findings.truncate(first + 1);
-        tally.is_cut_short = true;
-    }
-    Report::assemble(
-        options,
-        Universe::new(graph),
-        options.shapes.prefixes().clone(),
-        tally,
-        warnings,
-    )
+) -> Result<Report> {
+    let terms = (Universe::new(graph), options.shapes.prefixes().clone());
+    Report::assemble(options, terms, tally, warnings, Vec::new())
 }
 
 /// `report`, with `warnings` before its own.
@@ -128,25 +156,42 @@ pub fn with_warnings(mut report: Report, warnings: &[Warning]) -> Report {
 impl Report {
     fn assemble(
         options: &Options,
-        universe: Universe,
-        prefixes: Prefixes,
+        (universe, prefixes): (Universe, Prefixes),
         tally: Tally,
         warnings: Vec<Warning>,
-    ) -> Self {
+        parts: Vec<PartOutcome>,
+    ) -> Result<Self> {
         let mut report = Self {
             shapes: options.shapes.clone(),
-            conforms: !tally.findings.iter().any(|finding| options.fails_on(finding)),
+            conforms: false,
             allowed_severities: options.allowed_severities.clone(),
+            nameable: options
+                .hides_files
+                .then(|| context::streams([&universe.graph, &options.shapes.schema().graph])),
             universe,
             prefixes,
             findings: tally.findings,
+            listed: None,
+            comparison: None,
+            census: tally.census,
+            descriptions: Default::default(),
+            languages: options.languages.clone(),
             focus_nodes: tally.focus_nodes,
             is_cut_short: tally.is_cut_short,
             warnings,
-            parts: Vec::new(),
+            part_ends: parts.iter().map(|own| own.results.end).collect(),
+            parts,
         };
         report.intern_terms();
-        report
+        report.settle(options);
+        // Known results must not let pass what could not be checked.
+        if let Some(cause) = tally.doubt.filter(|_| report.conforms && options.baseline.is_some()) {
+            return Err(cause);
+        }
+        if options.describes_shapes {
+            report.describe_shapes();
+        }
+        Ok(report)
     }
 
     /// Gives ids to the values that queries computed, and keeps the blank shapes that results
@@ -176,33 +221,55 @@ impl Report {
         }
     }
 
-    /// Whether there are no results, apart from those of an allowed severity.
+    /// Whether there are no results, apart from those of an allowed severity or of the baseline.
     pub fn conforms(&self) -> bool {
         self.conforms
     }
 
-    /// The results, in the order in which the data first names their targets.
+    /// The results that are listed, in the order in which the data first names their targets.
     pub fn results(&self) -> impl ExactSizeIterator<Item = ValidationResult<'_>> + Clone {
-        self.findings.iter().enumerate().map(|(index, finding)| ValidationResult {
-            report: self,
-            finding,
-            index,
-        })
+        (0..self.len()).map(|index| self.at(self.listed.as_ref().map_or(index, |own| own[index])))
     }
 
     /// The result at `index`.
     pub fn get(&self, index: usize) -> Option<ValidationResult<'_>> {
-        Some(ValidationResult { report: self, finding: self.findings.get(index)?, index })
+        let index = self.listed.as_ref().map_or(Some(index), |own| own.get(index).copied())?;
+        (index < self.findings.len()).then(|| self.at(index))
     }
 
-    /// The number of results.
+    /// Whether they are listed or not.
+    fn all_results(&self) -> impl Iterator<Item = ValidationResult<'_>> {
+        (0..self.findings.len()).map(|index| self.at(index))
+    }
+
+    fn at(&self, index: usize) -> ValidationResult<'_> {
+        ValidationResult { report: self, finding: &self.findings[index], index }
+    }
+
+    /// The number of results that are listed.
     pub fn len(&self) -> usize {
-        self.findings.len()
+        self.listed.as_ref().map_or(self.findings.len(), Vec::len)
     }
 
-    /// Whether there are no results.
+    /// Whether no results are listed.
     pub fn is_empty(&self) -> bool {
-        self.findings.is_empty()
+        self.len() == 0
+    }
+
+    /// The number of results that count, but that [a limit](crate::Validator::with_max_results) leaves out.
+    pub fn omitted_count(&self) -> usize {
+        self.findings.len() - self.len()
+    }
+
+    /// The number of results that are left out because the baseline has them. `None` without one.
+    pub fn known_count(&self) -> Option<usize> {
+        Some(self.comparison?.known)
+    }
+
+    /// The number of the baseline's results that are gone. `None` without a baseline, or if only
+    /// given nodes or shapes were checked.
+    pub fn fixed_count(&self) -> Option<usize> {
+        self.comparison?.fixed
     }
 
     /// The number of nodes that some shape was applied to.
@@ -251,6 +318,9 @@ impl Report {
                 self.triples(),
             ),
             ReportFormat::Csv => csv::write(self, &mut writer),
+            ReportFormat::CsvWithBom => {
+                writer.write_all("\u{FEFF}".as_bytes()).and_then(|()| csv::write(self, &mut writer))
+            }
             ReportFormat::Sarif => sarif::write(self, &mut writer),
             ReportFormat::JUnit => junit::write(self, &mut writer),
             ReportFormat::Json => json::write(self, &mut writer),

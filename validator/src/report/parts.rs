@@ -5,7 +5,7 @@ use crate::evaluation::findings::{Finding, Remark};
 use crate::evaluation::options::Options;
 use crate::evaluation::run::{Plan, Tally};
 use crate::{Graph, Part, Partition, Result, Warning};
-use oxrdf::{GraphName, Literal, NamedNodeRef, Term};
+use oxrdf::{GraphName, Literal, Term};
 use rayon::prelude::*;
 use shapefrag_graph::Progress;
 use shapefrag_graph::store::HasStore;
@@ -15,10 +15,6 @@ use shapefrag_graph::terms::{TermId, Terms};
 use shapefrag_graph::threads::lock;
 use std::ops::Range;
 use std::sync::Mutex;
-
-/// What an RDF report gives a result of a part.
-pub(super) const SOURCE: NamedNodeRef<'_> =
-    NamedNodeRef::new_unchecked("http://purl.org/dc/terms/source");
 
 /// How one file or graph fared.
 #[derive(Debug, Clone)]
@@ -32,6 +28,8 @@ pub struct PartOutcome {
     pub focus_nodes: usize,
     /// The indexes of its results in the report.
     pub results: Range<usize>,
+    /// The number of its results that a limit leaves out.
+    pub omitted: usize,
 }
 
 /// Runs `job` on each part of `graph`, on all threads. Returns the report of the tallies, and what
@@ -57,6 +55,7 @@ pub fn of_parts<T: Send>(
             None => lock(&universe).intern(&plan.program.universe.term(id)),
         };
         translate(&mut tally.findings, &in_whole);
+        tally.census.translate(index, in_whole);
         options.monitor.advance(1);
         Ok((tally, warnings, idle, extra))
     };
@@ -71,16 +70,18 @@ pub fn of_parts<T: Send>(
             continue;
         }
         let first = total.findings.len();
-        let conforms = !tally.findings.iter().any(|finding| options.fails_on(finding));
         total.findings.extend(tally.findings);
+        total.census.absorb(tally.census);
+        total.doubt = total.doubt.or(tally.doubt);
         (total.focus_nodes, total.is_cut_short) =
             (total.focus_nodes + tally.focus_nodes, tally.is_cut_short);
         let (part, focus_nodes) = (piece.name.clone(), tally.focus_nodes);
         parts.push(PartOutcome {
             part,
-            conforms,
+            conforms: false,
             focus_nodes,
             results: first..total.findings.len(),
+            omitted: 0,
         });
         extras.push(extra);
         why_idle = why_idle.or(idle);
@@ -100,7 +101,7 @@ pub fn of_parts<T: Send>(
         .collect();
     let prefixes = graph.prefixes().clone().and(options.shapes.prefixes());
     let universe = lock(&universe).clone();
-    Ok((Report { parts, ..Report::assemble(options, universe, prefixes, total, warnings) }, extras))
+    Ok((Report::assemble(options, (universe, prefixes), total, warnings, parts)?, extras))
 }
 
 fn translate(findings: &mut [Finding], in_whole: &impl Fn(TermId) -> TermId) {

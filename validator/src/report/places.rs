@@ -41,7 +41,8 @@ pub fn locations(report: &Report, results: &[ValidationResult<'_>]) -> Vec<Optio
             found.iter_mut().zip(more).for_each(|(own, more)| *own = own.take().or(more));
         }
         for (index, found) in indexes.into_iter().zip(found.chunks_mut(3)) {
-            locations[index] = found.iter_mut().find_map(Option::take);
+            locations[index] =
+                found.iter_mut().find_map(Option::take).filter(|own| report.may_name(own.file()));
         }
     }
     locations
@@ -100,6 +101,11 @@ impl<'a> Names<'a> {
             }
         }
         Self { report, parents }
+    }
+
+    /// The subject and predicate of a triple that leads to a blank focus node, or to a node on its route.
+    pub fn parent(&self, node: TermId) -> Option<(TermId, TermId)> {
+        *self.parents.get(&node)?
     }
 
     /// The focus node, path and value, like the triple that they mostly are.

@@ -1,10 +1,11 @@
 //! The report as triples.
 
-use super::parts::{SOURCE, part_term};
+use super::parts::part_term;
 use super::{Report, ValidationResult};
-use crate::vocab::sh;
+use crate::baseline::PARTIAL;
+use crate::vocab::{SOURCE, sh};
 use crate::{PropertyPath, Syntax};
-use oxrdf::vocab::rdf;
+use oxrdf::vocab::{rdf, rdfs};
 use oxrdf::{BlankNode, Literal, NamedNodeRef, Term, Triple};
 use shapefrag_graph::terms::Terms;
 use shapefrag_graph::write::{in_pieces, push_triple, write_triples};
@@ -12,7 +13,18 @@ use std::io::{self, Write};
 
 pub fn triples(report: &Report) -> impl Iterator<Item = Triple> + '_ {
     let (head, results) = outline(report);
-    head.chain(results.flat_map(Described::triples))
+    head.chain(results.flat_map(Described::triples)).chain(descriptions(report))
+}
+
+fn descriptions(report: &Report) -> impl Iterator<Item = Triple> {
+    report.descriptions.triples.iter().map(|&triple| report.universe.triple(triple))
+}
+
+/// The counts, for a report from which they cannot be read.
+pub fn comment(report: &Report) -> Option<String> {
+    let is_partial = report.omitted_count() + report.known_count().unwrap_or(0) > 0;
+    let start = if is_partial { format!("{PARTIAL} ") } else { String::new() };
+    (is_partial || report.comparison.is_some()).then(|| start + &report.summary())
 }
 
 /// The triples of one result, as one of the report `root`. Its labels start with `stem`.
@@ -31,7 +43,8 @@ pub fn write_lines(report: &Report, writer: &mut dyn Write) -> io::Result<()> {
     write_triples(writer, Syntax::NTriples, &report.prefixes, head)?;
     in_pieces(writer, results, |_, results, out| {
         results.iter().flat_map(|own| own.triples()).for_each(|triple| push_triple(out, &triple));
-    })
+    })?;
+    write_triples(writer, Syntax::NTriples, &report.prefixes, descriptions(report))
 }
 
 /// A result, the number of its node, and the last number before those of the nodes inside it.
@@ -55,6 +68,8 @@ fn outline(report: &Report) -> (impl Iterator<Item = Triple>, impl Iterator<Item
         Triple::new(root.clone(), rdf::TYPE, sh::VALIDATION_REPORT),
         Triple::new(root.clone(), sh::CONFORMS, Literal::from(report.conforms())),
     ];
+    let comment =
+        comment(report).map(|text| Triple::new(root.clone(), rdfs::COMMENT, Literal::from(text)));
     let numbers: Vec<_> = report.results().map(|_| labels.next()).collect();
     let links = numbers
         .clone()
@@ -65,7 +80,7 @@ fn outline(report: &Report) -> (impl Iterator<Item = Triple>, impl Iterator<Item
         (0..inner_nodes(result)).for_each(|_| _ = labels.next());
         Described(result, number, before)
     });
-    (head.into_iter().chain(links), results)
+    (head.into_iter().chain(comment).chain(links), results)
 }
 
 /// How many blank nodes the path and the details of `result` take.

@@ -1,6 +1,7 @@
 //! One result of a report.
 
 use super::Report;
+use super::groups::Level;
 use crate::evaluation::findings::{Finding, Remark};
 use crate::shapes::HasSchema;
 use crate::shapes::algebra::PathId;
@@ -65,13 +66,10 @@ impl<'a> ValidationResult<'a> {
         }
     }
 
-    /// One of the [messages](Self::messages): in English or without a language, if there is one.
+    /// One of the [messages](Self::messages): in a [preferred language](crate::Validator::with_language),
+    /// or else in English or without a language, if there is one.
     pub fn message(&self) -> String {
-        let is_plain = |message: &&Literal| {
-            message.language().is_none_or(|tag| tag.split('-').next() == Some("en"))
-        };
-        let messages = self.own_messages();
-        let chosen = messages.iter().find(is_plain).or(messages.first());
+        let chosen = self.report.languages.pick(self.own_messages());
         chosen.map_or_else(|| self.expectation().into_owned(), |message| message.value().to_owned())
     }
 
@@ -95,7 +93,11 @@ impl<'a> ValidationResult<'a> {
     }
 
     pub(super) fn part_index(&self) -> usize {
-        self.report.parts.partition_point(|own| own.results.end <= self.index)
+        self.report.part_ends.partition_point(|&end| end <= self.index)
+    }
+
+    pub(super) fn level(&self) -> Level {
+        Level::of(self.severity())
     }
 
     pub(super) fn constraint(&self) -> &'a Constraint {

@@ -4,6 +4,7 @@ use super::groups::{Group, groups};
 use super::places::{Names, locations};
 use super::{Report, ValidationResult};
 use crate::Location;
+use crate::evaluation::findings::Finding;
 use shapefrag_graph::terms::TermId;
 
 /// The results of a report in groups, with their places.
@@ -27,7 +28,11 @@ pub struct Row<'a> {
 impl<'a> Table<'a> {
     /// Groups the results, and looks up where each stands.
     pub fn new(report: &'a Report) -> Self {
-        let groups = groups(report);
+        Self::of(report, groups(report))
+    }
+
+    /// The same for the results of these groups.
+    pub fn of(report: &'a Report, groups: Vec<Group<'a>>) -> Self {
         let results: Vec<_> = groups.iter().flat_map(|group| &group.results).copied().collect();
         Self { locations: locations(report, &results), names: Names::new(report, &results), groups }
     }
@@ -45,9 +50,9 @@ impl<'a> Table<'a> {
         })
     }
 
-    /// The focus node; a blank one with the triples that lead to it.
-    pub fn focus_name(&self, row: &Row<'_>) -> String {
-        self.names.of(row.focus_id()) + &self.names.part(row.result, None)
+    /// The subject and predicate of a triple that leads to a blank focus node, or to a node on its route.
+    pub fn parent(&self, node: TermId) -> Option<(TermId, TermId)> {
+        self.names.parent(node)
     }
 
     /// The focus node, path and value.
@@ -56,10 +61,10 @@ impl<'a> Table<'a> {
     }
 }
 
-impl Row<'_> {
-    /// The id of the focus node.
-    pub fn focus_id(&self) -> TermId {
-        self.result.finding.focus
+impl<'a> Row<'a> {
+    /// The result in ids.
+    pub fn finding(&self) -> &'a Finding {
+        self.result.finding
     }
 
     /// The index of its part, or 0.
@@ -67,13 +72,13 @@ impl Row<'_> {
         self.result.part_index()
     }
 
-    /// The path, for people.
-    pub fn path(&self) -> Option<String> {
-        self.result.shown_path()
+    /// What was found in place of what was expected.
+    pub fn remark(&self) -> Option<String> {
+        self.result.remark()
     }
 
-    /// The value, for people.
-    pub fn value(&self) -> Option<String> {
-        self.result.value_id().map(|value| self.result.report.show(value))
+    /// Whether the author of the shapes wrote its message.
+    pub fn has_own_message(&self) -> bool {
+        !self.result.own_messages().is_empty()
     }
 }

@@ -1,6 +1,6 @@
 //! The report as text for people.
 
-use super::groups::{Group, Level, groups};
+use super::groups::{Group, groups};
 use super::places::{Names, locations};
 use super::{PartOutcome, Report, TextStyle, ValidationResult};
 use crate::Location;
@@ -13,28 +13,45 @@ const EXAMPLES: usize = 3;
 const PARTS: usize = 20;
 
 pub fn summary(report: &Report) -> String {
-    let stop = if report.is_cut_short { "; stopped at the first failure" } else { "" };
-    let parts =
-        report.part_noun().map(|noun| parts_summary(report.parts(), noun)).unwrap_or_default();
-    headline(report.conforms(), levels(report), report.focus_node_count()) + &parts + stop
+    let (levels, nodes) = (levels(report), report.focus_node_count());
+    let mut line = match report.known_count() {
+        None => headline(report.conforms(), levels, nodes),
+        Some(1..) if report.conforms() => {
+            sentence("Conforms apart from the baseline", "new result", levels, nodes)
+        }
+        Some(_) => sentence(verdict(report.conforms()), "new result", levels, nodes),
+    };
+    line.extend(report.part_noun().map(|noun| parts_summary(report.parts(), noun)));
+    line.extend(report.known_count().map(|known| format!("; {known} known from the baseline")));
+    line.extend(report.fixed_count().map(|fixed| format!(", {fixed} fixed")));
+    if let omitted @ 1.. = report.omitted_count() {
+        line += &format!("; {} listed, {omitted} left out", report.len());
+    }
+    line + if report.is_cut_short { "; stopped at the first failure" } else { "" }
 }
 
 /// The numbers of violations, warnings and infos.
 pub fn levels(report: &Report) -> [usize; 3] {
     let mut counts = [0; 3];
-    report.results().for_each(|result| counts[Level::of(result.severity()) as usize] += 1);
+    report.all_results().for_each(|result| counts[result.level() as usize] += 1);
     counts
 }
 
 /// The verdict, those numbers, and that of the focus nodes.
 pub fn headline(conforms: bool, levels: [usize; 3], focus_nodes: usize) -> String {
+    sentence(verdict(conforms), "result", levels, focus_nodes)
+}
+
+fn verdict(conforms: bool) -> &'static str {
+    if conforms { "Conforms" } else { "Does not conform" }
+}
+
+fn sentence(verdict: &str, noun: &str, levels: [usize; 3], focus_nodes: usize) -> String {
     let kinds =
         levels.into_iter().zip(["violation", "warning", "info"]).filter(|&(count, _)| count > 0);
     let kinds: Vec<_> = kinds.map(|(count, kind)| counted(count, kind)).collect();
-    let verdict = if conforms { "Conforms" } else { "Does not conform" };
     let kinds = if kinds.is_empty() { String::new() } else { format!(" ({})", kinds.join(", ")) };
-    let (results, nodes) =
-        (counted(levels.iter().sum(), "result"), counted(focus_nodes, "focus node"));
+    let (results, nodes) = (counted(levels.iter().sum(), noun), counted(focus_nodes, "focus node"));
     format!("{verdict}: {results}{kinds}, {nodes} checked")
 }
 
@@ -55,7 +72,8 @@ fn parts_summary(parts: &[PartOutcome], noun: &str) -> String {
 }
 
 pub fn write(report: &Report, style: TextStyle, writer: &mut dyn Write) -> io::Result<()> {
-    let groups = groups(report);
+    let mut groups = groups(report);
+    groups.retain(|group| !group.results.is_empty());
     let limit = if style.shows_all { usize::MAX } else { EXAMPLES };
     let shown: Vec<_> =
         groups.iter().flat_map(|group| group.results.iter().take(limit)).copied().collect();
@@ -64,15 +82,22 @@ pub fn write(report: &Report, style: TextStyle, writer: &mut dyn Write) -> io::R
     for group in &groups {
         printer.heading(group)?;
         for (&result, location) in group.results.iter().take(limit).zip(&mut locations) {
-            printer.example(result, group.first(), location)?;
+            printer.example(result, group.first, location)?;
         }
         printer.rest(group.results.len().saturating_sub(limit), "    ")?;
+        if let omitted @ 1.. = group.total - group.results.len() {
+            writeln!(
+                printer.writer,
+                "    {}",
+                printer.paint(DIM, &format!("… and {omitted} left out"))
+            )?;
+        }
         writeln!(printer.writer)?;
     }
-    let failing = report.parts().iter().filter(|own| !own.results.is_empty());
+    let count = |own: &PartOutcome| own.results.len() + own.omitted;
+    let failing = report.parts().iter().filter(|own| count(own) > 0);
     for own in failing.clone().take(limit.max(PARTS)) {
-        let line =
-            format!("{}: {}", report.show_part(&own.part), counted(own.results.len(), "result"));
+        let line = format!("{}: {}", report.show_part(&own.part), counted(count(own), "result"));
         writeln!(printer.writer, "{}", printable(&line))?;
     }
     printer.rest(failing.count().saturating_sub(limit.max(PARTS)), "")?;
@@ -105,11 +130,10 @@ impl Printer<'_> {
     }
 
     fn heading(&mut self, group: &Group<'_>) -> io::Result<()> {
-        let first = group.first();
+        let first = group.first;
         let color = [RED, YELLOW, BLUE][group.level() as usize];
-        let severity =
-            self.paint(color, &format!("{} × {}", group.severity(), group.results.len()));
-        let source = self.paint(BOLD, &format!("{} of {}", group.component(), group.shape()));
+        let severity = self.paint(color, &format!("{} × {}", group.severity(), group.total));
+        let source = self.paint(BOLD, &format!("{} of {}", group.component(), group.title()));
         writeln!(self.writer, "{severity}: {source}")?;
         if !first.own_messages().is_empty() {
             writeln!(self.writer, "  {}", printable(&first.message()))?;

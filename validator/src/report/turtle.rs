@@ -1,17 +1,19 @@
 //! The report as nested Turtle. What the results of one constraint share is rendered once.
 
-use super::parts::{SOURCE, part_term};
-use super::rdf::path_parts;
+use super::descriptions::Descriptions;
+use super::parts::part_term;
+use super::rdf::{comment, path_parts};
 use super::{Report, ValidationResult};
 use crate::PropertyPath;
 use crate::evaluation::findings::Remark;
 use crate::shapes::HasSchema;
-use crate::vocab::sh;
-use oxrdf::TermRef;
+use crate::vocab::{SOURCE, sh};
+use oxrdf::vocab::rdfs;
+use oxrdf::{Literal, TermRef};
 use shapefrag_graph::store::universe::Universe;
 use shapefrag_graph::terms::Prefixes;
 use shapefrag_graph::terms::text::{TermWriter, push_name, push_string, push_term};
-use shapefrag_graph::write::in_pieces;
+use shapefrag_graph::write::{in_pieces, nested};
 use std::io::{self, Write};
 use std::sync::OnceLock;
 
@@ -26,13 +28,17 @@ pub fn write(report: &Report, writer: &mut dyn Write) -> io::Result<()> {
     };
     write!(writer, "{}", prefixes)?;
     write!(writer, "\n[] a sh:ValidationReport ;\n  sh:conforms {}", report.conforms())?;
+    if let Some(text) = comment(report) {
+        write!(writer, " ;\n  {} {}", prefixes.to_turtle(rdfs::COMMENT), Literal::from(text))?;
+    }
     in_pieces(writer, report.results(), |_, results, out| {
         for &result in results {
             out.push_str(" ;\n  sh:result ");
             renderer.result(out, result);
         }
     })?;
-    writer.write_all(b" .\n")
+    let Descriptions { roots, triples } = &report.descriptions;
+    write!(writer, " .\n{}", nested(&report.universe, &prefixes, triples, roots))
 }
 
 struct Renderer<'a> {

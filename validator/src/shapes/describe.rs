@@ -2,9 +2,9 @@
 
 use super::Schema;
 use super::algebra::*;
-use super::schema::Extent;
+use super::schema::{Extent, Shape};
 use crate::Location;
-use oxrdf::TermRef;
+use oxrdf::{Term, TermRef};
 use shapefrag_graph::store::HasStore;
 use shapefrag_graph::terms::text::show;
 use shapefrag_graph::wording::counted;
@@ -25,8 +25,17 @@ impl Schema {
 
     /// A name by which the author can find the shape, also when it is a blank node.
     pub fn label(&self, id: ShapeId) -> String {
+        self.name(id, |shape| self[shape].node.is_blank_node())
+    }
+
+    /// The same for people, to whom a hash says no more than a blank node.
+    pub fn title(&self, id: ShapeId) -> String {
+        self.name(id, |shape| self.is_nameless(shape))
+    }
+
+    fn name(&self, id: ShapeId, is_nameless: impl Fn(ShapeId) -> bool) -> String {
         let shape = &self[id];
-        if !shape.node.is_blank_node() {
+        if !is_nameless(id) {
             return self.show(&shape.node);
         }
         let own = match shape.path {
@@ -35,9 +44,19 @@ impl Schema {
         };
         let mut ancestors =
             std::iter::successors(shape.parent, |&shape| self[shape].parent).take(32);
-        match ancestors.find(|&ancestor| self[ancestor].node.is_named_node()) {
-            Some(ancestor) => format!("{own} in {}", self.label(ancestor)),
+        match ancestors.find(|&ancestor| !is_nameless(ancestor)) {
+            Some(ancestor) => format!("{own} in {}", self.show(&self[ancestor].node)),
             None => own,
+        }
+    }
+
+    /// Whether it is blank, or a property shape inside another whose name a program made up.
+    pub fn is_nameless(&self, id: ShapeId) -> bool {
+        match &self[id] {
+            Shape { node: Term::NamedNode(iri), path, parent, .. } => {
+                *path != PathId::IDENTITY && parent.is_some() && has_hash(iri.as_str())
+            }
+            _ => true,
         }
     }
 
@@ -273,6 +292,17 @@ impl Relation {
             }
         }
     }
+}
+
+/// Whether the last segment has a hash or a UUID: eight hexadecimal digits in a row that are no word.
+fn has_hash(iri: &str) -> bool {
+    let segment = iri.trim_end_matches('/').rsplit(['/', '#']).next().unwrap_or(iri);
+    let digits = |run: &str| run.bytes().filter(u8::is_ascii_digit).count();
+    segment.split(|c: char| !c.is_ascii_hexdigit()).any(|run| {
+        // A shorter number is more likely a date, or the number of a requirement.
+        run.len() >= 12 && digits(run) > 0
+            || run.len() >= 8 && (2..run.len()).contains(&digits(run))
+    })
 }
 
 fn words(order: Order) -> &'static str {

@@ -11,14 +11,20 @@ mod references;
 pub mod rules;
 pub mod schema;
 
+pub use reader::read_path;
 pub use rules::Passes;
 pub use schema::Schema;
 
-use crate::{Graph, Loader, Monitor, Prefixes, Resolver, Result, Source, Warning};
+use crate::{Graph, Loader, Monitor, Prefixes, Resolver, Result, Source, Syntax, Warning};
 use oxrdf::NamedNode;
+use shapefrag_graph::store::HasStore;
 use std::fmt;
+use std::io::{self, Write};
 use std::path::Path;
 use std::sync::Arc;
+
+/// A larger shapes graph is mostly data, and is written as a stream.
+const NESTED_TRIPLES: usize = 200_000;
 
 /// Compiled shapes, ready for any number of graphs and threads. A clone shares them.
 #[derive(Clone)]
@@ -63,6 +69,17 @@ impl Shapes {
     /// [`Loader::with_literal_types`]. A predicate on which the shapes disagree is left out.
     pub fn literal_types(&self) -> Vec<(NamedNode, NamedNode)> {
         datatypes::required(&self.0)
+    }
+
+    /// Writes the shapes graph, with all that it imports.
+    pub fn write(&self, mut writer: impl Write, syntax: Syntax) -> io::Result<()> {
+        let (graph, store) = (&self.0.graph, self.0.graph.store());
+        if syntax != Syntax::Turtle || graph.len() > NESTED_TRIPLES {
+            return graph.write(writer, syntax);
+        }
+        let triples: Vec<_> = store.all().collect();
+        let text = shapefrag_graph::write::nested(&store.terms, self.prefixes(), &triples, &[]);
+        write!(writer, "{}{text}", self.prefixes())
     }
 
     /// Whether there are no shapes.

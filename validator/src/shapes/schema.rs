@@ -38,6 +38,8 @@ pub struct Schema {
     pub faults: Vec<Error>,
     /// What reading had to say.
     pub warnings: Vec<Warning>,
+    /// What loading the shapes graph had to say.
+    pub loading_warnings: Vec<Warning>,
     /// The shape that each node names.
     pub names: HashMap<Term, ShapeId>,
     /// Whether it was compiled [with all values](super::Compiler::with_all_values).
@@ -156,6 +158,7 @@ impl Schema {
             inference: Inference::default(),
             faults: Vec::new(),
             warnings: Vec::new(),
+            loading_warnings: Vec::new(),
             names: HashMap::default(),
             has_all_values: false,
             skips_invalid: false,

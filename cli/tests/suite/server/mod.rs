@@ -4,6 +4,7 @@ mod connections;
 mod guards;
 #[cfg(unix)]
 mod proxy;
+mod reports;
 mod routes;
 mod tpf;
 

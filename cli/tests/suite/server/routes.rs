@@ -255,7 +255,7 @@ fn the_description_lists_routes_that_answer() {
     let server = Server::start(NAMED, DATA, "");
     let description = server.get("/openapi.json", &[]).reply().json();
     let paths = description["paths"].as_object().unwrap();
-    assert_eq!(paths.len(), 7);
+    assert_eq!(paths.len(), 9);
     for (route, methods) in paths {
         for method in methods.as_object().unwrap().keys() {
             let request = if method == "get" {
@@ -272,7 +272,7 @@ fn the_description_lists_routes_that_answer() {
 fn the_page_starts_with_a_shape_that_fits_the_data() {
     let server = Server::start(NAMED, DATA, "");
     let page = server.get("/", &[]).reply();
-    let (_, rest) = page.text().split_once("spellcheck=\"false\">").unwrap();
+    let (_, rest) = page.text().split_once("aria-label=\"Shapes\">").unwrap();
     let example = rest.split_once("</textarea>").unwrap().0.replace("&lt;", "<");
     assert_eq!(server.post("/fragment", example).reply_as(NTRIPLES).text().lines().count(), 2);
 }

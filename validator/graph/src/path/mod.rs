@@ -54,6 +54,15 @@ impl PropertyPath {
         self.show(&|iri| prefixes.to_turtle(iri))
     }
 
+    /// As reports write it: a predicate as it is, and any other path in SPARQL's syntax.
+    #[doc(hidden)]
+    pub fn to_plain(&self) -> String {
+        match self {
+            Self::Predicate(iri) => iri.as_str().to_owned(),
+            _ => self.to_string(),
+        }
+    }
+
     /// The paths directly inside this one.
     pub fn operands(&self) -> &[Self] {
         match self {

@@ -248,6 +248,9 @@ impl Intake {
         if let Some(message) = misfits::by_head(&head) {
             return Err(Error::new(ErrorKind::Syntax, message));
         }
+        if let Content::Bytes(bytes) = &source.content {
+            document.content = (loader.keeps_lines && source.depth() == 0).then(|| bytes.clone());
+        }
         document.url = source.url();
         document.base =
             loader.base.clone().or_else(|| source.base.clone()).or_else(|| document.url.clone());

@@ -3,6 +3,7 @@
 // Where documents come from.
 mod archive;
 mod decode;
+pub mod excerpts;
 mod folders;
 pub mod imports;
 pub mod network;
@@ -42,9 +43,10 @@ pub use resolver::Resolver;
 pub use source::{Source, file_iri};
 
 use crate::store::Graph;
-use crate::{Location, Result};
+use crate::{Error, Location, Result};
 use chunks::Position;
 use oxrdf::Triple;
+use std::io::Read;
 use std::path::Path;
 
 impl Graph {
@@ -67,4 +69,19 @@ impl Graph {
 /// The location of `span` in `text`, which messages call `name`.
 pub fn locate_in(name: &str, text: &str, span: std::ops::Range<usize>) -> Location {
     Position::START.locate(name, text.as_bytes(), span)
+}
+
+/// The name and the decoded text of one document, and a source that reads it from memory.
+pub fn held(source: Source) -> Result<(String, Vec<u8>, Source)> {
+    let read = || {
+        let (mut stored, mut text) = (Vec::new(), Vec::new());
+        source.open()?.read_to_end(&mut stored)?;
+        decode::decode(Box::new(&stored[..]))?.text.read_to_end(&mut text)?;
+        Ok((stored, text))
+    };
+    let (stored, text) = read().map_err(|cause| Error::io(&source.name, &cause))?;
+    let base = source.base.clone().or_else(|| source.url());
+    let mut held = Source::bytes(&source.name, stored);
+    (held.syntax, held.base) = (source.syntax, base);
+    Ok((source.name, text, held))
 }

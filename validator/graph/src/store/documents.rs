@@ -11,6 +11,7 @@ use crate::terms::kind::KindId;
 use foldhash::HashMap;
 use std::ops::Range;
 use std::path::PathBuf;
+use std::sync::Arc;
 
 /// Documents of one origin have the same blank nodes, in whichever graph they are loaded.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
@@ -57,13 +58,24 @@ pub struct Document {
     pub terms: Range<u32>,
     /// Its triples, in the order of reading.
     pub triples: Range<usize>,
+    /// Its bytes, if it was given in memory and lines are kept.
+    pub content: Option<Arc<[u8]>>,
 }
 
 impl Document {
     /// One of which nothing else is known.
     pub fn new(name: &str, origin: Origin) -> Self {
         let (name, prefixes) = (name.to_owned(), Prefixes::default());
-        Self { name, origin, url: None, base: None, prefixes, terms: 0..0, triples: 0..0 }
+        Self {
+            name,
+            origin,
+            url: None,
+            base: None,
+            prefixes,
+            terms: 0..0,
+            triples: 0..0,
+            content: None,
+        }
     }
 }
 

@@ -1,9 +1,11 @@
 //! Writing triples as streams.
 
 mod compression;
+mod nested;
 mod rdfxml;
 
 pub use compression::write_compressed;
+pub use nested::nested;
 
 use crate::Syntax;
 use crate::store::{Graph, HasStore, Store};

@@ -20,7 +20,7 @@ use super::schema::{Extent, Shape, Target};
 use super::{Compiler, Schema};
 use crate::PropertyPath;
 use crate::vocab::sh;
-use crate::{Graph, Result};
+use crate::{Graph, Monitor, Result};
 use cursor::{Cursor, Properties};
 use faults::{Fault, Gravity};
 use foldhash::{HashMap, HashSet};
@@ -36,6 +36,7 @@ use sparql::Template;
 use std::sync::Arc;
 
 pub fn read(graph: &Graph, options: &Compiler) -> Result<Schema> {
+    let loading_warnings = graph.warnings().to_vec();
     let (graph, warnings) = &imports::shapes_graph(graph, options)?;
     let mut cursor = Cursor::new(graph, &options.monitor);
     let mut instances = |classes: [NamedNodeRef<'_>; 2]| -> HashSet<Term> {
@@ -59,6 +60,7 @@ pub fn read(graph: &Graph, options: &Compiler) -> Result<Schema> {
         shape: ShapeId(0),
     };
     reader.schema.warnings.clone_from(warnings);
+    reader.schema.loading_warnings = loading_warnings;
     reader.schema.has_all_values = options.all_values;
     reader.schema.skips_invalid = options.skips_invalid;
     reader.reads_rules = reader.read_entailment()?;
@@ -82,6 +84,11 @@ pub fn read(graph: &Graph, options: &Compiler) -> Result<Schema> {
     faults::settle(faults, &mut schema)?;
     schema.analyse()?;
     Ok(schema)
+}
+
+/// The path that `node` stands for. The error is the end of a sentence about it.
+pub fn read_path(graph: &Graph, node: &Term) -> Reading<PropertyPath> {
+    paths::read(&mut Cursor::new(graph, &Monitor::new()), node)
 }
 
 struct Reader<'a> {

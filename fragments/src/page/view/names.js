@@ -1,0 +1,109 @@
+// Names for people. Whatever comes from the data or the shapes goes on the screen as text.
+
+function make(tag, properties, ...children) {
+  const element = document.createElement(tag);
+  for (const [name, value] of Object.entries(properties)) {
+    if (name.startsWith("on")) element[name] = value;
+    else element.setAttribute(name, value);
+  }
+  element.append(...children.flat(Infinity).filter((child) => child || child === 0));
+  return element;
+}
+
+const dim = (...children) => make("span", { class: "dim" }, children);
+const link = (text, onclick) => make("button", { type: "button", class: "link", onclick }, text);
+const number = (count) => count.toLocaleString("en");
+const counted = (count, noun) => `${number(count)} ${noun}${count === 1 ? "" : "s"}`;
+const joined = (items, separator) => items.flatMap((item, index) => index ? [separator, item] : [item]);
+
+// A list of `items`: the first few, and then more each time that the reader asks.
+function growing(list, items, shown, noun, render) {
+  const more = link("", () => {
+    const last = list.lastElementChild;
+    add(100);
+    last.nextElementSibling.querySelector("button, summary")?.focus();
+  });
+  const add = (count) => {
+    list.append(...items.slice(list.children.length, list.children.length + count).map(render));
+    const left = items.length - list.children.length;
+    Object.assign(more, { hidden: !left, textContent: `Show ${counted(left, `more ${noun}`)}` });
+  };
+  add(items.length > shown + 1 ? shown : items.length);
+  return [list, more];
+}
+
+const prefixOf = new Map(head.prefixes.toReversed().map(([name, namespace]) => [namespace, name]));
+const abridged = (text, length) => [...text].length > length ? `${[...text].slice(0, length - 9).join("")}…${[...text].slice(-8).join("")}` : text;
+
+// With a prefix if the files declare one, or else as much of its end as says something.
+function shortName(iri) {
+  const split = Math.max(iri.lastIndexOf("#"), iri.lastIndexOf("/")) + 1 || iri.lastIndexOf(":") + 1;
+  const prefix = prefixOf.get(iri.slice(0, split));
+  if (prefix !== undefined) return `${prefix}:${abridged(iri.slice(split), 48)}`;
+  const segments = iri.replace(/^\w+:\/\//, "").split(/[/#]/).filter(Boolean);
+  const last = segments.pop() ?? iri, isHash = /[\da-f]{8}/i.test(last) && /\d/.test(last);
+  const isWord = !isHash && /\p{L}{2}/u.test(last);
+  return isWord || !segments.length ? abridged(last, 48) : `${abridged(segments.pop(), 32)}/${abridged(last, 20)}`;
+}
+
+const localName = (iri) => shortName(iri).replace(/^[\w.-]*:(?=.)/, "");
+const IRI_IN_TEXT = /<([a-z][\w+.-]*:[^\s<>"]*)>/gi;
+const shortened = (text) => text.replace(IRI_IN_TEXT, (_, iri) => shortName(iri));
+const pathName = (path) => path.includes("<") ? shortened(path) : shortName(path);
+
+// Our own words, with short names. Not for the words of users, which stay as they are.
+function prose(text) {
+  return text.split(IRI_IN_TEXT).map((piece, index) => index % 2 ? make("abbr", { title: piece }, shortName(piece)) : piece);
+}
+
+function literal(term) {
+  const end = term.lastIndexOf('"') + 1, suffix = term.slice(end);
+  const note = suffix.startsWith("^^") ? shortName(suffix.slice(3, -1)) : suffix;
+  try {
+    return [JSON.parse(term.slice(0, end)), note];
+  } catch {
+    return [term.slice(1, end - 1), note];
+  }
+}
+
+// What to call a node, and what to add to that.
+function nameOf([term, label, route = []]) {
+  if (term.startsWith('"')) {
+    const [text, note] = literal(term);
+    return { title: `“${abridged(text, 200)}”`, note, text };
+  }
+  if (term.startsWith("<<")) return { title: shortened(term), note: "" };
+  if (!term.startsWith("_:")) return { title: label || shortName(term), note: label ? shortName(term) : "", text: term };
+  const [start, startLabel, ...predicates] = route;
+  const names = [startLabel || (start && start !== "_:" && shortName(start)), ...predicates.map(localName)].filter(Boolean);
+  const title = label || names.join(" › ");
+  return { title: title || term, note: title ? term : "", text: term };
+}
+
+// A node's name. Pressing it shows the whole term.
+function nameButton(node) {
+  const { title, note } = nameOf(node), whole = make("code", { class: "iri", hidden: "" }, node[0]);
+  const toggle = () => {
+    whole.hidden = !whole.hidden;
+    button.setAttribute("aria-expanded", !whole.hidden);
+  };
+  const properties = { type: "button", class: "name", title: node[0], "aria-expanded": false, onclick: toggle };
+  const button = make("button", properties, make("span", {}, make("bdi", {}, title)), note && [" ", dim(note)]);
+  return [button, whole];
+}
+
+function shapeTitle({ node, targets }) {
+  const classes = targets.filter(([kind]) => kind === "class").map(([, [term, label]]) => label || localName(term));
+  if (classes.length) return classes.join(", ");
+  return node[1] || (node[0].startsWith("_:") ? targetsInWords(targets) || "A shape without a name" : shortName(node[0]));
+}
+
+function targetsInWords(targets) {
+  const words = { class: "instances of", subjects: "nodes with", objects: "values of", query: "nodes that a query selects", nodes: "listed nodes" };
+  return targets.map(([kind, node]) => node ? `${words[kind]} ${shortName(node[0])}` : words[kind]).join(", ");
+}
+
+const propertyName = ({ name, path }) => name || (path ? pathName(path) : "");
+const demand = ({ message, expected }) => message ?? shortened(expected);
+const severityTag = ({ level, severity }) => make("span", { class: `tag level${level}` }, shortened(severity));
+const placeOf = ({ file, line }) => file ? file + (line ? `:${line}` : "") : "";
