@@ -81,7 +81,9 @@ class Report(Document):
     def parts(self) -> list[PartOutcome]:
         """How each file or graph fared, if each was validated alone."""
         parts = self._native.parts()
-        return [PartOutcome(*fields, range(*span), omitted) for fields, span, omitted in parts]
+        return [
+            PartOutcome(*fields, range(start, end), rest) for fields, (start, end, rest) in parts
+        ]
 
     @property
     def omitted_count(self) -> int:
@@ -250,7 +252,7 @@ class Explanation:
         return tuple(map(self._typed, self._native.steps()))
 
     def __str__(self) -> str:
-        return self.to_text()
+        return str(self._native)
 
     def to_text(self, *, all: bool = False) -> str:
         """The tree, causes first. Where a node fails, only `all` also shows the steps that hold."""

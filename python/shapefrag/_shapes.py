@@ -204,7 +204,9 @@ class Shapes:
             page,
         )
 
-    def explain(self, data: Data, node: Node, shape: Node | None = None, *, lang: Languages = ()) -> Explanation:
+    def explain(
+        self, data: Data, node: Node, shape: Node | None = None, *, lang: Languages = ()
+    ) -> Explanation:
         """What held and what failed for `node`, against `shape` or the shapes that target it."""
         validator, naming = self._bind(data, node, shape, lang=lang)
         return Explanation(validator.explain(), naming)
@@ -216,7 +218,12 @@ class Shapes:
         return self._bind(Graph(), focus_nodes, use_shapes)[0].to_sparql(query)
 
     def _bind(
-        self, data: Data, focus_nodes: Nodes, use_shapes: Nodes, locations: bool = False, **given: Any
+        self,
+        data: Data,
+        focus_nodes: Nodes,
+        use_shapes: Nodes,
+        locations: bool = False,
+        **given: Any,
     ) -> tuple[_native.Validator, Naming]:
         if isinstance(data, Graph):
             graph = data

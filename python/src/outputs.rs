@@ -56,12 +56,11 @@ impl Report {
     }
 
     /// The fields of `shapefrag.PartOutcome`, in order.
-    fn parts(&self) -> Vec<((String, bool, usize), [usize; 2], usize)> {
+    fn parts(&self) -> Vec<((String, bool, usize), [usize; 3])> {
         let fields = |own: &PartOutcome| {
             (
                 (own.part.name(), own.conforms, own.focus_nodes),
-                [own.results.start, own.results.end],
-                own.omitted,
+                [own.results.start, own.results.end, own.omitted],
             )
         };
         self.report.parts().iter().map(fields).collect()
@@ -162,6 +161,10 @@ pub struct Explanation(pub core::Explanation);
 
 #[pymethods]
 impl Explanation {
+    fn __str__(&self) -> String {
+        self.0.to_string()
+    }
+
     fn to_text(&self, shows_all: bool) -> String {
         self.0.to_text(TextStyle::new().with_all_results(shows_all))
     }

@@ -2,6 +2,7 @@ import json
 
 import pytest
 import rdflib
+
 from shapefrag import ParseError, Shapes
 
 SHAPES = """:S sh:targetClass :Person ; sh:property [ sh:path :age ; sh:maxCount 1 ],
@@ -44,10 +45,8 @@ def test_languages_descriptions_and_formats(shapes, turtle):
     assert graph.value(shape, rdflib.SH.minCount) == rdflib.Literal(1)
     explanation = shapes.explain(data, ":a", lang="nl")
     assert "Geen naam" in str(explanation)
-    assert ("sh:maxCount" in str(explanation), "sh:maxCount" in explanation.to_text(all=True)) == (
-        False,
-        True,
-    )
+    assert "sh:maxCount" not in explanation.to_text()
+    assert "sh:maxCount" in explanation.to_text(all=True)
 
 
 def test_the_page_has_the_source_line(shapes, turtle):

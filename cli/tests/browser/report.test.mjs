@@ -36,7 +36,7 @@ test("it opens on the verdict, the inputs, the warnings and the bars", async (t)
 
 test("problems and nodes have the names that people know", async (t) => {
   const page = await open(t, report(...HOTELS, "--lang", "en"));
-  await page.locator(".problem").filter({ hasText: "rating Too many stars" }).click();
+  await page.locator(".problem").filter({ hasText: "rating: Too many stars" }).click();
   await shows(page, "#range", "1–1 of 1");
   await shows(page, "#detail", "As the tourist board gives it.");
   assert.doesNotMatch(await page.locator("#overview").innerText() + await page.locator("#rows").innerText(), /http:|0a1b2c/);
@@ -83,9 +83,9 @@ for (const [name, options] of [["a desktop", {}], ["a phone", PHONE]]) {
       ["sh:property [ sh:path :q ; sh:hasValue 7 ]", /7 among the values.*Found “2”/],
       ["sh:property [ sh:path :name ; sh:maxCount 1 ]", /at most 1 value.*Found 3/],
       ["sh:property [ sh:path [ sh:inversePath :next ] ; sh:class :C ]", /Found :z/],
-      ["sh:property [ sh:path [ sh:oneOrMorePath :next ] ; sh:nodeKind sh:IRI ]", /Found “end”/],
+      ["sh:property [ sh:path [ sh:oneOrMorePath :next ] ; sh:nodeKind sh:BlankNode ]", /Found “end”/],
       ["sh:not [ sh:path :q ; sh:minCount 1 ]", /does not match.*:q: Expected at least 1 value.*Found “2”/],
-      ["sh:or ( [ sh:class :C ] [ sh:path :s ; sh:minCount 1 ] )", /at least one of.*no type.*:s: .*Found no value/],
+      ["sh:or ( [ sh:class :C ] [ sh:path :s ; sh:minCount 1 ] )", /at least one of.*no type.*Or else :s: .*Found no value/],
       ["sh:sparql [ sh:message '{?value} is odd' ; sh:select 'SELECT $this ?value { $this <http://example.org/p> ?value }' ]", /5 is odd/],
     ];
     const shapes = causes.map(([constraint], index) => `:S${index} sh:targetNode :a ; ${constraint} .`).join("\n");
@@ -196,5 +196,5 @@ test("published data is readable on a phone", { skip: !process.env.SHAPEFRAG_DAT
   await fits(page);
   const [top, height] = await page.evaluate(() => [scrollY, document.documentElement.scrollHeight]);
   assert.ok(top === 0 && height < 5_000, `${top} of ${height} px`);
-  assert.doesNotMatch(await page.locator("#overview").innerText() + await page.locator("#rows").innerText(), /https?:|[\da-f]{40}/);
+  assert.doesNotMatch((await texts(page, "#overview, .row, .cause")).join(), /https?:|[\da-f]{40}/);
 });

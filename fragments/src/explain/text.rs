@@ -14,32 +14,42 @@ impl Explanation {
     pub fn to_text(&self, style: TextStyle) -> String {
         let (shows_all, is_colored) = style.flags();
         let folds = !shows_all && !self.conforms();
-        let mut printer =
-            Printer { out: String::new(), prefixes: &self.prefixes, folds, is_colored };
+        self.printed(Layout { ranks: true, folds, is_colored })
+    }
+
+    fn printed(&self, layout: Layout) -> String {
+        let mut printer = Printer { out: String::new(), prefixes: &self.prefixes, layout };
         printer.trees(&self.steps).expect("a string takes any text");
         printer.out
     }
 }
 
-/// As [`Explanation::to_text`]. The alternate form, `{:#}`, uses a terminal's colours.
+/// Every step, in the order of the shapes. The alternate form, `{:#}`, uses a terminal's colours.
 impl fmt::Display for Explanation {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.to_text(TextStyle::new().with_color(f.alternate())))
+        f.write_str(&self.printed(Layout { ranks: false, folds: false, is_colored: f.alternate() }))
     }
+}
+
+struct Layout {
+    /// Whether causes come first.
+    ranks: bool,
+    folds: bool,
+    is_colored: bool,
 }
 
 struct Printer<'a> {
     out: String,
     prefixes: &'a Prefixes,
-    folds: bool,
-    is_colored: bool,
+    layout: Layout,
 }
 
 impl Printer<'_> {
     fn trees(&mut self, steps: &[Step]) -> fmt::Result {
-        let (holding, failing): (Vec<_>, Vec<_>) = steps.iter().partition(|step| step.holds());
+        let (holding, failing): (Vec<_>, Vec<_>) =
+            steps.iter().partition(|step| self.layout.ranks && step.holds());
         for (index, step) in failing.iter().chain(&holding).enumerate() {
-            let is_folded = self.folds && step.holds();
+            let is_folded = self.layout.folds && step.holds();
             // Folded trees stand together.
             if index > 0 && !(is_folded && index > failing.len()) {
                 self.out.push('\n');
@@ -54,7 +64,7 @@ impl Printer<'_> {
     }
 
     fn mark(&self, holds: bool) -> &'static str {
-        match (holds, self.is_colored) {
+        match (holds, self.layout.is_colored) {
             (true, false) => "✓",
             (false, false) => "✗",
             (true, true) => "\x1B[32m✓\x1B[0m",
@@ -71,9 +81,12 @@ impl Printer<'_> {
             self.triple(&triple, &step.derivations, &mut shown, &format!("{indent}{stem}   "))?;
         }
         let mut children: Vec<_> = step.children.iter().collect();
-        children.sort_by_key(|child| (!child.is_cause, child.holds()));
-        let folded =
-            children.extract_if(.., |child| self.folds && child.holds() && !child.is_cause).count();
+        if self.layout.ranks {
+            children.sort_by_key(|child| (!child.is_cause, child.holds()));
+        }
+        let folded = children
+            .extract_if(.., |child| self.layout.folds && child.holds() && !child.is_cause)
+            .count();
         for (index, child) in children.iter().enumerate() {
             let is_last = index + 1 == children.len() && folded == 0;
             let (branch, stem) = if is_last { ("└─", "  ") } else { ("├─", "│ ") };

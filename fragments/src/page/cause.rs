@@ -49,6 +49,9 @@ struct Step {
     found: Vec<usize>,
     #[serde(skip_serializing_if = "is_zero")]
     more: usize,
+    /// Whether it is the first of another alternative than the step before.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    or: bool,
     /// Whether there is no value at all.
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     empty: bool,
@@ -71,10 +74,13 @@ pub enum Subject {
     Success(ShapeId, TermId),
 }
 
+/// Gives the label and the class of a node of the plan's graph.
+pub type Labeller<'a> = &'a (dyn Fn(TermId) -> [String; 2] + Sync);
+
 pub struct Tracer<'a> {
     program: &'a Program<'a>,
     explainer: Explainer<'a>,
-    label: &'a (dyn Fn(TermId) -> String + Sync),
+    label: Labeller<'a>,
     /// All that the causes so far have named.
     pub constraints: HashSet<ConstraintId>,
     cause: Cause,
@@ -85,7 +91,7 @@ pub struct Tracer<'a> {
 }
 
 impl<'a> Tracer<'a> {
-    pub fn new(plan: &'a Plan<'a>, label: &'a (dyn Fn(TermId) -> String + Sync)) -> Self {
+    pub fn new(plan: &'a Plan<'a>, label: Labeller<'a>) -> Self {
         let (constraints, cause, nodes, opened) = Default::default();
         let explainer = Explainer::new(plan, BOUNDS);
         Self {
@@ -200,9 +206,15 @@ impl<'a> Tracer<'a> {
             &Formula::Shape(shape) => self.shape(step, shape, node)?,
             Formula::And(all) | Formula::Or(all) | Formula::Xone(all) => {
                 let side = self.explainer.deciding_side(formula, node)?;
+                let (is_choice, first) =
+                    (!matches!(self.program.schema[formula], Formula::And(_)), step.steps.len());
                 for &member in all {
+                    let next = step.steps.len();
                     if self.explainer.verdict(member, node)? == side {
                         self.fill(step, member, node)?;
+                    }
+                    if let Some(own) = step.steps.get_mut(next) {
+                        own.or = is_choice && next > first && side == Verdict::False;
                     }
                 }
             }
@@ -367,7 +379,8 @@ impl<'a> Tracer<'a> {
     fn named(&mut self, term: Term, node: TermId) -> usize {
         let index = self.nodes.number(term);
         if index == self.cause.nodes.len() {
-            self.cause.nodes.push([written(self.nodes.items[index].clone()), (self.label)(node)]);
+            let [label, class] = (self.label)(node);
+            self.cause.nodes.push([written(self.nodes.items[index].clone()), label, class]);
         }
         index
     }

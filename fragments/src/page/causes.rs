@@ -2,7 +2,7 @@
 
 use super::Content;
 use super::blocks::{bytes, packed, to_json};
-use super::cause::{Subject, Tracer};
+use super::cause::{Labeller, Subject, Tracer};
 use foldhash::HashSet;
 use rayon::prelude::*;
 use serde_json::Value;
@@ -116,7 +116,10 @@ fn trace_all(
     topics: &[Topic<'_>],
 ) -> Result<Traced> {
     let whole = content.overview.universe;
-    let label = |node| content.labels.of(node).unwrap_or_default().to_owned();
+    let label = |node| {
+        let labels = &content.labels;
+        [labels.of(node).into_owned(), labels.class(node).unwrap_or_default().to_owned()]
+    };
     if let Some(plan) = plan {
         // A tracer remembers the nodes that many share, so each thread keeps to a few.
         let share = topics.len().div_ceil(4 * rayon::current_num_threads()).max(CAUSES);
@@ -166,7 +169,7 @@ fn trace<'a>(
     plan: &'a Plan<'a>,
     topics: impl Iterator<Item = Topic<'a>>,
     in_plan: &dyn Fn(TermId) -> TermId,
-    label: &'a (dyn Fn(TermId) -> String + Sync),
+    label: Labeller<'a>,
 ) -> Result<Traced> {
     let (mut tracer, mut texts) = (Tracer::new(plan, label), Vec::new());
     for topic in topics {

@@ -80,11 +80,11 @@ struct Namer<'a> {
 impl Namer<'_> {
     /// With its label in the shapes, or else in the data.
     fn named(&self, term: &Term) -> Named {
-        let in_data = || self.content.labels.of_term(term).filter(|_| term.is_named_node());
-        [
-            written(term.clone()),
-            self.of_shapes.of_term(term).or_else(in_data).unwrap_or_default().to_owned(),
-        ]
+        let mut label = self.of_shapes.of_term(term);
+        if label.is_empty() && term.is_named_node() {
+            label = self.content.labels.of_term(term);
+        }
+        [written(term.clone()), label.into_owned(), String::new()]
     }
 
     fn shape(&self, standing: &Standing<'_>) -> Value {
@@ -134,6 +134,7 @@ impl Namer<'_> {
             "about": about[0].or(about[1]),
             "message": message.map(|own| own.value()),
             "expected": schema.description(id),
+            "isNameless": schema.is_nameless(constraint.shape),
             "isTooFew": is_too_few,
             "shape": shape.node.is_named_node().then(|| written(shape.node.clone())),
         })

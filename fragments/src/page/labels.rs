@@ -1,13 +1,14 @@
 //! What people call a node.
 
+use oxrdf::vocab::rdf;
 use oxrdf::{Literal, NamedNodeRef, Term};
-use shapefrag_graph::collections::bitset::BitSet;
 use shapefrag_graph::store::HasStore;
 use shapefrag_graph::terms::kind::KindId;
 use shapefrag_graph::terms::text::plain;
 use shapefrag_graph::terms::{TermId, Terms};
 use shapefrag_validator::Graph;
 use shapefrag_validator::engine::Languages;
+use std::borrow::Cow;
 
 /// The local names of the predicates that give a label, in any vocabulary, best first.
 const NAMES: [&str; 7] =
@@ -18,21 +19,22 @@ const CANDIDATES: usize = 64;
 const LABEL_LENGTH: usize = 100;
 const TEXT_LENGTH: usize = 1_000;
 
-/// A term as a JSON report writes it, and its label or nothing.
-pub type Named = [String; 2];
+/// A term as a JSON report writes it, its label, and the type of a blank node. The last two may be empty.
+pub type Named = [String; 3];
 
 /// The labels of one graph.
 pub struct Labels<'a> {
     graph: Graph,
     languages: &'a Languages,
     predicates: Vec<TermId>,
+    rdf_type: TermId,
 }
 
 impl<'a> Labels<'a> {
     pub fn new(graph: Graph, languages: &'a Languages) -> Self {
         let store = graph.store();
-        let (mut seen, mut ranked) = (BitSet::new(store.terms.count()), Vec::new());
-        for [_, predicate, _] in store.all().filter(|own| seen.insert(own[1].index())) {
+        let mut ranked = Vec::new();
+        for predicate in store.predicates() {
             let local = store.terms.text(predicate).rsplit(['/', '#', ':']).next();
             ranked.extend(
                 NAMES.iter().position(|&own| Some(own) == local).map(|rank| (rank, predicate)),
@@ -40,16 +42,26 @@ impl<'a> Labels<'a> {
         }
         ranked.sort_unstable();
         let predicates = ranked.into_iter().take(CANDIDATES).map(|own| own.1).collect();
-        Self { graph, languages, predicates }
+        Self { rdf_type: store.id(rdf::TYPE), graph, languages, predicates }
     }
 
-    pub fn of(&self, node: TermId) -> Option<&str> {
-        let label = self.best(node, &self.predicates)?;
-        Some(label.char_indices().nth(LABEL_LENGTH).map_or(label, |(end, _)| &label[..end]))
+    /// Empty if it has none.
+    pub fn of(&self, node: TermId) -> Cow<'_, str> {
+        let label = self.best(node, &self.predicates).unwrap_or_default();
+        let end = label.char_indices().nth(LABEL_LENGTH);
+        end.map_or(label.into(), |(end, _)| format!("{}…", &label[..end]).into())
     }
 
-    pub fn of_term(&self, term: &Term) -> Option<&str> {
+    pub fn of_term(&self, term: &Term) -> Cow<'_, str> {
         self.of(self.graph.store().id(term))
+    }
+
+    /// The first type of a blank node, which stands in for a label.
+    pub fn class(&self, node: TermId) -> Option<&str> {
+        let store = self.graph.store();
+        let class = store.values(node, self.rdf_type).objects().next()?;
+        let kinds = [node, class].map(|own| store.terms.kind_id(own));
+        (kinds == [KindId::BLANK, KindId::IRI]).then(|| store.terms.text(class))
     }
 
     /// The value of `predicate` in the best language.
@@ -60,6 +72,9 @@ impl<'a> Labels<'a> {
 
     fn best(&self, node: TermId, predicates: &[TermId]) -> Option<&str> {
         let (terms, edges) = (&self.graph.store().terms, self.graph.store().outgoing(node));
+        if edges.edges.is_empty() {
+            return None;
+        }
         let values =
             predicates.iter().flat_map(|&own| edges.with_predicate(own).objects().take(CANDIDATES));
         let is_text = |&value: &TermId| {

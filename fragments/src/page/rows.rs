@@ -3,14 +3,13 @@
 use super::Content;
 use super::blocks::{Numbering, bytes, packed, to_json};
 use super::labels::written;
-use oxrdf::vocab::rdf;
 use rayon::prelude::*;
 use serde::Serialize;
 use serde_json::Value;
-use shapefrag_graph::store::HasStore;
 use shapefrag_graph::terms::kind::KindId;
 use shapefrag_graph::terms::{TermId, Terms};
 use shapefrag_validator::engine::{Remark, Row};
+use std::borrow::Cow;
 
 /// The sizes of the blocks.
 pub const ROWS: usize = 2_048;
@@ -50,10 +49,10 @@ struct Wording {
 #[derive(Serialize, Default)]
 struct NodeBlock<'a> {
     term: Vec<String>,
-    label: Vec<&'a str>,
-    /// For a blank node: the term and label of a node that people can find, then the predicates
-    /// from there. A blank node without a label gives its type.
-    route: Vec<Vec<&'a str>>,
+    label: Vec<Cow<'a, str>>,
+    class: Vec<&'a str>,
+    /// For a blank node without a label: how another node is named, then the predicates from there.
+    route: Vec<Vec<Cow<'a, str>>>,
 }
 
 impl Listing {
@@ -63,19 +62,26 @@ impl Listing {
 }
 
 pub fn list(content: &Content<'_>) -> Listing {
-    let (mut nodes, mut files) = (Numbering::default(), Numbering::default());
-    let mut numbers = Vec::with_capacity(content.rows.len());
-    for row in &content.rows {
-        let (focus, value) = (row.finding().focus, row.finding().offence.value);
-        let focus = nodes.number(focus);
-        let value = if value == TermId::ABSENT { 0 } else { 1 + nodes.number(value) };
-        numbers.push([focus, value, row.location.map_or(0, |own| 1 + files.number(own.file()))]);
-    }
+    let (mut nodes, mut files) = (Vec::new(), Numbering::default());
+    // For each term its number, counted from 1.
+    let mut places = vec![0_u32; content.overview.universe.count()];
+    let mut number = |node: TermId| {
+        let Some(place) = places.get_mut(node.index()) else { return 0 };
+        if *place == 0 {
+            nodes.push(node);
+            *place = nodes.len() as u32;
+        }
+        *place as usize
+    };
+    let numbers = content.rows.iter().map(|row| {
+        let file = row.location.map_or(0, |own| 1 + files.number(own.file()));
+        [number(row.finding().focus) - 1, number(row.finding().offence.value), file]
+    });
+    let numbers: Vec<_> = numbers.collect();
     let rows = content.rows.par_chunks(ROWS).zip(numbers.par_chunks(ROWS));
     Listing {
         rows: rows.map(|(rows, numbers)| packed(to_json(&row_block(rows, numbers)))).collect(),
         nodes: nodes
-            .items
             .par_chunks(NODES)
             .map(|own| packed(to_json(&node_block(content, own))))
             .collect(),
@@ -88,8 +94,13 @@ fn row_block(rows: &[Row<'_>], numbers: &[[usize; 3]]) -> RowBlock {
         (Numbering::default(), <[Vec<i64>; 6]>::default(), [0; 6]);
     let mut earlier = None;
     for (row, &[focus, value, file]) in rows.iter().zip(numbers) {
-        let is_plain = matches!(row.finding().offence.remark, Remark::None);
-        let wording = match earlier.filter(|&(group, _)| is_plain && group == row.group) {
+        // Most rows are worded like the one before.
+        let kind = match row.finding().offence.remark {
+            Remark::None | Remark::Call(_) => Some((row.group, 0)),
+            Remark::Count(count) => Some((row.group, count)),
+            _ => None,
+        };
+        let wording = match earlier.filter(|&(own, _)| Some(own) == kind) {
             Some((_, wording)) => wording,
             None => wordings.number(Wording {
                 message: row.result.message(),
@@ -98,7 +109,7 @@ fn row_block(rows: &[Row<'_>], numbers: &[[usize; 3]]) -> RowBlock {
                 remark: row.remark(),
             }),
         };
-        earlier = is_plain.then_some((row.group, wording));
+        earlier = kind.map(|kind| (kind, wording));
         let line = row.location.and_then(|own| own.line()).unwrap_or(0) as usize;
         let next = [focus, value, file, line, row.part_index(), wording].map(|own| own as i64);
         (0..6).for_each(|index| columns[index].push(next[index] - last[index]));
@@ -111,35 +122,31 @@ fn row_block(rows: &[Row<'_>], numbers: &[[usize; 3]]) -> RowBlock {
 fn node_block<'a>(content: &'a Content<'_>, nodes: &[TermId]) -> NodeBlock<'a> {
     let mut block = NodeBlock::default();
     for &node in nodes {
+        let label = content.labels.of(node);
         block.term.push(written(content.overview.universe.term(node)));
-        block.label.push(content.labels.of(node).unwrap_or_default());
-        block.route.push(route(content, node));
+        block
+            .class
+            .push(content.labels.class(node).filter(|_| label.is_empty()).unwrap_or_default());
+        block.route.push(if label.is_empty() { route(content, node) } else { Vec::new() });
+        block.label.push(label);
     }
     block
 }
 
-fn route<'a>(content: &'a Content<'_>, mut node: TermId) -> Vec<&'a str> {
-    let (universe, store) = (content.overview.universe, content.overview.universe.graph.store());
-    let is_unnamed =
-        |node| universe.kind_id(node) == KindId::BLANK && content.labels.of(node).is_none();
-    let mut route = Vec::new();
-    if !is_unnamed(node) {
-        return route;
-    }
+fn route<'a>(content: &'a Content<'_>, mut node: TermId) -> Vec<Cow<'a, str>> {
+    let universe = content.overview.universe;
+    let (mut route, mut label) = (Vec::new(), Cow::Borrowed(""));
     while let Some((subject, predicate)) = content.overview.table.parent(node)
-        && is_unnamed(node)
+        && label.is_empty()
         && route.len() < ROUTE_LENGTH
     {
-        route.push(universe.text(predicate));
-        node = subject;
+        route.push(universe.text(predicate).into());
+        (node, label) = (subject, content.labels.of(subject));
     }
-    let class =
-        || store.values(node, store.id(rdf::TYPE)).objects().next().filter(|_| is_unnamed(node));
-    let iri = Some(class().unwrap_or(node)).filter(|&own| universe.kind_id(own) == KindId::IRI);
-    route.extend([
-        content.labels.of(node).unwrap_or_default(),
-        iri.map_or("_:", |own| universe.text(own)),
-    ]);
+    if !route.is_empty() {
+        let term = if universe.kind_id(node) == KindId::IRI { universe.text(node) } else { "_:" };
+        route.extend([content.labels.class(node).unwrap_or_default().into(), label, term.into()]);
+    }
     route.reverse();
     route
 }

@@ -80,8 +80,8 @@ fn a_large_count_over_a_long_chain() {
     assert_linear(&format!(":S sh:targetNode :n0 ; {path} ; sh:maxCount 1000000 ."), chain, |_| 0);
     assert_linear(
         &format!(":S sh:targetSubjectsOf :next ; {path} ; sh:maxCount 500 ."),
-        chain,
-        |n| n - 499,
+        |n| chain(n + 499),
+        |n| n,
     );
 }
 

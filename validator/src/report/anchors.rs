@@ -38,6 +38,7 @@ impl<'a> Anchors<'a> {
             if wanted.is_empty() {
                 break;
             }
+            parents.reserve(wanted.len());
             let mut open = BitSet::new(universe.count());
             wanted.drain(..).for_each(|node| _ = open.insert(node.index()));
             for [subject, predicate, object] in store.with_objects(&open) {
@@ -52,23 +53,28 @@ impl<'a> Anchors<'a> {
     }
 
     /// The focus nodes that have an anchor.
-    pub fn all(&self) -> impl Iterator<Item = (TermId, String)> {
-        self.nodes.iter().filter_map(|&node| Some((node, self.of(node)?)))
+    pub fn nodes(&self) -> impl Iterator<Item = TermId> {
+        self.nodes.iter().copied().filter(|&node| self.way(node).is_some())
     }
 
     /// `<hotel> <address> <geo>`, if that is the one way from an IRI to `node`.
-    pub fn of(&self, mut node: TermId) -> Option<String> {
-        let universe = &self.report.universe;
-        let mut way = [TermId::ABSENT; LENGTH];
-        for length in 1..=LENGTH {
-            (node, way[length - 1]) = (*self.parents.get(&node)?)?;
-            if universe.kind_id(node) == KindId::IRI {
-                let mut text = String::new();
-                for &iri in [&node].into_iter().chain(way[..length].iter().rev()) {
-                    text.push_str(if text.is_empty() { "" } else { " " });
-                    push_iri(&mut text, universe.text(iri));
-                }
-                return Some(text);
+    pub fn of(&self, node: TermId) -> Option<String> {
+        let mut text = String::new();
+        for iri in self.way(node)?.into_iter().rev().filter(|&own| own != TermId::ABSENT) {
+            text.push_str(if text.is_empty() { "" } else { " " });
+            push_iri(&mut text, self.report.universe.text(iri));
+        }
+        Some(text)
+    }
+
+    /// Its predicates from the last to the first, and then the IRI.
+    fn way(&self, mut node: TermId) -> Option<[TermId; LENGTH + 1]> {
+        let mut way = [TermId::ABSENT; LENGTH + 1];
+        for step in 0..LENGTH {
+            (node, way[step]) = (*self.parents.get(&node)?)?;
+            if self.report.universe.kind_id(node) == KindId::IRI {
+                way[LENGTH] = node;
+                return Some(way);
             }
         }
         None

@@ -7,7 +7,7 @@ use crate::{Part, Warning};
 use serde::Serialize;
 use serde_json::{Value, json};
 use shapefrag_graph::terms::Terms;
-use shapefrag_graph::terms::text::plain;
+use shapefrag_graph::terms::text::{plain, push_string};
 use shapefrag_graph::write::in_pieces;
 use std::collections::BTreeMap;
 use std::io::{self, Write};
@@ -75,14 +75,21 @@ fn write_remarks(report: &Report, writer: &mut dyn Write) -> io::Result<()> {
 
 /// What lets a later run tell the blank focus nodes apart, if this report is its baseline.
 fn write_anchors(report: &Report, anchors: &Anchors<'_>, writer: &mut dyn Write) -> io::Result<()> {
-    let mut count = 0;
-    for (node, anchor) in anchors.all() {
-        let start = if count == 0 { ",\n  \"blankNodes\": {" } else { "," };
-        let label = Value::from(format!("_:{}", report.universe.text(node)));
-        write!(writer, "{start}\n    {label}: {}", Value::from(anchor))?;
-        count += 1;
+    let mut nodes = anchors.nodes().peekable();
+    if nodes.peek().is_none() {
+        return Ok(());
     }
-    writer.write_all(if count == 0 { b"" } else { b"\n  }" })
+    writer.write_all(b",\n  \"blankNodes\": {")?;
+    in_pieces(writer, nodes, |before, nodes, out| {
+        for (index, &node) in nodes.iter().enumerate() {
+            out.push_str(if index == 0 && before.is_none() { "\n    " } else { ",\n    " });
+            // The escapes of N-Triples are those of JSON.
+            push_string(out, &format!("_:{}", report.universe.text(node)));
+            out.push_str(": ");
+            push_string(out, &anchors.of(node).unwrap_or_default());
+        }
+    })?;
+    writer.write_all(b"\n  }")
 }
 
 #[derive(Serialize)]

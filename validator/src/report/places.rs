@@ -7,6 +7,7 @@ use crate::evaluation::findings::Remark;
 use crate::{Part, PropertyPath};
 use foldhash::HashMap;
 use oxrdf::vocab::rdf;
+use rayon::prelude::*;
 use shapefrag_graph::store::HasStore;
 use shapefrag_graph::store::documents::Statement;
 use shapefrag_graph::terms::kind::KindId;
@@ -19,6 +20,9 @@ const ROUTE_LENGTH: usize = 4;
 /// The place of the offending triple of each result, or else of its focus node.
 pub fn locations(report: &Report, results: &[ValidationResult<'_>]) -> Vec<Option<Location>> {
     let documents = &report.universe.graph.store().documents;
+    if documents.lines.is_none() {
+        return vec![None; results.len()];
+    }
     let mut by_part: BTreeMap<usize, Vec<usize>> = BTreeMap::new();
     results
         .iter()
@@ -34,17 +38,20 @@ pub fn locations(report: &Report, results: &[ValidationResult<'_>]) -> Vec<Optio
             ],
             None => vec![documents.picked()],
         };
-        let candidates: Vec<_> = indexes.iter().map(|&index| statements(&results[index])).collect();
-        let mut found = vec![None; 3 * candidates.len()];
-        for spans in places {
-            let more = documents.locate_within(&spans, candidates.as_flattened());
-            found.iter_mut().zip(more).for_each(|(own, more)| *own = own.take().or(more));
-        }
-        for (index, found) in indexes.into_iter().zip(found.chunks_mut(3)) {
-            locations[index] =
-                found.iter_mut().find_map(Option::take).filter(|own| report.may_name(own.file()));
+        let mut open = indexes;
+        for (precision, spans) in
+            (0..3).flat_map(|own| places.iter().map(move |spans| (own, spans)))
+        {
+            let sought: Vec<_> =
+                open.par_iter().map(|&index| statements(&results[index])[precision]).collect();
+            let mut found = documents.locate_within(spans, &sought).into_iter();
+            open.retain(|&index| {
+                locations[index] = found.next().flatten();
+                locations[index].is_none()
+            });
         }
     }
+    locations.iter_mut().for_each(|own| _ = own.take_if(|own| !report.may_name(own.file())));
     locations
 }
 
@@ -57,6 +64,8 @@ fn statements(result: &ValidationResult<'_>) -> [Statement; 3] {
         _ => result.value_id(),
     };
     let exact = match result.path_ref().as_deref() {
+        // No triple has the path, and seeking one would only take time.
+        _ if matches!(result.finding.offence.remark, Remark::Count(0)) => [Some(focus), None, None],
         Some(PropertyPath::Predicate(predicate)) => [Some(focus), Some(store.id(predicate)), value],
         Some(PropertyPath::Inverse(inner)) if let PropertyPath::Predicate(predicate) = &**inner => {
             [value, Some(store.id(predicate)), Some(focus)]

@@ -14,7 +14,7 @@ function stepItem(step, cause, outer, wording) {
   };
   const count = found.length + (step.more ?? 0);
   return make("li", { class: step.holds ? "holds" : "fails" },
-    make("p", {}, subject.length > 0 && [joined(subject, " › "), ": "], message || prose(constraint.expected)),
+    make("p", {}, step.or && "Or else ", subject.length > 0 && [joined(subject, " › "), ": "], message || prose(constraint.expected)),
     message && constraint.component !== "sh:sparql" && make("p", {}, prose(constraint.expected)),
     step.empty && make("p", {}, "Found no value."),
     count > 0 && make("p", {}, count > 1 ? `Found ${number(count)}: ` : "Found ", joined(found.map(name), ", "), step.more > 0 && ", …"),
@@ -53,7 +53,7 @@ function aboutConstraint({ constraint, shape, place }) {
   const facts = [
     ["Description", constraint.about],
     ["Property", constraint.path && (constraint.path.includes("<") ? prose(constraint.path) : nameButton([constraint.path, ""]))],
-    ["Constraint", [prose(constraint.component), constraint.shape && [" of ", nameButton([constraint.shape, ""])]]],
+    ["Constraint", [prose(constraint.component), constraint.shape && [" of ", nameButton([constraint.shape, ""], constraint.isNameless ? { title: "a property shape" } : undefined)]]],
     ["Applies to", targetsInWords(shape.targets)],
     ["Defined at", place],
   ];

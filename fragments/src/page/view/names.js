@@ -47,6 +47,8 @@ function shortName(iri) {
 }
 
 const localName = (iri) => shortName(iri).replace(/^[\w.-]*:(?=.)/, "");
+// "Period of time" for `dct:PeriodOfTime`.
+const className = (iri) => localName(iri).replace(/(?<=\p{Ll}{2})\p{Lu}(?=\p{Ll})/gu, (initial) => ` ${initial.toLowerCase()}`);
 const IRI_IN_TEXT = /<([a-z][\w+.-]*:[^\s<>"]*)>/gi;
 const shortened = (text) => text.replace(IRI_IN_TEXT, (_, iri) => shortName(iri));
 const pathName = (path) => path.includes("<") ? shortened(path) : shortName(path);
@@ -67,22 +69,21 @@ function literal(term) {
 }
 
 // What to call a node, and what to add to that.
-function nameOf([term, label, route = []]) {
+function nameOf([term, label, type, route = []]) {
   if (term.startsWith('"')) {
     const [text, note] = literal(term);
     return { title: `“${abridged(text, 200)}”`, note, text };
   }
   if (term.startsWith("<<")) return { title: shortened(term), note: "" };
   if (!term.startsWith("_:")) return { title: label || shortName(term), note: label ? shortName(term) : "", text: term };
-  const [start, startLabel, ...predicates] = route;
-  const names = [startLabel || (start && start !== "_:" && shortName(start)), ...predicates.map(localName)].filter(Boolean);
-  const title = label || names.join(" › ");
+  const way = route.length && [nameOf(route.slice(0, 3)).title.replace(/^_:$/, "…"), ...route.slice(3).map(localName)].join(" › ");
+  const title = label || way || type && `unnamed ${className(type)}`;
   return { title: title || term, note: title ? term : "", text: term };
 }
 
 // A node's name. Pressing it shows the whole term.
-function nameButton(node) {
-  const { title, note } = nameOf(node), whole = make("code", { class: "iri", hidden: "" }, node[0]);
+function nameButton(node, { title, note } = nameOf(node)) {
+  const whole = make("code", { class: "iri", hidden: "" }, node[0]);
   const toggle = () => {
     whole.hidden = !whole.hidden;
     button.setAttribute("aria-expanded", !whole.hidden);
@@ -93,7 +94,7 @@ function nameButton(node) {
 }
 
 function shapeTitle({ node, targets }) {
-  const classes = targets.filter(([kind]) => kind === "class").map(([, [term, label]]) => label || localName(term));
+  const classes = targets.filter(([kind]) => kind === "class").map(([, [term, label]]) => label || className(term));
   if (classes.length) return classes.join(", ");
   return node[1] || (node[0].startsWith("_:") ? targetsInWords(targets) || "A shape without a name" : shortName(node[0]));
 }
@@ -104,6 +105,7 @@ function targetsInWords(targets) {
 }
 
 const propertyName = ({ name, path }) => name || (path ? pathName(path) : "");
-const demand = ({ message, expected }) => message ?? shortened(expected);
+// A shape's message is that of all its constraints, so it takes the name of this one.
+const demand = ({ message, expected, component }) => message === null ? shortened(expected) : component === "sh:sparql" ? message : `${message} (${shortened(component)})`;
 const severityTag = ({ level, severity }) => make("span", { class: `tag level${level}` }, shortened(severity));
 const placeOf = ({ file, line }) => file ? file + (line ? `:${line}` : "") : "";

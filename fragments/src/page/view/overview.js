@@ -1,6 +1,6 @@
 // What the page opens on: the verdict, the inputs, the warnings, and a bar for each shape.
 
-const SHOWN = { warnings: 3, shapes: 8, problems: 4, openShapes: 2 };
+const SHOWN = { warnings: 3, shapes: 8, problems: 4, lines: 10 };
 const sum = (numbers) => numbers.reduce((total, own) => total + own, 0);
 
 function showVerdict() {
@@ -39,7 +39,7 @@ function problemItem(problem) {
   const property = propertyName(problem.constraint), text = demand(problem.constraint);
   return make("li", {}, make("button", { type: "button", class: `problem level${problem.level}`, onclick: () => showProblem(problem) },
     make("span", { class: "count" }, number(problem.total)),
-    make("span", { class: "clamp" }, problem.level > 0 && [severityTag(problem), " "], property ? [make("b", {}, property), " ", text] : make("b", {}, text))));
+    make("span", { class: "clamp" }, problem.level > 0 && [severityTag(problem), " "], property ? [make("b", {}, property), ": ", text] : make("b", {}, text))));
 }
 
 // A few nodes that conform, and why they do.
@@ -69,7 +69,7 @@ function shapeItem(shape) {
       make("span", { class: "bar", "aria-hidden": true }, bar),
       make("span", { class: "count" }, failing ? [make("b", {}, number(failing)), ` of ${number(shape.checked)} fail`] : `0 of ${number(shape.checked)} fail`)),
     make("div", {}, growing(make("ul", {}), shape.problems, SHOWN.problems, "problem", problemItem), shape.examples > 0 && data.examples[index] && examples(index)));
-  item.open = failing > 0 && index < SHOWN.openShapes;
+  item.open = failing > 0 && sum(head.shapes.slice(0, index).map((own) => Math.min(own.problems.length, SHOWN.problems) + 1)) < SHOWN.lines;
   return item;
 }
 

@@ -49,10 +49,10 @@ function rowAt(index) {
   };
 }
 
-// A term as a JSON report writes it, its label, and the route to a blank node.
+// A term as a JSON report writes it, its label, and the type of a blank node and the route to it.
 function nodeAt(index) {
   const block = nodeBlocks[blockOf(index, sizes.nodes)], at = index % sizes.nodes;
-  return [block.term[at], block.label[at], block.route[at]];
+  return [block.term[at], block.label[at], block.class[at], block.route[at]];
 }
 
 async function fetchRows(indexes) {

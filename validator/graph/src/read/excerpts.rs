@@ -107,7 +107,8 @@ impl Reader<'_> {
             }
             next = number + u64::from(bytes.ends_with(b"\n"));
             let text = String::from_utf8_lossy(&bytes);
-            let mut line = Line { text: text.trim_end(), at: 0, budget: SEARCHES * text.len() };
+            let mut line =
+                Line { text: text.trim_end(), at: 0, form: 0, budget: SEARCHES * text.len() };
             for &(_, index) in shown {
                 let request = &self.requests[index];
                 let is_context = request.location.line() != Some(number);
@@ -140,6 +141,8 @@ struct Line<'a> {
     text: &'a str,
     /// Where the last word was.
     at: usize,
+    /// How it was written: an index into the forms that are tried.
+    form: usize,
     /// The bytes that may still be searched.
     budget: usize,
 }
@@ -153,8 +156,9 @@ impl Line<'_> {
         // An IRI may be written with a prefix, and text with escapes.
         let local = word.rsplit(['/', '#']).next().unwrap_or(word);
         let plain = word.split(['"', '\\', '\n', '&', '<']).next().unwrap_or(word);
-        let mut words = [word, local, plain].into_iter().filter(|own| !own.is_empty());
-        let found = words.find_map(|own| self.find(own));
+        let forms = [word, local, plain];
+        let mut order = [self.form, (self.form + 1) % 3, (self.form + 2) % 3].into_iter();
+        let found = order.find_map(|form| self.find(forms[form]).inspect(|_| self.form = form));
         let start = match found {
             None if self.budget == 0 && !word.is_empty() => return None,
             _ => text.floor_char_boundary(found.unwrap_or(0).saturating_sub(WIDTH / 4)),
@@ -167,8 +171,10 @@ impl Line<'_> {
     fn find(&mut self, word: &str) -> Option<usize> {
         let bytes = self.text.as_bytes();
         self.at = [self.at, 0].into_iter().find_map(|from| {
-            let rest = bytes.get(from..).filter(|_| self.budget > 0)?;
-            let offset = memmem::find(rest, word.as_bytes());
+            let rest = bytes.get(from..).filter(|_| self.budget > 0 && !word.is_empty())?;
+            let is_whole =
+                |&at: &usize| !rest.get(at + word.len()).is_some_and(u8::is_ascii_alphanumeric);
+            let offset = memmem::find_iter(rest, word).find(is_whole);
             self.budget = self.budget.saturating_sub(offset.unwrap_or(rest.len()));
             Some(from + offset?)
         })?;

@@ -1,17 +1,20 @@
 //! Which document, and which line, each part of a graph came from.
 
 use super::Store;
+use super::search::Search;
 use super::spans::Spans;
 use crate::Location;
-use crate::collections::bitset::BitSet;
 use crate::terms::Prefixes;
 use crate::terms::TermId;
 use crate::terms::Terms;
 use crate::terms::kind::KindId;
-use foldhash::HashMap;
+use rayon::prelude::*;
 use std::ops::Range;
 use std::path::PathBuf;
 use std::sync::Arc;
+
+/// The triples that one thread searches at a time.
+const CHUNK: usize = 1 << 16;
 
 /// Documents of one origin have the same blank nodes, in whichever graph they are loaded.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
@@ -156,34 +159,13 @@ impl Documents {
         let Some(lines) = self.lines.as_ref().filter(|_| !statements.is_empty()) else {
             return vec![None; statements.len()];
         };
-        // A scan looks closely only at the triples that may have one of these subjects or objects.
-        let size = (64 * statements.len()).next_power_of_two();
-        let bit = |term: TermId| term.index() & (size - 1);
-        let mut ends = [0, 2].map(|_| BitSet::new(size));
-        for statement in statements {
-            match *statement {
-                [Some(subject), ..] => ends[0].insert(bit(subject)),
-                [.., object] => ends[1].insert(bit(object.unwrap_or(TermId::ABSENT))),
-            };
-        }
-        let mut found: HashMap<Statement, usize> =
-            statements.iter().map(|&statement| (statement, usize::MAX)).collect();
-        for (position, triple) in spans.iter().flatten().zip(spans.of(&self.triples)) {
-            let [s, p, o] = triple.map(Some);
-            let mut note = |key| {
-                found.entry(key).and_modify(|first| *first = position.min(*first));
-            };
-            if ends[0].contains(bit(triple[0])) {
-                [[s, p, o], [s, p, None], [s, None, o], [s, None, None]]
-                    .into_iter()
-                    .for_each(&mut note);
-            }
-            if ends[1].contains(bit(triple[2])) {
-                [[None, p, o], [None, None, o]].into_iter().for_each(note);
-            }
-        }
-        let locate = |statement| {
-            let position = found[statement];
+        let search = Search::new(statements);
+        let chunks = spans.iter().flat_map(|span| {
+            span.clone().step_by(CHUNK).map(move |start| start..span.end.min(start + CHUNK))
+        });
+        let chunks: Vec<_> = chunks.collect();
+        chunks.into_par_iter().for_each(|chunk| search.scan(chunk.start, &self.triples[chunk]));
+        let locate = |position: usize| {
             let index = self.list.partition_point(|document| document.triples.end <= position);
             let file = Location::in_file(&self.list.get(index)?.name);
             Some(match lines[position] {
@@ -191,6 +173,6 @@ impl Documents {
                 line => file.on_line(line.into()),
             })
         };
-        statements.iter().map(locate).collect()
+        search.positions().into_iter().map(locate).collect()
     }
 }

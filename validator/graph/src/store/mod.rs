@@ -12,6 +12,7 @@ pub mod inverse;
 mod matching;
 pub mod named;
 pub mod parts;
+mod search;
 pub mod spans;
 pub mod universe;
 
@@ -25,6 +26,7 @@ use crate::{Monitor, Result, Warning};
 use documents::Documents;
 use inverse::{InverseIndex, PredicateIndex};
 use oxrdf::TripleRef;
+use rayon::prelude::*;
 use std::ops::Range;
 use std::sync::{Arc, Mutex, OnceLock};
 
@@ -227,11 +229,29 @@ impl Store {
         })
     }
 
-    /// The triples whose object is one of `objects`, by a scan.
-    pub fn with_objects(&self, objects: &BitSet) -> impl Iterator<Item = [TermId; 3]> {
-        let edges =
-            (0..).zip(&self.edges).filter(|(_, edge)| objects.contains(edge.object.index()));
-        self.triples(edges.map(|(id, _)| id))
+    /// The triples whose object is one of `objects`, in the order of their ids, by a scan on all threads.
+    pub fn with_objects(&self, objects: &BitSet) -> impl Iterator<Item = [TermId; 3]> + use<> {
+        const CHUNK: usize = 1 << 16;
+        let scan = |(index, edges): (usize, &[Edge])| {
+            let first = (index * CHUNK) as TripleId;
+            let mut subject = self.triple(first)[0];
+            let found =
+                (first..).zip(edges).filter(|(_, edge)| objects.contains(edge.object.index()));
+            let triple = |(id, edge): (TripleId, &Edge)| {
+                while self.starts[subject.index() + 1] <= id {
+                    subject.0 += 1;
+                }
+                [subject, edge.predicate, edge.object]
+            };
+            found.map(triple).collect::<Vec<_>>()
+        };
+        self.edges.par_chunks(CHUNK).enumerate().map(scan).collect::<Vec<_>>().into_iter().flatten()
+    }
+
+    /// Each predicate once, by a scan.
+    pub fn predicates(&self) -> impl Iterator<Item = TermId> {
+        let mut seen = BitSet::new(self.terms.count());
+        self.edges.iter().map(|edge| edge.predicate).filter(move |own| seen.insert(own.index()))
     }
 
     /// The subjects and objects.
