@@ -23,7 +23,7 @@ def test_a_baseline_may_be_a_file_text_or_a_graph(shapes, turtle, tmp_path):
         assert (report.conforms, report.known_count, report.fixed_count) == (False, 1, 1)
     assert (earlier.known_count, earlier.fixed_count) == (None, None)
     with pytest.raises(ParseError, match="sh:conforms"):
-        shapes.validate(turtle(""), baseline=turtle(":a :b :c ."))
+        shapes.validate(turtle(":a a :Person ."), baseline=turtle(":a :b :c ."))
 
 
 def test_limits_keep_the_verdict(shapes, turtle):

@@ -79,7 +79,7 @@ for (const [name, options] of [["a desktop", {}], ["a phone", PHONE]]) {
       ["sh:closed true ; sh:ignoredProperties ( :p :q :r :next :name )", /closed shape.*Found.*longlong/],
       ["sh:property [ sh:path :p ; sh:lessThan :q ]", /Found “5”.*The other property has 2/],
       ["sh:property [ sh:path :p ; sh:disjoint :r ]", /no value in common.*Found “5”/],
-      ["sh:property [ sh:path :name ; sh:uniqueLang true ]", /Found 2: “x”.*“y”/],
+      ["sh:property [ sh:path :name ; sh:uniqueLang true ]", /Found “x”.*“y”/],
       ["sh:property [ sh:path :q ; sh:hasValue 7 ]", /7 among the values.*Found “2”/],
       ["sh:property [ sh:path :name ; sh:maxCount 1 ]", /at most 1 value.*Found 3/],
       ["sh:property [ sh:path [ sh:inversePath :next ] ; sh:class :C ]", /Found :z/],
@@ -196,5 +196,5 @@ test("published data is readable on a phone", { skip: !process.env.SHAPEFRAG_DAT
   await fits(page);
   const [top, height] = await page.evaluate(() => [scrollY, document.documentElement.scrollHeight]);
   assert.ok(top === 0 && height < 5_000, `${top} of ${height} px`);
-  assert.doesNotMatch((await texts(page, "#overview, .row, .cause")).join(), /https?:|[\da-f]{40}/);
+  assert.doesNotMatch((await page.locator("#overview, .row, .cause").allInnerTexts()).join(), /https?:|[\da-f]{40}/);
 });

@@ -2,7 +2,7 @@
 
 use super::Content;
 use super::blocks::{bytes, packed, to_json};
-use super::cause::{Labeller, Subject, Tracer};
+use super::tracer::{Labeller, Subject, Tracer};
 use foldhash::HashSet;
 use rayon::prelude::*;
 use serde_json::Value;
@@ -81,12 +81,11 @@ pub fn explain(content: &Content<'_>, plan: Option<&Plan<'_>>, room: usize) -> R
 
 /// `rows` come with their places in their groups.
 fn source_lines(content: &Content<'_>, rows: &[(usize, &Row<'_>)]) -> Vec<Excerpt> {
-    let universe = content.overview.universe;
+    let (universe, schema) = (content.overview.universe, content.options.shapes.schema());
     let request = |&(place, row): &(usize, &'_ Row<'_>)| {
         let finding = row.finding();
-        let path =
-            &content.options.shapes.schema()[content.overview.table.groups[row.group].shape()].path;
-        let word = match (finding.offence.value, &content.options.shapes.schema()[*path]) {
+        let path = schema[schema[finding.constraint].shape].path;
+        let word = match (finding.offence.value, &schema[path]) {
             (TermId::ABSENT, PropertyPath::Predicate(iri))
                 if !matches!(finding.offence.remark, Remark::Count(0)) =>
             {

@@ -135,6 +135,7 @@ impl Namer<'_> {
             "message": message.map(|own| own.value()),
             "expected": schema.description(id),
             "isNameless": schema.is_nameless(constraint.shape),
+            "isQuery": matches!(schema[test], Formula::Query(_)),
             "isTooFew": is_too_few,
             "shape": shape.node.is_named_node().then(|| written(shape.node.clone())),
         })

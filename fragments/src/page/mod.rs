@@ -10,6 +10,7 @@ mod causes;
 mod head;
 mod labels;
 mod rows;
+mod tracer;
 
 use labels::Labels;
 use serde_json::json;

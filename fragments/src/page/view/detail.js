@@ -5,19 +5,21 @@ function stepItem(step, cause, outer, wording) {
   const name = (index) => nameButton(cause.nodes[index]), found = step.found ?? [], inner = step.steps ?? [];
   const property = propertyName({ ...constraint, path: wording?.path ?? constraint.path });
   const subject = [step.node !== (outer?.node ?? 0) && name(step.node), property && make("b", { title: constraint.path ?? "" }, property)].filter(Boolean);
-  const message = wording ? wording.isOwn && wording.message : !step.holds && !/\{[?$]/.test(constraint.message) && constraint.message;
+  const message = wording ? wording.isOwn && wording.message : !step.holds && constraint.message && (constraint.isQuery ? demand(constraint) : constraint.message);
   const typed = ([node, types]) => {
     const [it, its] = node === step.node || found.length === 1 ? ["it", "Its"] : [name(node), ["For ", name(node), ", the"]];
     if (!types) return ["The data says nothing about ", it, "."];
     if (!types.length) return ["The data gives ", it, " no type."];
     return [its, types.length > 1 ? " types are " : " type is ", joined(types.map(name), ", ")];
   };
+  const isPlainText = (index) => /^".*"$/s.test(cause.nodes[index][0]);
+  const value = (index) => [name(index), constraint.component === "sh:datatype" && isPlainText(index) && [" ", dim("xsd:string")]];
   const count = found.length + (step.more ?? 0);
   return make("li", { class: step.holds ? "holds" : "fails" },
     make("p", {}, step.or && "Or else ", subject.length > 0 && [joined(subject, " › "), ": "], message || prose(constraint.expected)),
     message && constraint.component !== "sh:sparql" && make("p", {}, prose(constraint.expected)),
     step.empty && make("p", {}, "Found no value."),
-    count > 0 && make("p", {}, count > 1 ? `Found ${number(count)}: ` : "Found ", joined(found.map(name), ", "), step.more > 0 && ", …"),
+    count > 0 && make("p", {}, count > 1 && /^sh:m(in|ax)Count$/.test(constraint.component) ? `Found ${number(count)}: ` : "Found ", joined(found.map(value), ", "), step.more > 0 && ", …"),
     wording?.remark && (!count && !step.empty || wording.remark.startsWith("which")) && make("p", {}, prose(sentence(wording.remark))),
     (step.types ?? []).map((own) => make("p", {}, typed(own))),
     inner.length > 0 && make("ul", { class: "steps" }, inner.map((own) => stepItem(own, cause, step))));
@@ -64,6 +66,8 @@ function detailOf(row, [stored, lines], showNode) {
   const cause = stored ?? plainCause(row), focus = nodeAt(row.focus), hasLine = lines?.some(([at]) => at === row.line);
   // The rows know the way to a blank node, and the cause does not.
   cause.nodes[0] = focus;
+  // Nor does it know a value that a query computed.
+  if (row.value >= 0 && row.value !== row.focus) cause.steps[0].found ??= [cause.nodes.push(nodeAt(row.value)) - 1];
   const command = ["For more, run ", make("code", {}, "shapefrag explain"), " on this node."];
   return [
     make("p", {}, severityTag(row.problem), " ", dim(shapeTitle(row.problem.shape), row.part && [" in ", partName(row.part)])),

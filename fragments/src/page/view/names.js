@@ -35,27 +35,31 @@ function growing(list, items, shown, noun, render) {
 const prefixOf = new Map(head.prefixes.toReversed().map(([name, namespace]) => [namespace, name]));
 const abridged = (text, length) => [...text].length > length ? `${[...text].slice(0, length - 9).join("")}…${[...text].slice(-8).join("")}` : text;
 
+const withoutHashes = (name) => name.replace(/[\da-f]{8}(-?[\da-f]{4,}){3,}/gi, (hash) => `${hash.slice(0, 6)}…${hash.slice(-4)}`);
+const brief = (name, length) => abridged(withoutHashes(name), length);
+
 // With a prefix if the files declare one, or else as much of its end as says something.
 function shortName(iri) {
   const split = Math.max(iri.lastIndexOf("#"), iri.lastIndexOf("/")) + 1 || iri.lastIndexOf(":") + 1;
   const prefix = prefixOf.get(iri.slice(0, split));
-  if (prefix !== undefined) return `${prefix}:${abridged(iri.slice(split), 48)}`;
+  if (prefix !== undefined) return `${prefix}:${brief(iri.slice(split), 52)}`;
   const segments = iri.replace(/^\w+:\/\//, "").split(/[/#]/).filter(Boolean);
   const last = segments.pop() ?? iri, isHash = /[\da-f]{8}/i.test(last) && /\d/.test(last);
   const isWord = !isHash && /\p{L}{2}/u.test(last);
-  return isWord || !segments.length ? abridged(last, 48) : `${abridged(segments.pop(), 32)}/${abridged(last, 20)}`;
+  return isWord || !segments.length ? brief(last, 52) : `${brief(segments.pop(), 32)}/${brief(last, 32)}`;
 }
 
 const localName = (iri) => shortName(iri).replace(/^[\w.-]*:(?=.)/, "");
 // "Period of time" for `dct:PeriodOfTime`.
-const className = (iri) => localName(iri).replace(/(?<=\p{Ll}{2})\p{Lu}(?=\p{Ll})/gu, (initial) => ` ${initial.toLowerCase()}`);
+const className = (iri) => localName(iri).replace(/(?<=\p{Ll})\p{Lu}(?=\p{Ll})/gu, (initial) => ` ${initial.toLowerCase()}`);
 const IRI_IN_TEXT = /<([a-z][\w+.-]*:[^\s<>"]*)>/gi;
 const shortened = (text) => text.replace(IRI_IN_TEXT, (_, iri) => shortName(iri));
 const pathName = (path) => path.includes("<") ? shortened(path) : shortName(path);
 
 // Our own words, with short names. Not for the words of users, which stay as they are.
-function prose(text) {
-  return text.split(IRI_IN_TEXT).map((piece, index) => index % 2 ? make("abbr", { title: piece }, shortName(piece)) : piece);
+function prose(text, wholeLength = 0) {
+  const name = (iri) => iri.length < wholeLength ? `<${iri}>` : make("abbr", { title: iri }, shortName(iri));
+  return text.split(IRI_IN_TEXT).map((piece, index) => index % 2 ? name(piece) : piece);
 }
 
 function literal(term) {
@@ -105,7 +109,13 @@ function targetsInWords(targets) {
 }
 
 const propertyName = ({ name, path }) => name || (path ? pathName(path) : "");
-// A shape's message is that of all its constraints, so it takes the name of this one.
-const demand = ({ message, expected, component }) => message === null ? shortened(expected) : component === "sh:sparql" ? message : `${message} (${shortened(component)})`;
+const PLACEHOLDER = /\{[?$][^{}]+\}/g;
+
+// A shape's message is that of all its constraints, so the name of this one is added.
+function demand({ message, expected, component, isQuery }) {
+  if (message === null) return shortened(expected);
+  return isQuery ? message.replace(PLACEHOLDER, "…") : `${message} (${shortened(component)})`;
+}
+
 const severityTag = ({ level, severity }) => make("span", { class: `tag level${level}` }, shortened(severity));
 const placeOf = ({ file, line }) => file ? file + (line ? `:${line}` : "") : "";

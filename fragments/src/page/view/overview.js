@@ -28,7 +28,7 @@ function showInputs() {
 }
 
 function showWarnings() {
-  const item = ({ place, text }) => make("li", {}, place && [make("code", {}, place), " "], prose(text));
+  const item = ({ place, text }) => make("li", {}, place && [make("code", {}, place), " "], prose(text, 90));
   $("warnings").hidden = !head.warnings.length;
   $("warnings").append(
     make("h2", { id: "warnings-heading" }, `${counted(head.warnings.length, "warning")} about the input`),
@@ -65,7 +65,7 @@ function shapeItem(shape) {
   const name = shape.node[0].startsWith("_:") ? "" : shortName(shape.node[0]);
   const item = make("details", { class: "shape" },
     make("summary", {},
-      make("span", {}, make("b", {}, title), " ", name !== title && make("abbr", { class: "dim", title: shape.node[0] }, name)),
+      make("span", {}, make("b", {}, title), " ", make("abbr", { class: "dim", title: shape.node[0] }, name === title ? targetsInWords(shape.targets) : name)),
       make("span", { class: "bar", "aria-hidden": true }, bar),
       make("span", { class: "count" }, failing ? [make("b", {}, number(failing)), ` of ${number(shape.checked)} fail`] : `0 of ${number(shape.checked)} fail`)),
     make("div", {}, growing(make("ul", {}), shape.problems, SHOWN.problems, "problem", problemItem), shape.examples > 0 && data.examples[index] && examples(index)));
@@ -74,10 +74,14 @@ function shapeItem(shape) {
 }
 
 function showShapes() {
-  const idle = `${counted(head.idleShapes, "more shape")} found no nodes to check.`;
+  const failing = head.shapes.filter((shape) => shape.problems.length).length;
+  const sentences = [
+    failing > SHOWN.shapes && `${number(failing)} of ${counted(head.shapes.length, "shape")} have nodes that fail.`,
+    head.idleShapes && !head.isCutShort && `${counted(head.idleShapes, "other shape")} found no nodes to check.`,
+  ];
   $("overview").hidden = !head.shapes.length;
   $("overview").append(...growing($("shape-list"), head.shapes, SHOWN.shapes, "shape", shapeItem));
-  if (head.idleShapes && !head.isCutShort) $("overview").append(make("p", { class: "dim" }, idle));
+  $("overview").append(make("p", { class: "dim" }, sentences.filter(Boolean).join(" ")));
 }
 
 showVerdict();
