@@ -16,7 +16,7 @@ pub struct ReportArgs {
     /// Give results of sh:node, sh:or and the like their causes, as sh:detail
     #[arg(long)]
     details: bool,
-    /// List at most N results, the gravest first; the verdict and the counts are those of all
+    /// List at most N results, the most severe first; the verdict and the counts are those of all
     #[arg(long, value_name = "N")]
     max_results: Option<usize>,
     /// List at most N results of each constraint

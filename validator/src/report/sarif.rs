@@ -83,7 +83,7 @@ fn invocation(report: &Report, groups: &[Group<'_>]) -> Value {
     let omitted = total - groups.iter().map(|group| group.results.len()).sum::<usize>();
     if omitted > 0 {
         let text = format!(
-            "{omitted} of {} are left out. The gravest are listed, and among them some of every constraint.",
+            "{omitted} of {} are left out. The most severe are listed, spread over all their constraints.",
             counted(total, "result")
         );
         notifications.push(json!({ "level": "warning", "message": message(&text) }));
