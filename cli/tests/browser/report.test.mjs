@@ -84,8 +84,11 @@ for (const [name, options] of [["a desktop", {}], ["a phone", PHONE]]) {
       ["sh:property [ sh:path :name ; sh:maxCount 1 ]", /at most 1 value.*Found 3/],
       ["sh:property [ sh:path [ sh:inversePath :next ] ; sh:class :C ]", /Found :z/],
       ["sh:property [ sh:path [ sh:oneOrMorePath :next ] ; sh:nodeKind sh:BlankNode ]", /Found “end”/],
-      ["sh:not [ sh:path :q ; sh:minCount 1 ]", /does not match.*:q: Expected at least 1 value.*Found “2”/],
-      ["sh:or ( [ sh:class :C ] [ sh:path :s ; sh:minCount 1 ] )", /at least one of.*no type.*Or else :s: .*Found no value/],
+      ["sh:not [ sh:path :q ; sh:minCount 1 ]", /anything but a node whose :q has at least 1 value.*must not.*:q: Matches at least 1 value.*Found “2”/],
+      ["sh:or ( [ sh:class :C ] [ sh:path :s ; sh:minCount 1 ] )", /an instance of :C, or a node whose :s has at least 1 value.*no type.*Or else :s: .*Found no value/],
+      ["sh:xone ( [ sh:nodeKind sh:IRI ] [ sh:minLength 1 ] )", /More than one of them matches:.*Matches an IRI/],
+      ["sh:property [ sh:path :name ; sh:qualifiedValueShape [ sh:languageIn ( 'nl' ) ] ; sh:qualifiedMinCount 2 ]", /1 value matches: “z”.*Not matching: “x”/],
+      ["sh:property [ sh:path :none ; sh:equals :q ]", /Only the other property has “2”/],
       ["sh:sparql [ sh:message '{?value} is odd' ; sh:select 'SELECT $this ?value { $this <http://example.org/p> ?value }' ]", /5 is odd/],
     ];
     const shapes = causes.map(([constraint], index) => `:S${index} sh:targetNode :a ; ${constraint} .`).join("\n");
@@ -165,11 +168,20 @@ test("source lines come from archives, compressed files and long lines", async (
   await shows(page, "#detail .source .at", '"json"');
 });
 
+test("inferred triples are marked, and a label stays in its file", async (t) => {
+  const shapes = turtle("named.ttl", ":S sh:targetClass :T ; sh:path :age ; sh:maxInclusive 9 . :years rdfs:subPropertyOf :age .");
+  const files = ["A", "B"].map((name) => turtle(`${name}.ttl`, `:x a :T ; rdfs:label "in ${name}" ; :years 99 .`));
+  const page = await open(t, report(...files, "-s", shapes, "-e", shapes, "-i", "rdfs", "--each-file"));
+  await choose(page, "in B");
+  await shows(page, "#detail", /B\.ttl.*in B.*inferred triples.*inferred: :age/);
+  await shows(page, "#inputs", "and 1 inferred");
+});
+
 test("a baseline and a limit show in the verdict, and the bars count all", async (t) => {
   shapefrag("validate", ...HOTELS, "--focus", ":h2", "-o", scratch("known.json"));
   const page = await open(t, report(...HOTELS, "--baseline", scratch("known.json"), "--max-results", "1"));
   await shows(page, "#summary", "2 new violations, 2 new warnings in 4 nodes checked. The baseline has 1 more");
-  await shows(page, ".shape summary", "2 of 4 fail");
+  await shows(page, ".shape summary", /2 of 4 have new results.*1 more has known ones/);
   await shows(page, "#range", "1–1 of 1");
 });
 

@@ -220,3 +220,57 @@ fn a_bad_baseline_is_an_error_and_a_partial_one_a_warning() {
         folder.validate(&format!("--baseline {name}")).exits(1).says("does not list all results");
     }
 }
+
+#[test]
+fn json_tells_look_alike_constraints_apart() {
+    let property = |owner: &str, more: &str| {
+        format!(
+            ":{owner}Shape sh:targetClass :{owner} ; sh:property [ sh:path :p ; sh:minCount 1 {more} ] ."
+        )
+    };
+    let query = |class: &str| {
+        format!("[ sh:select 'SELECT $this {{ $this a <http://example.org/{class}> }}' ]")
+    };
+    for shapes in [
+        property("C", "") + &property("D", ""),
+        format!(":S sh:targetNode :a ; sh:sparql {}, {} .", query("C"), query("D")),
+        ":S sh:targetNode :a ; sh:class :C, :D ; sh:message 'Bad' .".to_owned(),
+        ":S sh:targetNode :a ; sh:property [ sh:path rdf:type ; sh:hasValue :C ; sh:message 'Bad' ], [ sh:path rdf:type ; sh:hasValue :D ; sh:message 'Bad' ] .".to_owned(),
+    ] {
+        let folder = changed(&shapes, ":a a :C .", ":a a :D .", "json");
+        // An edit elsewhere gives the blank shapes other labels.
+        folder.turtle("shapes.ttl", &format!("[] :p [] . {shapes}"));
+        folder.validate("--baseline known.json").exits(1).says("0 known from the baseline, 1 fixed");
+        folder.turtle("data.ttl", ":a a :C .").validate("--baseline known.json").exits(0);
+    }
+    let draft = |severity: &str| property("C", severity) + &property("D", "");
+    for extension in ["json", "ttl"] {
+        let folder =
+            changed(&draft("; sh:severity sh:Warning"), ":a a :C .", ":a a :D .", extension);
+        folder.validate(&format!("-w --baseline known.{extension}")).exits(1);
+    }
+    let folder = changed(&(draft("") + &property("E", "")), ":a a :C .", ":a a :C .", "json");
+    folder
+        .turtle("shapes.ttl", &draft("; sh:severity sh:Info"))
+        .validate("--baseline known.json")
+        .exits(0)
+        .says("1 known");
+}
+
+#[test]
+fn prefixes_and_the_spelling_of_paths_play_no_part() {
+    let shapes = ":S sh:targetNode :a ; sh:class :C, :D .";
+    let folder = changed(shapes, ":a a :C .", ":a a :C .", "ttl");
+    folder.write("s.nt", folder.triples("shapes.ttl").stdout);
+    let run = || folder.run("validate data.ttl -s s.nt --baseline known.ttl");
+    run().exits(0);
+    folder.validate("--each-file -o each.json").exits(1);
+    folder
+        .run("validate \"$(pwd -P)/data.ttl\" -s shapes.ttl --each-file --baseline each.json")
+        .exits(0);
+    folder.turtle("data.ttl", ":a a :D .");
+    run().exits(1).says("1 fixed");
+    let namesakes =
+        changed(":S sh:targetNode :a ; sh:class :C, rdfs:C .", ":a a :C .", ":a a rdfs:C .", "ttl");
+    namesakes.validate("--baseline known.ttl").exits(1);
+}

@@ -195,3 +195,29 @@ fn a_csv_can_be_marked_as_utf_8() {
     );
     folder.validate("--bom").fails_with("--bom is for CSV");
 }
+
+#[test]
+fn a_rule_id_outlasts_a_sibling_a_longer_list_and_other_prefixes() {
+    let ids = |shapes: &str| {
+        texts(&Folder::with(shapes, ":a :p 'b' .").validate("-f sarif").json(), "/ruleId")
+    };
+    let before = ids(
+        ":S sh:targetNode :a ; sh:property [ sh:path :p ; sh:pattern '^a' ; sh:class :C ; sh:in ( 1 2 ) ] .",
+    );
+    let after = ids(
+        "PREFIX : <urn:other:> PREFIX ex: <http://example.org/>
+        ex:S sh:targetNode ex:a ; sh:property [ sh:path ex:p ; sh:pattern 'b' ], [ sh:path ex:p ; sh:pattern '^a' ; sh:class ex:C ; sh:in ( 1 2 3 ) ] .",
+    );
+    assert_eq!((before.len(), &before), (3, &after));
+}
+
+#[test]
+fn the_line_of_a_value_is_found_beside_the_path() {
+    let query =
+        "sh:sparql [ sh:select 'SELECT $this ?value { $this <http://example.org/q> ?value }' ]";
+    let folder = Folder::with(
+        &format!(":S sh:targetNode :a ; {query} ; sh:property [ sh:path :p ; sh:equals :q ] ."),
+        ":a :r 1 ;\n :q 3 .",
+    );
+    assert_eq!(folder.validate("").stdout.matches("data.ttl:3: :a").count(), 2);
+}

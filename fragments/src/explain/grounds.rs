@@ -8,7 +8,7 @@ use shapefrag_graph::terms::TermId;
 use shapefrag_validator::Result;
 use shapefrag_validator::engine::algebra::{Formula, FormulaId, PathId};
 use shapefrag_validator::engine::trail::{self, Trail};
-use shapefrag_validator::engine::{Deferred, Evaluator, Program, Verdicts, Wanted};
+use shapefrag_validator::engine::{Deferred, Evaluator, Program, Verdict, Verdicts, Wanted};
 use std::cell::Cell;
 use std::collections::VecDeque;
 
@@ -40,7 +40,7 @@ pub struct Grounds {
     pub triples: Few<TripleId>,
     /// Those with the quantifier's own verdict first, each with the triples that lead to it.
     pub values: Few<(TermId, Few<TripleId>)>,
-    /// The values of a quantifier that only counts them.
+    /// The values that satisfy the body of a quantifier.
     pub counted: Few<TermId>,
     /// Whether the path took more moves than the bounds allow, so that its triples are missing.
     pub is_too_far: bool,
@@ -156,15 +156,18 @@ impl Grounds {
                 ..Self::default()
             });
         }
-        let mut ranked = Vec::new();
+        let (mut ranked, mut counted) = (Vec::new(), Vec::new());
         for (index, value) in values.iter().enumerate() {
-            ranked.push((evaluator.remembered(program.op(body), value)? != verdict, index));
+            let own = evaluator.remembered(program.op(body), value)?;
+            ranked.push((own != verdict, index));
+            counted.extend((own == Verdict::True).then_some(value));
         }
         ranked.sort_unstable();
         let Few { shown, hidden } = Few::of(ranked, width);
         let with_ways = |(_, index)| (values.get(index), ways(&values, index..index + 1, width));
         Ok(Self {
             values: Few { shown: shown.into_iter().map(with_ways).collect(), hidden },
+            counted: Few::of(counted, width),
             ..Self::default()
         })
     }

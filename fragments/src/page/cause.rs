@@ -9,6 +9,9 @@ pub struct Cause {
     pub nodes: Vec<Named>,
     pub steps: Vec<Step>,
     pub triples: Vec<[usize; 3]>,
+    /// The indexes of those that no file states.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub inferred: Vec<usize>,
     /// From a node along a path, to a value that is too far to draw the way to.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub far: Vec<(usize, String, usize)>,
@@ -33,6 +36,12 @@ pub struct Step {
     pub found: Vec<usize>,
     #[serde(skip_serializing_if = "is_zero")]
     pub more: usize,
+    /// For a qualified count: the values that match, and the number of those not shown.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub matching: Option<(Vec<usize>, usize)>,
+    /// For `sh:equals`: whether only the other property has the value.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub elsewhere: bool,
     /// Whether it is the first of another alternative than the step before.
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub or: bool,

@@ -2,7 +2,7 @@
 
 use super::Content;
 use super::blocks::{bytes, packed, to_json};
-use super::tracer::{Labeller, Subject, Tracer};
+use super::tracer::{Setting, Subject, Tracer};
 use foldhash::HashSet;
 use rayon::prelude::*;
 use serde_json::Value;
@@ -115,10 +115,6 @@ fn trace_all(
     topics: &[Topic<'_>],
 ) -> Result<Traced> {
     let whole = content.overview.universe;
-    let label = |node| {
-        let labels = &content.labels;
-        [labels.of(node).into_owned(), labels.class(node).unwrap_or_default().to_owned()]
-    };
     if let Some(plan) = plan {
         // A tracer remembers the nodes that many share, so each thread keeps to a few.
         let share = topics.len().div_ceil(4 * rayon::current_num_threads()).max(CAUSES);
@@ -126,7 +122,12 @@ fn trace_all(
             let in_plan = |id: TermId| {
                 if id.index() < plan.program.universe.count() { id } else { TermId::ABSENT }
             };
-            trace(plan, topics.iter().copied(), &in_plan, &label)
+            trace(
+                plan,
+                topics.iter().copied(),
+                &in_plan,
+                Setting { labels: &content.labels, part: None },
+            )
         });
         let (texts, constraints): (Vec<_>, Vec<_>) =
             traced.collect::<Result<Vec<_>>>()?.into_iter().unzip();
@@ -144,16 +145,15 @@ fn trace_all(
         };
         by_part.entry(part).or_default().push(index);
     }
-    let traced = by_part.par_iter().map(|(&part, indexes)| {
-        let part = divider.graph(part, &content.options.monitor)?;
+    let traced = by_part.par_iter().map(|(&number, indexes)| {
+        let part = divider.graph(number, &content.options.monitor)?;
         let plan = Plan::new(content.options, &part.graph)?;
         let in_plan = |id| {
             let term = (id != TermId::ABSENT).then(|| whole.term(id));
             term.and_then(|term| plan.program.universe.find(&term)).unwrap_or(TermId::ABSENT)
         };
-        let label =
-            |node: TermId| part.ids.get(node.index()).map(|&id| label(id)).unwrap_or_default();
-        trace(&plan, indexes.iter().map(|&index| topics[index]), &in_plan, &label)
+        let setting = Setting { labels: &content.labels, part: Some((number, &part)) };
+        trace(&plan, indexes.iter().map(|&index| topics[index]), &in_plan, setting)
     });
     let (mut texts, mut constraints) = (vec![String::new(); topics.len()], HashSet::default());
     for (indexes, (own, named)) in by_part.values().zip(traced.collect::<Result<Vec<_>>>()?) {
@@ -168,9 +168,9 @@ fn trace<'a>(
     plan: &'a Plan<'a>,
     topics: impl Iterator<Item = Topic<'a>>,
     in_plan: &dyn Fn(TermId) -> TermId,
-    label: Labeller<'a>,
+    setting: Setting<'a>,
 ) -> Result<Traced> {
-    let (mut tracer, mut texts) = (Tracer::new(plan, label), Vec::new());
+    let (mut tracer, mut texts) = (Tracer::new(plan, setting), Vec::new());
     for topic in topics {
         plan.options.monitor.check()?;
         let subject = match topic {

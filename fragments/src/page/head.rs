@@ -6,7 +6,7 @@ use foldhash::HashSet;
 use oxrdf::Term;
 use serde_json::{Value, json};
 use shapefrag_validator::engine::algebra::*;
-use shapefrag_validator::engine::{Extent, Group, HasSchema, Schema, Standing, Target};
+use shapefrag_validator::engine::{Group, HasSchema, Schema, Standing, Target};
 use shapefrag_validator::vocab::sh;
 use shapefrag_validator::{Graph, Location, Part, PropertyPath};
 use std::collections::BTreeMap;
@@ -33,7 +33,7 @@ pub fn describe(content: &Content<'_>, explained: &HashSet<ConstraintId>) -> Val
     );
     let input = |graph: &Graph| {
         let names = overview.documents(graph);
-        json!({ "names": names[..names.len().min(DOCUMENTS)], "files": names.len(), "triples": graph.len() })
+        json!({ "names": names[..names.len().min(DOCUMENTS)], "files": names.len(), "triples": graph.len(), "inferred": graph.inferred_count() })
     };
     let chosen = options.chosen_shapes().unwrap_or_default();
     let targeted = chosen.iter().filter(|&&shape| !schema[shape].targets.is_empty()).count();
@@ -103,6 +103,7 @@ impl Namer<'_> {
             "node": self.named(&shape.node),
             "targets": targets,
             "checked": standing.checked.nodes,
+            "conforming": standing.checked.conforming,
             "failing": standing.failing,
             "problems": standing.groups.len(),
             "examples": standing.checked.examples.len(),
@@ -117,11 +118,7 @@ impl Namer<'_> {
             PropertyPath::Predicate(iri) => Some(self.named(&iri.clone().into())[1].clone()),
             _ => None,
         };
-        let test =
-            if let Extent::EachValue(test) = constraint.extent { test } else { constraint.formula };
-        let of_query =
-            if let Formula::Query(call) = schema[test] { &schema[call].messages[..] } else { &[] };
-        let messages = [of_query, &constraint.messages, &shape.messages];
+        let (test, messages) = (schema.condition(id), schema.messages(id));
         let message = messages.into_iter().find_map(|own| self.content.options.languages.pick(own));
         let is_too_few = matches!(schema[test], Formula::Quantified(Quantifier::AtLeast(_), ..));
         let name = self.of_shapes.text(&shape.node, sh::NAME).filter(|_| path.is_some());
@@ -133,7 +130,7 @@ impl Namer<'_> {
             "name": name.map(str::to_owned).or_else(of_predicate),
             "about": about[0].or(about[1]),
             "message": message.map(|own| own.value()),
-            "expected": schema.description(id),
+            "expected": schema.plain_description(id),
             "isNameless": schema.is_nameless(constraint.shape),
             "isQuery": matches!(schema[test], Formula::Query(_)),
             "isTooFew": is_too_few,

@@ -1,8 +1,10 @@
 //! What people call a node.
 
+use foldhash::HashMap;
 use oxrdf::vocab::rdf;
 use oxrdf::{Literal, NamedNodeRef, Term};
 use shapefrag_graph::store::HasStore;
+use shapefrag_graph::store::spans::Spans;
 use shapefrag_graph::terms::kind::KindId;
 use shapefrag_graph::terms::text::plain;
 use shapefrag_graph::terms::{TermId, Terms};
@@ -28,6 +30,8 @@ pub struct Labels<'a> {
     languages: &'a Languages,
     predicates: Vec<TermId>,
     rdf_type: TermId,
+    /// If the graph has parts: the label of a node in each, and then in the ontologies.
+    by_part: Vec<HashMap<TermId, TermId>>,
 }
 
 impl<'a> Labels<'a> {
@@ -42,18 +46,45 @@ impl<'a> Labels<'a> {
         }
         ranked.sort_unstable();
         let predicates = ranked.into_iter().take(CANDIDATES).map(|own| own.1).collect();
-        Self { rdf_type: store.id(rdf::TYPE), graph, languages, predicates }
+        let rdf_type = store.id(rdf::TYPE);
+        let mut labels = Self { rdf_type, graph, languages, predicates, by_part: Vec::new() };
+        if let Some(parts) = &labels.graph.store().parts {
+            let spans = parts.list.iter().map(|own| own.stated.union(&own.imported));
+            let spans = spans.chain([parts.shared.stated.union(&parts.shared.imported)]);
+            labels.by_part = spans.map(|own| labels.within(&own)).collect();
+        }
+        labels
     }
 
-    /// Empty if it has none.
-    pub fn of(&self, node: TermId) -> Cow<'_, str> {
-        let label = self.best(node, &self.predicates).unwrap_or_default();
-        let end = label.char_indices().nth(LABEL_LENGTH);
-        end.map_or(label.into(), |(end, _)| format!("{}…", &label[..end]).into())
+    fn within(&self, spans: &Spans) -> HashMap<TermId, TermId> {
+        let mut best = HashMap::default();
+        for &[node, predicate, value] in spans.of(self.graph.store().documents.triples_as_read()) {
+            let place = self.predicates.iter().position(|&own| own == predicate);
+            if let Some((place, rank)) = place.and_then(|place| Some((place, self.rank(value)?))) {
+                let next = (rank, place, value);
+                best.entry(node).and_modify(|own| *own = next.min(*own)).or_insert(next);
+            }
+        }
+        best.into_iter().map(|(node, (.., value))| (node, value)).collect()
+    }
+
+    /// Its label in the part with this index, or in the whole graph if that has none. It may be empty.
+    pub fn of(&self, part: usize, node: TermId) -> Cow<'_, str> {
+        let label = match self.by_part.last() {
+            Some(shared) => self.by_part[part].get(&node).or(shared.get(&node)).copied(),
+            None => self.best(node, &self.predicates),
+        };
+        self.shortened(label)
     }
 
     pub fn of_term(&self, term: &Term) -> Cow<'_, str> {
-        self.of(self.graph.store().id(term))
+        self.shortened(self.best(self.graph.store().id(term), &self.predicates))
+    }
+
+    fn shortened(&self, label: Option<TermId>) -> Cow<'_, str> {
+        let label = label.map_or("", |own| self.graph.store().terms.text(own));
+        let end = label.char_indices().nth(LABEL_LENGTH);
+        end.map_or(label.into(), |(end, _)| format!("{}…", &label[..end]).into())
     }
 
     /// The first type of a blank node, which stands in for a label.
@@ -67,26 +98,23 @@ impl<'a> Labels<'a> {
     /// The value of `predicate` in the best language.
     pub fn text(&self, term: &Term, predicate: NamedNodeRef<'_>) -> Option<&str> {
         let store = self.graph.store();
-        self.best(store.id(term), &[store.id(predicate)])
+        Some(store.terms.text(self.best(store.id(term), &[store.id(predicate)])?))
     }
 
-    fn best(&self, node: TermId, predicates: &[TermId]) -> Option<&str> {
-        let (terms, edges) = (&self.graph.store().terms, self.graph.store().outgoing(node));
-        if edges.edges.is_empty() {
-            return None;
-        }
+    fn best(&self, node: TermId, predicates: &[TermId]) -> Option<TermId> {
+        let edges = Some(self.graph.store().outgoing(node)).filter(|own| !own.edges.is_empty())?;
         let values =
             predicates.iter().flat_map(|&own| edges.with_predicate(own).objects().take(CANDIDATES));
-        let is_text = |&value: &TermId| {
-            ![KindId::IRI, KindId::BLANK, KindId::TRIPLE].contains(&terms.kind_id(value))
-                && !terms.text(value).trim().is_empty()
-        };
-        // Of `en-t-nl`, a translation, and `en`, the second.
-        let rank = |&value: &TermId| {
-            let tag = terms.kind(value).language();
-            (self.languages.rank(tag), tag.is_some_and(|tag| tag.contains('-')))
-        };
-        Some(terms.text(values.filter(is_text).min_by_key(rank)?))
+        Some(values.filter_map(|value| Some((self.rank(value)?, value))).min_by_key(|own| own.0)?.1)
+    }
+
+    /// `None` for what is no text. Of `en` and `en-t-nl`, a translation, the first is better.
+    fn rank(&self, value: TermId) -> Option<(usize, bool)> {
+        let terms = &self.graph.store().terms;
+        let is_node = [KindId::IRI, KindId::BLANK, KindId::TRIPLE].contains(&terms.kind_id(value));
+        let tag = terms.kind(value).language();
+        let rank = (self.languages.rank(tag), tag.is_some_and(|tag| tag.contains('-')));
+        (!is_node && !terms.text(value).trim().is_empty()).then_some(rank)
     }
 }
 

@@ -3,6 +3,7 @@
 use super::Content;
 use super::blocks::{Numbering, bytes, packed, to_json};
 use super::labels::written;
+use foldhash::HashMap;
 use rayon::prelude::*;
 use serde::Serialize;
 use serde_json::Value;
@@ -63,19 +64,25 @@ impl Listing {
 
 pub fn list(content: &Content<'_>) -> Listing {
     let (mut nodes, mut files) = (Vec::new(), Numbering::default());
-    // For each term its number, counted from 1.
-    let mut places = vec![0_u32; content.overview.universe.count()];
-    let mut number = |node: TermId| {
-        let Some(place) = places.get_mut(node.index()) else { return 0 };
+    // The number of each node, counted from 1. In each later part it is another node.
+    let (mut places, mut later) =
+        (vec![0_u32; content.overview.universe.count()], HashMap::default());
+    let mut number = |part: usize, node: TermId| {
+        let place = match part {
+            _ if node == TermId::ABSENT => return 0,
+            0 => &mut places[node.index()],
+            _ => later.entry((part, node)).or_default(),
+        };
         if *place == 0 {
-            nodes.push(node);
+            nodes.push((part, node));
             *place = nodes.len() as u32;
         }
         *place as usize
     };
     let numbers = content.rows.iter().map(|row| {
-        let file = row.location.map_or(0, |own| 1 + files.number(own.file()));
-        [number(row.finding().focus) - 1, number(row.finding().offence.value), file]
+        let (part, file) =
+            (row.part_index(), row.location.map_or(0, |own| 1 + files.number(own.file())));
+        [number(part, row.finding().focus) - 1, number(part, row.finding().offence.value), file]
     });
     let numbers: Vec<_> = numbers.collect();
     let rows = content.rows.par_chunks(ROWS).zip(numbers.par_chunks(ROWS));
@@ -119,21 +126,21 @@ fn row_block(rows: &[Row<'_>], numbers: &[[usize; 3]]) -> RowBlock {
     RowBlock { focus, value, file, line, part, wording, wordings: wordings.items }
 }
 
-fn node_block<'a>(content: &'a Content<'_>, nodes: &[TermId]) -> NodeBlock<'a> {
+fn node_block<'a>(content: &'a Content<'_>, nodes: &[(usize, TermId)]) -> NodeBlock<'a> {
     let mut block = NodeBlock::default();
-    for &node in nodes {
-        let label = content.labels.of(node);
+    for &(part, node) in nodes {
+        let label = content.labels.of(part, node);
         block.term.push(written(content.overview.universe.term(node)));
         block
             .class
             .push(content.labels.class(node).filter(|_| label.is_empty()).unwrap_or_default());
-        block.route.push(if label.is_empty() { route(content, node) } else { Vec::new() });
+        block.route.push(if label.is_empty() { route(content, part, node) } else { Vec::new() });
         block.label.push(label);
     }
     block
 }
 
-fn route<'a>(content: &'a Content<'_>, mut node: TermId) -> Vec<Cow<'a, str>> {
+fn route<'a>(content: &'a Content<'_>, part: usize, mut node: TermId) -> Vec<Cow<'a, str>> {
     let universe = content.overview.universe;
     let (mut route, mut label) = (Vec::new(), Cow::Borrowed(""));
     while let Some((subject, predicate)) = content.overview.table.parent(node)
@@ -141,7 +148,7 @@ fn route<'a>(content: &'a Content<'_>, mut node: TermId) -> Vec<Cow<'a, str>> {
         && route.len() < ROUTE_LENGTH
     {
         route.push(universe.text(predicate).into());
-        (node, label) = (subject, content.labels.of(subject));
+        (node, label) = (subject, content.labels.of(part, subject));
     }
     if !route.is_empty() {
         let term = if universe.kind_id(node) == KindId::IRI { universe.text(node) } else { "_:" };

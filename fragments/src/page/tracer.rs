@@ -2,12 +2,13 @@
 
 use super::blocks::Numbering;
 use super::cause::{Cause, Step};
-use super::labels::written;
+use super::labels::{Labels, written};
 use crate::explain::{Bounds, Explainer, Few};
 use foldhash::HashSet;
 use oxrdf::Term;
 use oxrdf::vocab::rdf;
-use shapefrag_graph::store::TripleId;
+use shapefrag_graph::store::parts::PartGraph;
+use shapefrag_graph::store::{HasStore, TripleId};
 use shapefrag_graph::terms::{TermId, Terms};
 use shapefrag_validator::engine::algebra::*;
 use shapefrag_validator::engine::{Extent, Plan, Program, Remark, Verdict};
@@ -27,13 +28,18 @@ pub enum Subject {
     Success(ShapeId, TermId),
 }
 
-/// Gives the label and the class of a node of the plan's graph.
-pub type Labeller<'a> = &'a (dyn Fn(TermId) -> [String; 2] + Sync);
+/// The whole graph, of which that of the plan may be a part.
+#[derive(Clone, Copy)]
+pub struct Setting<'a> {
+    pub labels: &'a Labels<'a>,
+    /// With its index.
+    pub part: Option<(usize, &'a PartGraph)>,
+}
 
 pub struct Tracer<'a> {
     program: &'a Program<'a>,
     explainer: Explainer<'a>,
-    label: Labeller<'a>,
+    setting: Setting<'a>,
     /// All that the causes so far have named.
     pub constraints: HashSet<ConstraintId>,
     cause: Cause,
@@ -44,13 +50,13 @@ pub struct Tracer<'a> {
 }
 
 impl<'a> Tracer<'a> {
-    pub fn new(plan: &'a Plan<'a>, label: Labeller<'a>) -> Self {
+    pub fn new(plan: &'a Plan<'a>, setting: Setting<'a>) -> Self {
         let (constraints, cause, nodes, opened) = Default::default();
         let explainer = Explainer::new(plan, BOUNDS);
         Self {
             program: &plan.program,
             explainer,
-            label,
+            setting,
             constraints,
             cause,
             nodes,
@@ -115,6 +121,7 @@ impl<'a> Tracer<'a> {
                 let paired = store.position([focus, other(schema[id].formula), partner]);
                 let is_reached = self.way(focus, path, value, extent != Extent::Focus)?;
                 paired.into_iter().for_each(|triple| self.draw(triple));
+                step.elsewhere = paired.is_some() && !is_reached && path != PathId::IDENTITY;
                 if value != focus || is_reached {
                     self.found(&mut step, value, true);
                 }
@@ -223,8 +230,8 @@ impl<'a> Tracer<'a> {
         let schema = self.program.schema;
         let verdict = self.explainer.verdict(formula, node)?;
         let grounds = self.explainer.grounds(formula, node)?;
-        let lacks = verdict == Verdict::False
-            && matches!(schema[formula], Formula::Quantified(Quantifier::AtLeast(_), ..));
+        let is_count = matches!(schema[formula], Formula::Quantified(Quantifier::AtLeast(_), ..));
+        let lacks = is_count && verdict == Verdict::False;
         let wanted = match &schema[body] {
             Formula::Test(NodeTest::OneOf(terms)) if lacks => terms.first(),
             _ => None,
@@ -232,10 +239,16 @@ impl<'a> Tracer<'a> {
         let is_bad = !(step.holds || lacks && (body == FormulaId::TRUE || wanted.is_some()));
         self.draw_all(&grounds.triples);
         self.cause.cut |= grounds.is_too_far;
-        for &value in &grounds.counted.shown {
-            self.found(step, value, is_bad);
+        let Few { shown: counted, hidden } = &grounds.counted;
+        if body == FormulaId::TRUE {
+            counted.iter().for_each(|&value| self.found(step, value, is_bad));
+            step.more += hidden;
+        } else if is_count && !matches!(schema[body], Formula::Test(_)) && !grounds.is_too_far {
+            for &value in counted {
+                self.way(node, path, value, true)?;
+            }
+            step.matching = Some((counted.iter().map(|&own| self.node(own)).collect(), *hidden));
         }
-        step.more += grounds.counted.hidden;
         let mut causes = 0;
         for (value, way) in &grounds.values.shown {
             if self.explainer.verdict(body, *value)? == verdict {
@@ -313,10 +326,26 @@ impl<'a> Tracer<'a> {
             self.cause.cut = true;
             return;
         }
-        let triple = self.program.store.triple(triple).map(|part| self.node(part));
-        if !self.cause.triples.contains(&triple) {
-            self.cause.triples.push(triple);
+        let nodes = self.program.store.triple(triple).map(|part| self.node(part));
+        if !self.cause.triples.contains(&nodes) {
+            self.cause
+                .inferred
+                .extend(self.is_inferred(triple).then_some(self.cause.triples.len()));
+            self.cause.triples.push(nodes);
         }
+    }
+
+    fn is_inferred(&self, triple: TripleId) -> bool {
+        let store = self.program.store;
+        store.whole.as_ref().map_or(store, HasStore::store).inferred.as_ref().is_some_and(
+            |inferred| {
+                let ids = self
+                    .setting
+                    .part
+                    .map_or(vec![triple], |own| own.1.in_whole([triple].into_iter()));
+                ids.iter().any(|&id| inferred.triples.contains(id as usize))
+            },
+        )
     }
 
     fn node(&mut self, node: TermId) -> usize {
@@ -332,7 +361,12 @@ impl<'a> Tracer<'a> {
     fn named(&mut self, term: Term, node: TermId) -> usize {
         let index = self.nodes.number(term);
         if index == self.cause.nodes.len() {
-            let [label, class] = (self.label)(node);
+            let Setting { labels, part } = self.setting;
+            let (part, node) = part.map_or((0, node), |(number, own)| {
+                (number, own.ids.get(node.index()).copied().unwrap_or(TermId::ABSENT))
+            });
+            let (label, class) =
+                (labels.of(part, node).into(), labels.class(node).unwrap_or_default().into());
             self.cause.nodes.push([written(self.nodes.items[index].clone()), label, class]);
         }
         index

@@ -1,6 +1,6 @@
 //! Reading a JSON report of any release. Fields that it does not know are passed over.
 
-use super::{Content, Identity, Known, no_report};
+use super::{Clues, Content, Identity, Known, no_report};
 use crate::Result;
 use foldhash::HashMap;
 use serde::Deserialize;
@@ -14,6 +14,8 @@ struct Report {
     results: Vec<Entry>,
     #[serde(default)]
     blank_nodes: HashMap<String, String>,
+    #[serde(default)]
+    blank_shapes: HashMap<String, String>,
     #[serde(default)]
     counts: Counts,
     #[serde(default)]
@@ -42,6 +44,7 @@ struct Entry {
     source_constraint_component: String,
     source_shape: Option<String>,
     source_constraint: Option<String>,
+    expected: Option<String>,
 }
 
 /// `None` if `text` is no JSON object, or is JSON-LD.
@@ -72,7 +75,10 @@ pub fn read(name: &str, text: &[u8]) -> Result<Option<Content>> {
         };
         let known = identity.known(&entry.result_severity, &entry.result_message);
         let anchor = report.blank_nodes.get(&entry.focus_node).cloned();
-        Known { part: entry.file.or(entry.graph), anchor, ..known }
+        let [shape, source] = [entry.source_shape, entry.source_constraint]
+            .map(|own| report.blank_shapes.get(&own?).cloned());
+        let clues = Clues { shape, source, expected: entry.expected };
+        Known { part: entry.file.or(entry.graph), anchor, clues, ..known }
     };
     let is_partial = report.counts.omitted + report.baseline.known > 0;
     Ok(Some(Content { results: report.results.into_iter().map(known).collect(), is_partial }))

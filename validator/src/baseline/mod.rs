@@ -29,8 +29,19 @@ pub struct Known {
     pub label: Option<String>,
     /// The triples that led to that node, if the report has them.
     pub anchor: Option<String>,
+    pub clues: Clues,
     pub severity: String,
     pub message: String,
+}
+
+/// What tells a constraint from others whose results look alike, as far as a report has it.
+#[derive(Clone, Default)]
+pub struct Clues {
+    /// The fingerprints of a blank shape, and of a blank source constraint.
+    pub shape: Option<String>,
+    pub source: Option<String>,
+    /// What it expects, where the message does not say.
+    pub expected: Option<String>,
 }
 
 /// What makes two results the same. Terms are as a JSON report writes them.
@@ -55,13 +66,14 @@ impl Identity<'_> {
         key
     }
 
-    /// A result with this identity, and without a part or an anchor.
+    /// A result with this identity, and without a part, an anchor or clues.
     pub fn known(&self, severity: &str, message: &str) -> Known {
         Known {
             key: self.key(),
             part: None,
             label: self.focus.starts_with("_:").then(|| self.focus.to_owned()),
             anchor: None,
+            clues: Clues::default(),
             severity: severity.to_owned(),
             message: message.to_owned(),
         }

@@ -22,6 +22,8 @@ pub struct Census {
 pub struct Checked {
     /// Their number.
     pub nodes: usize,
+    /// The number of those that conform.
+    pub conforming: usize,
     /// The first that conform, each with the index of its part.
     pub examples: Vec<(usize, TermId)>,
 }
@@ -31,6 +33,7 @@ impl Census {
         self.origins.extend(std::iter::repeat_n((shape, node), results));
         let checked = self.shapes.entry(shape).or_default();
         checked.nodes += 1;
+        checked.conforming += usize::from(verdict);
         if verdict && checked.examples.len() < EXAMPLES {
             checked.examples.push((0, node));
         }
@@ -39,9 +42,10 @@ impl Census {
     /// Adds that of the next nodes.
     pub(crate) fn absorb(&mut self, next: Self) {
         self.origins.extend(next.origins);
-        for (shape, Checked { nodes, examples }) in next.shapes {
+        for (shape, Checked { nodes, conforming, examples }) in next.shapes {
             let own = self.shapes.entry(shape).or_default();
             own.nodes += nodes;
+            own.conforming += conforming;
             own.examples.extend(examples.into_iter().take(EXAMPLES - own.examples.len()));
         }
     }

@@ -2,19 +2,20 @@
 //!
 //! Results with the same [`Identity`] are paired one to one, so one more of a kind is new. An
 //! identity has no labels of blank nodes. Anchors then keep blank focus nodes apart, and messages
-//! keep apart the constraints of blank shapes, or two of a kind on one shape.
+//! and [`Claims`] keep apart the constraints whose results look alike.
 
 use super::anchors::Anchors;
+use super::claims::Claims;
 use super::{Report, ValidationResult};
 use crate::baseline::{Baseline, Identity, Known};
-use crate::shapes::algebra::{ConstraintId, Formula};
-use crate::shapes::schema::Extent;
-use crate::shapes::{HasSchema, Schema};
+use crate::shapes::HasSchema;
+use crate::shapes::algebra::ConstraintId;
 use foldhash::HashMap;
 use oxrdf::Term;
 use rayon::prelude::*;
 use shapefrag_graph::terms::text::plain;
 use std::collections::BTreeMap;
+use std::path::Path;
 
 /// A result of this run.
 struct Fresh {
@@ -56,19 +57,20 @@ pub fn compare(report: &Report, baseline: &Baseline) -> (Vec<bool>, usize) {
         .collect();
     let has_parts =
         !report.parts.is_empty() && baseline.results.iter().all(|own| own.part.is_some());
+    let folder = std::env::current_dir().unwrap_or_default();
     let mut kinds = HashMap::<_, (Vec<&Known>, Vec<&Fresh>)>::default();
     for own in baseline.results.iter() {
-        kinds.entry(kind(own, has_parts)).or_default().0.push(own);
+        kinds.entry(kind(own, has_parts, &folder)).or_default().0.push(own);
     }
     for own in &fresh {
-        kinds.entry(kind(&own.described, has_parts)).or_default().1.push(own);
+        kinds.entry(kind(&own.described, has_parts, &folder)).or_default().1.push(own);
     }
-    let mut judge = Judge { schema: report.shapes.schema(), rivals: HashMap::default() };
+    let mut claims = Claims::new(report.shapes.schema());
     let (mut is_new, mut fixed) = (vec![false; fresh.len()], 0);
     for (mut earlier, mut fresh) in kinds.into_values() {
         for wording in [Wording::Same, Wording::Possible, Wording::Outdated] {
             for places in PLACES {
-                judge.pair(&mut earlier, &mut fresh, wording, places);
+                pair(&mut claims, (&mut earlier, &mut fresh), wording, places);
             }
         }
         fixed += earlier.len();
@@ -77,11 +79,11 @@ pub fn compare(report: &Report, baseline: &Baseline) -> (Vec<bool>, usize) {
     (is_new, fixed)
 }
 
-fn kind(result: &Known, has_parts: bool) -> (&str, Option<&str>) {
+/// A file counts by its path from `folder`, however that was typed.
+fn kind<'a>(result: &'a Known, has_parts: bool, folder: &Path) -> (&'a str, Option<&'a Path>) {
     let part = result.part.as_deref().filter(|_| has_parts);
-    let part =
-        part.map(|name| if name.starts_with("_:") { "_:" } else { name.trim_start_matches("./") });
-    (&result.key, part)
+    let part = part.map(|name| Path::new(if name.starts_with("_:") { "_:" } else { name }));
+    (&result.key, part.map(|own| own.strip_prefix(folder).or(own.strip_prefix(".")).unwrap_or(own)))
 }
 
 fn describe(result: ValidationResult<'_>, anchors: &Anchors<'_>) -> Fresh {
@@ -106,95 +108,45 @@ fn describe(result: ValidationResult<'_>, anchors: &Anchors<'_>) -> Fresh {
     Fresh { index: result.index, constraint: result.finding.constraint, described }
 }
 
-struct Judge<'a> {
-    schema: &'a Schema,
-    /// For a constraint, all whose results could have the same identity.
-    rivals: HashMap<ConstraintId, Vec<ConstraintId>>,
-}
-
-impl Judge<'_> {
-    /// Takes the pairs out of both lists.
-    fn pair(
-        &mut self,
-        earlier: &mut Vec<&Known>,
-        fresh: &mut Vec<&Fresh>,
-        wording: Wording,
-        [earlier_place, fresh_place]: [Place; 2],
-    ) {
-        if earlier.is_empty() || fresh.is_empty() {
-            return;
-        }
-        let mut by_constraint = BTreeMap::<_, Vec<_>>::new();
-        fresh.drain(..).for_each(|own| by_constraint.entry(own.constraint).or_default().push(own));
-        for (constraint, results) in by_constraint {
-            let mut open = HashMap::<_, Vec<usize>>::default();
-            for (index, &own) in earlier.iter().enumerate().rev() {
-                if let Some(place) = earlier_place(own)
-                    && self.admits(wording, constraint, &own.message)
-                {
-                    open.entry((place, words(own, wording))).or_default().push(index);
-                }
-            }
-            let mut is_paired = vec![false; earlier.len()];
-            for own in results {
-                let key = fresh_place(&own.described)
-                    .map(|place| (place, words(&own.described, wording)));
-                match key.and_then(|key| open.get_mut(&key)?.pop()) {
-                    Some(index) => is_paired[index] = true,
-                    None => fresh.push(own),
-                }
-            }
-            let mut is_paired = is_paired.into_iter();
-            earlier.retain(|_| is_paired.next() == Some(false));
-        }
+/// Takes the pairs out of both lists.
+fn pair(
+    claims: &mut Claims<'_>,
+    (earlier, fresh): (&mut Vec<&Known>, &mut Vec<&Fresh>),
+    wording: Wording,
+    [earlier_place, fresh_place]: [Place; 2],
+) {
+    if earlier.is_empty() || fresh.is_empty() {
+        return;
     }
-
-    fn admits(&mut self, wording: Wording, constraint: ConstraintId, message: &str) -> bool {
-        let schema = self.schema;
-        match wording {
-            Wording::Same => true,
-            Wording::Possible => could_say(schema, constraint, message),
-            Wording::Outdated => {
-                let rivals =
-                    self.rivals.entry(constraint).or_insert_with(|| rivals(schema, constraint));
-                !rivals.iter().any(|&rival| could_say(schema, rival, message))
+    let mut by_constraint = BTreeMap::<_, Vec<_>>::new();
+    fresh.drain(..).for_each(|own| by_constraint.entry(own.constraint).or_default().push(own));
+    for (constraint, results) in by_constraint {
+        let mut open = HashMap::<_, Vec<usize>>::default();
+        for (index, &own) in earlier.iter().enumerate().rev() {
+            let Some(place) = earlier_place(own) else { continue };
+            let agrees = match wording {
+                Wording::Same => true,
+                Wording::Possible => claims.could_say(constraint, &own.message),
+                Wording::Outdated => claims.is_outdated(constraint, &own.message),
+            };
+            if agrees && !claims.is_of_rival(constraint, own) {
+                open.entry((place, words(own, wording))).or_default().push(index);
             }
         }
+        let mut is_paired = vec![false; earlier.len()];
+        for own in results {
+            let key =
+                fresh_place(&own.described).map(|place| (place, words(&own.described, wording)));
+            match key.and_then(|key| open.get_mut(&key)?.pop()) {
+                Some(index) => is_paired[index] = true,
+                None => fresh.push(own),
+            }
+        }
+        let mut is_paired = is_paired.into_iter();
+        earlier.retain(|_| is_paired.next() == Some(false));
     }
 }
 
 fn words(result: &Known, wording: Wording) -> Option<[&str; 2]> {
     (wording == Wording::Same).then_some([&result.severity, &result.message])
-}
-
-fn rivals(schema: &Schema, constraint: ConstraintId) -> Vec<ConstraintId> {
-    let kind = |id: ConstraintId| {
-        let shape = &schema[schema[id].shape];
-        (&schema[id].component, shape.path, shape.node.is_named_node().then_some(&shape.node))
-    };
-    let all = (0..schema.constraints.len() as u32).map(ConstraintId);
-    all.filter(|&other| kind(other) == kind(constraint)).collect()
-}
-
-fn could_say(schema: &Schema, id: ConstraintId, text: &str) -> bool {
-    let constraint = &schema[id];
-    let test =
-        if let Extent::EachValue(test) = constraint.extent { test } else { constraint.formula };
-    let of_query =
-        if let Formula::Query(call) = schema[test] { &schema[call].messages[..] } else { &[] };
-    let mut templates =
-        [of_query, &constraint.messages, &schema[constraint.shape].messages].into_iter().flatten();
-    let remark = text.strip_prefix(schema.description(id));
-    remark.is_some_and(|own| own.is_empty() || own.starts_with(", "))
-        || templates.any(|template| fits(template.value(), text))
-}
-
-/// Whether `text` is `template` with something for each `{…}`.
-fn fits(template: &str, text: &str) -> bool {
-    let mut pieces = template.split('{');
-    let Some(mut rest) = text.strip_prefix(pieces.next().unwrap_or_default()) else { return false };
-    let pieces: Vec<_> = pieces.map(|own| own.split_once('}').map_or(own, |own| own.1)).collect();
-    let Some((last, inner)) = pieces.split_last() else { return rest.is_empty() };
-    let mut skip = |piece: &&str| rest.split_once(piece).map(|own| rest = own.1).is_some();
-    inner.iter().all(&mut skip) && rest.ends_with(last)
 }

@@ -1,14 +1,20 @@
 //! The report as JSON.
 
 use super::anchors::Anchors;
+use super::rivals::Rivals;
 use super::text::levels;
 use super::{PartOutcome, Report, ValidationResult};
+use crate::baseline::Clues;
+use crate::shapes::HasSchema;
+use crate::shapes::algebra::ConstraintId;
 use crate::{Part, Warning};
+use foldhash::HashMap;
 use serde::Serialize;
 use serde_json::{Value, json};
 use shapefrag_graph::terms::Terms;
 use shapefrag_graph::terms::text::{plain, push_string};
 use shapefrag_graph::write::in_pieces;
+use std::cell::OnceCell;
 use std::collections::BTreeMap;
 use std::io::{self, Write};
 
@@ -27,6 +33,7 @@ pub fn write(report: &Report, writer: &mut dyn Write) -> io::Result<()> {
         let parts: Vec<_> = report.parts().iter().map(outcome).collect();
         writeln!(writer, "  \"parts\": [{}\n  ],", parts.join(","))?;
     }
+    let clues = write_clues(report, writer)?;
     writer.write_all(b"  \"results\": [")?;
     in_pieces(writer, report.results(), |before, results, out| {
         let mut text = Vec::new();
@@ -36,7 +43,10 @@ pub fn write(report: &Report, writer: &mut dyn Write) -> io::Result<()> {
             } else {
                 b",\n    "
             });
-            serde_json::to_writer(&mut text, &JsonResult::of(result)).expect("its keys are text");
+            let expected =
+                clues.get(&result.finding.constraint).and_then(|own| own.expected.as_deref());
+            serde_json::to_writer(&mut text, &JsonResult { expected, ..JsonResult::of(result) })
+                .expect("its keys are text");
         }
         *out = String::from_utf8(text).expect("JSON is UTF-8");
     })?;
@@ -73,6 +83,28 @@ fn write_remarks(report: &Report, writer: &mut dyn Write) -> io::Result<()> {
     Ok(())
 }
 
+/// What lets a later run tell look-alike constraints apart, if this report is its baseline.
+fn write_clues(
+    report: &Report,
+    writer: &mut dyn Write,
+) -> io::Result<HashMap<ConstraintId, Clues>> {
+    let (rivals, mut all, mut shapes) = (OnceCell::new(), HashMap::default(), BTreeMap::new());
+    for result in report.results() {
+        all.entry(result.finding.constraint).or_insert_with_key(|&id| {
+            let clues = rivals.get_or_init(|| Rivals::new(report.shapes.schema())).stored_clues(id);
+            let nodes =
+                [Some(result.source_shape()), result.source_constraint()].into_iter().flatten();
+            let known = nodes.zip([clues.shape.clone(), clues.source.clone()]);
+            shapes.extend(known.filter_map(|(node, clue)| Some((node.to_string(), clue?))));
+            clues
+        });
+    }
+    if !shapes.is_empty() {
+        writeln!(writer, "  \"blankShapes\": {},", json!(shapes))?;
+    }
+    Ok(all)
+}
+
 /// What lets a later run tell the blank focus nodes apart, if this report is its baseline.
 fn write_anchors(report: &Report, anchors: &Anchors<'_>, writer: &mut dyn Write) -> io::Result<()> {
     let mut nodes = anchors.nodes().peekable();
@@ -105,6 +137,8 @@ struct JsonResult<'a> {
     #[serde(skip_serializing_if = "Option::is_none")]
     value: Option<String>,
     result_message: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    expected: Option<&'a str>,
     result_severity: &'a str,
     source_constraint_component: &'a str,
     source_shape: String,
@@ -134,6 +168,7 @@ impl<'a> JsonResult<'a> {
             result_path: result.path_ref().map(|path| path.to_plain()),
             value: result.value().map(|value| plain(value.as_ref())),
             result_message: result.message(),
+            expected: None,
             result_severity: result.severity().as_str(),
             source_constraint_component: result.component().as_str(),
             source_shape: plain(result.source_shape().as_ref()),

@@ -3,6 +3,7 @@
 // What a report has.
 pub mod advice;
 mod anchors;
+mod claims;
 mod comparison;
 mod context;
 mod descriptions;
@@ -13,6 +14,7 @@ pub mod overview;
 pub mod parts;
 mod places;
 mod result;
+mod rivals;
 mod rule_ids;
 pub mod table;
 

@@ -4,6 +4,8 @@
 use super::{Report, ValidationResult};
 use crate::Location;
 use crate::evaluation::findings::Remark;
+use crate::shapes::HasSchema;
+use crate::shapes::algebra::Formula;
 use crate::{Part, PropertyPath};
 use foldhash::HashMap;
 use oxrdf::vocab::rdf;
@@ -40,7 +42,7 @@ pub fn locations(report: &Report, results: &[ValidationResult<'_>]) -> Vec<Optio
         };
         let mut open = indexes;
         for (precision, spans) in
-            (0..3).flat_map(|own| places.iter().map(move |spans| (own, spans)))
+            (0..4).flat_map(|own| places.iter().map(move |spans| (own, spans)))
         {
             let sought: Vec<_> =
                 open.par_iter().map(|&index| statements(&results[index])[precision]).collect();
@@ -56,7 +58,7 @@ pub fn locations(report: &Report, results: &[ValidationResult<'_>]) -> Vec<Optio
 }
 
 /// From the most precise to the least.
-fn statements(result: &ValidationResult<'_>) -> [Statement; 3] {
+fn statements(result: &ValidationResult<'_>) -> [Statement; 4] {
     let store = result.report.universe.graph.store();
     let focus = result.finding.focus;
     let value = match result.finding.offence.remark {
@@ -73,7 +75,17 @@ fn statements(result: &ValidationResult<'_>) -> [Statement; 3] {
         Some(PropertyPath::Alternative(_)) if value.is_some() => [Some(focus), None, value],
         _ => [Some(focus), None, None],
     };
-    [exact, [Some(focus), None, None], [None, None, Some(focus)]]
+    // The value of a query, or of a pair of properties, need not be one of the path.
+    let schema = result.report.shapes.schema();
+    let is_loose =
+        matches!(schema[result.constraint().formula], Formula::Pair(..) | Formula::Query(_));
+    let loose = [Some(focus), None, value.filter(|&own| is_loose && own != focus)];
+    [
+        if exact == [Some(focus), None, None] { loose } else { exact },
+        loose,
+        [Some(focus), None, None],
+        [None, None, Some(focus)],
+    ]
 }
 
 /// Names nodes for people: a blank node by the triples that lead to it.

@@ -1,21 +1,21 @@
 //! Names for constraints and results that stay the same from run to run.
 //!
 //! They depend neither on which constraints have results, nor on lines, labels of blank nodes,
-//! languages, or the folder that the files are in.
+//! languages, prefixes, or the folder that the files are in.
 
 use super::ValidationResult;
 use super::anchors::Anchors;
 use crate::baseline::push_unlabelled;
 use crate::shapes::Schema;
-use crate::shapes::algebra::{ConstraintId, PathId, ShapeId};
+use crate::shapes::algebra::*;
 use crate::shapes::schema::{Extent, Target};
+use crate::vocab::sh;
 use crate::{Part, PropertyPath};
 use foldhash::HashMap;
 use oxrdf::Term;
 use sha2::{Digest, Sha256};
 use shapefrag_graph::store::HasStore;
 use shapefrag_graph::terms::Terms;
-use shapefrag_graph::terms::kind::KindId;
 use shapefrag_graph::terms::text::plain;
 
 /// The characters of one readable part of an id.
@@ -24,13 +24,21 @@ const PART_LENGTH: usize = 60;
 /// The id of each constraint, such as `PersonShape/name/minCount/5f1c0b2e9a77`.
 pub fn rule_ids(schema: &Schema) -> Vec<String> {
     let ids = (0..schema.constraints.len() as u32).map(ConstraintId);
-    let mut keys: Vec<_> = ids.clone().map(|id| position(schema, id)).collect();
-    // What a constraint asks for counts only where it must, so that an edit keeps the id.
+    let key = |id: ConstraintId| {
+        let source =
+            schema[id].source.iter().filter(|own| own.is_named_node()).map(Term::to_string);
+        let own = is_simple(schema, schema.condition(id)).then(|| content(schema, id));
+        let parts = [position(schema, schema[id].shape), schema[id].component.to_string()];
+        parts.into_iter().chain(source).chain(own).collect::<Vec<_>>().join("\n")
+    };
+    let mut keys: Vec<_> = ids.clone().map(key).collect();
+    // A list or an inner shape often grows, so its content counts only where it must.
     let mut uses = HashMap::<String, usize>::default();
     keys.iter().for_each(|key| *uses.entry(key.clone()).or_default() += 1);
     for (id, key) in ids.clone().zip(&mut keys) {
-        if uses[key] > 1 && !matches!(schema[id].extent, Extent::Nested(..)) {
-            key.push_str(&content(schema, id));
+        let is_nested = matches!(schema[id].extent, Extent::Nested(..));
+        if uses[key] > 1 && !is_nested {
+            key.push_str(schema.description(id));
         }
     }
     uses.clear();
@@ -51,7 +59,7 @@ pub fn fingerprint(rule: &str, result: ValidationResult<'_>, anchors: &Anchors<'
         key.push('\n');
         push_unlabelled(&mut key, &part.unwrap_or_default());
     }
-    digest(&key)[..16].to_owned()
+    digest(&key)
 }
 
 /// The shape, and those around it up to the first with a name of its own.
@@ -60,10 +68,21 @@ fn nesting(schema: &Schema, shape: ShapeId) -> impl Iterator<Item = ShapeId> {
     std::iter::successors(Some(shape), outer).take(32)
 }
 
-fn position(schema: &Schema, id: ConstraintId) -> String {
-    let mut parts = vec![schema[id].component.to_string()];
-    parts.extend(schema[id].source.iter().filter(|own| own.is_named_node()).map(Term::to_string));
-    for own in nesting(schema, schema[id].shape) {
+/// Whether it has neither a list nor a blank shape inside it.
+fn is_simple(schema: &Schema, formula: FormulaId) -> bool {
+    match &schema[formula] {
+        Formula::Test(NodeTest::OneOf(terms)) => terms.len() == 1,
+        Formula::Test(NodeTest::LanguageIn(_)) | Formula::Closed(_) => false,
+        &Formula::Shape(shape) => schema[shape].node.is_named_node(),
+        &Formula::Not(inner) | &Formula::Quantified(_, _, inner) => is_simple(schema, inner),
+        other => other.members().is_empty(),
+    }
+}
+
+/// The name of a shape, or else its path and what it stands in.
+pub fn position(schema: &Schema, shape: ShapeId) -> String {
+    let mut parts = Vec::new();
+    for own in nesting(schema, shape) {
         let shape = &schema[own];
         if schema.is_nameless(own) {
             let mut targets: Vec<_> = shape.targets.iter().filter_map(target).collect();
@@ -85,18 +104,32 @@ fn target(target: &Target) -> Option<String> {
     }
 }
 
-/// What the constraint asks for. That of a query or an expression is in its own triples.
-fn content(schema: &Schema, id: ConstraintId) -> String {
+/// What the constraint asks for.
+pub fn content(schema: &Schema, id: ConstraintId) -> String {
     let store = schema.graph.store();
-    let edges =
-        schema[id].source.iter().flat_map(|source| store.outgoing(store.id(source)).objects());
-    let mut texts: Vec<_> = edges
-        .filter(|&own| store.terms.kind_id(own) != KindId::BLANK)
-        .map(|own| store.terms.text(own))
-        .collect();
-    texts.sort_unstable();
-    texts.extend([schema.description(id), schema[schema[id].shape].severity.as_str()]);
-    texts.join("\n")
+    let queries = schema[id]
+        .source
+        .iter()
+        .flat_map(|own| store.values(store.id(own), store.id(sh::SELECT)).objects());
+    let words = queries.flat_map(|query| store.terms.text(query).split_whitespace());
+    words.chain([&*local_names(schema.description(id))]).collect::<Vec<_>>().join(" ")
+}
+
+/// `text` with each IRI and each prefixed name cut to its local name, so that prefixes play no part.
+pub fn local_names(text: &str) -> String {
+    let words = text.split_inclusive([' ', '(', '^', '|', '<']);
+    let local =
+        |word: &str| word.rsplit(['/', '#', ':']).next().unwrap_or(word).replace(['<', '>'], "");
+    // A colon before a space is punctuation, and so is the slash of a pattern.
+    words
+        .map(|word| {
+            if word.trim_end().ends_with([':', '/']) || !word.contains([':', '<']) {
+                word.to_owned()
+            } else {
+                local(word)
+            }
+        })
+        .collect()
 }
 
 fn readable(schema: &Schema, id: ConstraintId) -> String {
@@ -128,11 +161,11 @@ fn readable(schema: &Schema, id: ConstraintId) -> String {
 }
 
 /// A relative IRI resolves to a `file:` URL, whose folder differs from one checkout to the next.
-fn digest(text: &str) -> String {
+pub fn digest(text: &str) -> String {
     let mut hasher = Sha256::new();
     for (index, piece) in text.split("file:///").enumerate() {
         let url = piece.split(['>', '\n', '#']).next().filter(|_| index > 0).unwrap_or_default();
         hasher.update(&piece[url.rfind('/').map_or(0, |slash| slash + 1)..]);
     }
-    hasher.finalize().iter().map(|byte| format!("{byte:02x}")).collect()
+    hasher.finalize().iter().take(8).map(|byte| format!("{byte:02x}")).collect()
 }

@@ -4,7 +4,7 @@ use super::Schema;
 use super::algebra::*;
 use super::schema::{Extent, Shape};
 use crate::Location;
-use oxrdf::{Term, TermRef};
+use oxrdf::{Literal, Term, TermRef};
 use shapefrag_graph::store::HasStore;
 use shapefrag_graph::terms::text::show;
 use shapefrag_graph::wording::counted;
@@ -76,17 +76,31 @@ impl Schema {
         }
     }
 
-    /// What the constraint asks for, as the message of its results.
-    pub fn description(&self, id: ConstraintId) -> &str {
-        self[id].description.get_or_init(|| match self[id].extent {
-            Extent::Focus => format!("Expected {}", self.expectation(self[id].formula)),
-            Extent::EachValue(test) | Extent::Nested(_, test) => {
-                format!("Expected {}", self.expectation(test))
-            }
-        })
+    /// What each value must satisfy, or else the values together.
+    pub fn condition(&self, id: ConstraintId) -> FormulaId {
+        match self[id].extent {
+            Extent::Focus => self[id].formula,
+            Extent::EachValue(test) | Extent::Nested(_, test) => test,
+        }
     }
 
-    fn expectation(&self, formula: FormulaId) -> String {
+    /// The messages that its author wrote, in the order in which they count.
+    pub fn messages(&self, id: ConstraintId) -> [&[Literal]; 3] {
+        let of_query = match self[self.condition(id)] {
+            Formula::Query(call) => &self[call].messages[..],
+            _ => &[],
+        };
+        [of_query, &self[id].messages, &self[self[id].shape].messages]
+    }
+
+    /// What the constraint asks for, as the message of its results.
+    pub fn description(&self, id: ConstraintId) -> &str {
+        self[id]
+            .description
+            .get_or_init(|| format!("Expected {}", self.expectation(self.condition(id))))
+    }
+
+    pub(super) fn expectation(&self, formula: FormulaId) -> String {
         let values = |count: usize, body: FormulaId| match body {
             FormulaId::TRUE => counted(count, "value"),
             _ => format!("{} matching {}", counted(count, "value"), self.expression(body)),
@@ -309,7 +323,7 @@ fn words(order: Order) -> &'static str {
     ["less than", "no more than", "more than", "no less than"][order as usize]
 }
 
-fn list(items: impl Iterator<Item = String>, separator: &str) -> String {
+pub(super) fn list(items: impl Iterator<Item = String>, separator: &str) -> String {
     let mut text = String::new();
     for item in items {
         text.push_str(if text.is_empty() { "" } else { separator });

@@ -6,6 +6,7 @@ pub mod calls;
 mod datatypes;
 mod describe;
 pub mod expressions;
+mod plain;
 mod reader;
 mod references;
 pub mod rules;

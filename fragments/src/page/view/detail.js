@@ -12,17 +12,38 @@ function stepItem(step, cause, outer, wording) {
     if (!types.length) return ["The data gives ", it, " no type."];
     return [its, types.length > 1 ? " types are " : " type is ", joined(types.map(name), ", ")];
   };
-  const isPlainText = (index) => /^".*"$/s.test(cause.nodes[index][0]);
-  const value = (index) => [name(index), constraint.component === "sh:datatype" && isPlainText(index) && [" ", dim("xsd:string")]];
-  const count = found.length + (step.more ?? 0);
-  return make("li", { class: step.holds ? "holds" : "fails" },
-    make("p", {}, step.or && "Or else ", subject.length > 0 && [joined(subject, " › "), ": "], message || prose(constraint.expected)),
+  const isAgainst = step.holds && outer && !outer.holds, hasMatches = !step.holds && inner.some((own) => own.holds);
+  return make("li", { class: isAgainst ? "against" : step.holds ? "holds" : "fails" },
+    make("p", {}, step.or && "Or else ", subject.length > 0 && [joined(subject, " › "), ": "],
+      message || prose(isAgainst ? constraint.expected.replace("Expected", "Matches") : constraint.expected)),
     message && constraint.component !== "sh:sparql" && make("p", {}, prose(constraint.expected)),
-    step.empty && make("p", {}, "Found no value."),
-    count > 0 && make("p", {}, count > 1 && /^sh:m(in|ax)Count$/.test(constraint.component) ? `Found ${number(count)}: ` : "Found ", joined(found.map(value), ", "), step.more > 0 && ", …"),
-    wording?.remark && (!count && !step.empty || wording.remark.startsWith("which")) && make("p", {}, prose(sentence(wording.remark))),
+    findings(step, cause, constraint, wording?.remark).filter(Boolean).map((own) => make("p", {}, own)),
     (step.types ?? []).map((own) => make("p", {}, typed(own))),
+    hasMatches && make("p", {}, WHY_MATCHES_FAIL[constraint.component]),
     inner.length > 0 && make("ul", { class: "steps" }, inner.map((own) => stepItem(own, cause, step))));
+}
+
+const WHY_MATCHES_FAIL = {
+  "sh:not": "It matches what it must not:",
+  "sh:xone": "More than one of them matches:",
+  "sh:qualifiedMinCount": "A value that also matches the shape of another count does not count here:",
+};
+
+// Sentences on the values that were found.
+function findings({ found = [], more = 0, empty, matching, elsewhere }, { nodes }, { component }, remark) {
+  const isPlainText = (index) => component === "sh:datatype" && /^".*"$/s.test(nodes[index][0]);
+  const list = (indexes, rest) => [joined(indexes.map((own) => [nameButton(nodes[own]), isPlainText(own) && [" ", dim("xsd:string")]]), ", "), rest > 0 && ", …"];
+  if (empty) return ["Found no value."];
+  if (elsewhere) return [["Only the other property has ", list(found)]];
+  if (matching) {
+    const [shown, hidden] = matching, count = shown.length + hidden, others = hidden ? [] : found.filter((own) => !shown.includes(own));
+    return [
+      count ? [`${counted(count, "value")} ${count > 1 ? "match" : "matches"}: `, list(shown, hidden)] : "No value matches.",
+      others.length > 0 && ["Not matching: ", list(others)],
+    ];
+  }
+  const count = found.length + more, start = count > 1 && /^sh:m(in|ax)Count$/.test(component) ? `Found ${number(count)}: ` : "Found ";
+  return [count > 0 && [start, list(found, more)], remark && (!count || remark.startsWith("which")) && prose(sentence(remark))];
 }
 
 const sentence = (remark) => remark.replace(/^found/, "Found").replace(/^which has/, "The other property has");
@@ -74,6 +95,7 @@ function detailOf(row, [stored, lines], showNode) {
     make("h3", {}, nameButton(focus)),
     causeList(cause, row.wording),
     !stored && make("p", { class: "dim" }, "A page this large holds source lines and deeper causes only for the first results of each problem. ", command),
+    cause.inferred && make("p", { class: "dim" }, "This rests on inferred triples, which are in no file. The drawing marks them."),
     row.file && make("h4", {}, "Source ", dim(placeOf(row))),
     hasLine && sourceLines(lines, row),
     make("h4", {}, "In the graph"),

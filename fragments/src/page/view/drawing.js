@@ -26,9 +26,9 @@ function wrap(text, width, count) {
 }
 
 // Boxes in the order of reading, each with the edge from its parent. A node's own edges hang on its first box.
-function boxesOf({ nodes, triples, far = [], missing = [], failed = [] }) {
+function boxesOf({ nodes, triples, inferred = [], far = [], missing = [], failed = [] }) {
   let edges = [
-    ...triples.map(([from, predicate, to]) => ({ from, to, path: nodes[predicate][0], kind: "" })),
+    ...triples.map(([from, predicate, to], index) => ({ from, to, path: nodes[predicate][0], kind: inferred.includes(index) ? "inferred" : "" })),
     ...far.map(([from, path, to]) => ({ from, to, path, kind: "far" })),
     ...missing.map(([from, path, to]) => ({ from, to, path, kind: "missing" })),
   ];
@@ -80,7 +80,7 @@ function layOut(boxes, width) {
 
 function drawEdge({ edge, way, kind, x, y, isReversed }) {
   const [tipX, tipY, angle] = isReversed ? way.start : [x, y + BOX_HEIGHT / 2, 0], [left, top, room] = way.label;
-  const name = pathName(edge.path), lines = wrap(name, room, way.start[2] === 180 ? 2 : 1);
+  const name = (edge.kind === "inferred" ? "inferred: " : "") + pathName(edge.path), lines = wrap(name, room, way.start[2] === 180 ? 2 : 1);
   return svg("g", { class: `edge ${edge.kind} ${kind === "failed" ? kind : ""}` }, svg("title", {}, edge.path),
     svg("path", { d: way.path }),
     svg("polygon", { points: "0,0 -8,-4 -8,4", transform: `translate(${tipX} ${tipY}) rotate(${angle})` }),

@@ -20,8 +20,8 @@ function showVerdict() {
 }
 
 function showInputs() {
-  for (const [name, { names, files, triples }] of [["Data", head.data], ["Shapes", head.shapesGraph]]) {
-    const size = counted(triples, "triple"), rest = files > names.length ? ` and ${number(files - names.length)} more` : "";
+  for (const [name, { names, files, triples, inferred }] of [["Data", head.data], ["Shapes", head.shapesGraph]]) {
+    const size = counted(triples - inferred, "triple") + (inferred ? `, and ${number(inferred)} inferred` : ""), rest = files > names.length ? ` and ${number(files - names.length)} more` : "";
     const many = () => make("details", {}, make("summary", {}, counted(files, "file"), " ", dim(size)), names.join(", ") + rest);
     $("inputs").append(make("dt", {}, name), make("dd", {}, files > 3 ? many() : files ? [names.join(", "), " ", dim(size)] : size));
   }
@@ -53,21 +53,23 @@ function examples(index) {
     button.setAttribute("aria-expanded", !shown.hidden);
   };
   const button = link("Why other nodes conform", toggle);
-  if (!head.shapes[index].problems.length) button.textContent = "Why they conform";
+  if (head.shapes[index].conforming === head.shapes[index].checked) button.textContent = "Why they conform";
   button.setAttribute("aria-expanded", false);
   return [button, shown];
 }
 
 function shapeItem(shape) {
   const index = head.shapes.indexOf(shape), failing = sum(shape.failing), title = shapeTitle(shape);
-  const segments = [...shape.failing.map((count, level) => [count, `level${level}`]), [shape.checked - failing, "holds"]];
+  const known = shape.checked - shape.conforming - failing, verb = head.known === null ? "fail" : "have new results";
+  const segments = [...shape.failing.map((count, level) => [count, `level${level}`]), [known, "known"], [shape.conforming, "holds"]];
   const bar = segments.filter(([count]) => count).map(([count, kind]) => make("span", { class: kind, style: `flex: ${count}` }));
   const name = shape.node[0].startsWith("_:") ? "" : shortName(shape.node[0]);
   const item = make("details", { class: "shape" },
     make("summary", {},
       make("span", {}, make("b", {}, title), " ", make("abbr", { class: "dim", title: shape.node[0] }, name === title ? targetsInWords(shape.targets) : name)),
       make("span", { class: "bar", "aria-hidden": true }, bar),
-      make("span", { class: "count" }, failing ? [make("b", {}, number(failing)), ` of ${number(shape.checked)} fail`] : `0 of ${number(shape.checked)} fail`)),
+      make("span", { class: "count" }, make(failing ? "b" : "span", {}, number(failing)), ` of ${number(shape.checked)} ${verb}`,
+        known > 0 && make("div", { class: "dim" }, `${number(known)} more ${known > 1 ? "have" : "has"} known ones`))),
     make("div", {}, growing(make("ul", {}), shape.problems, SHOWN.problems, "problem", problemItem), shape.examples > 0 && data.examples[index] && examples(index)));
   item.open = failing > 0 && sum(head.shapes.slice(0, index).map((own) => Math.min(own.problems.length, SHOWN.problems) + 1)) < SHOWN.lines;
   return item;

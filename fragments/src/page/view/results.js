@@ -17,7 +17,7 @@ function searchFor(text) {
   const fits = (own) => !!own && words.some((word) => own.toLowerCase().includes(word));
   const nodes = nodeBlocks.flatMap(({ term, label, route }) => term.map((own, at) => fits(own) || fits(label[at]) || route[at].some(fits)));
   const wordings = new Set(rowBlocks.flatMap((block) => block.wordings.filter((own) => fits(own.message) || fits(own.path))));
-  const problems = head.problems.map((own) => fits(own.constraint.name)), places = new Set([...data.files, ...head.parts].filter(fits));
+  const problems = head.problems.map((own) => fits(own.constraint.name) || fits(own.constraint.expected)), places = new Set([...data.files, ...head.parts].filter(fits));
   return (row) => nodes[row.focus] || nodes[row.value] || wordings.has(row.wording) || problems[row.problem.index] || places.has(row.file) || places.has(row.part);
 }
 
@@ -40,12 +40,12 @@ async function filter() {
 }
 
 function rowItem(row) {
-  const { title, note } = nameOf(nodeAt(row.focus)), { constraint, level } = row.problem, { path, isOwn, message } = row.wording;
+  const { title, note } = nameOf(nodeAt(row.focus)), { constraint, level } = row.problem, { path, isOwn, message, remark } = row.wording;
   const property = propertyName({ ...constraint, path }), value = row.value >= 0 && (path || row.value !== row.focus) && nameOf(nodeAt(row.value)).title;
   const button = make("button", { type: "button", class: `row level${level}`, onclick: () => choose(row, button, true) },
     make("span", {}, level > 0 && [severityTag(row.problem), " "], make("b", {}, make("bdi", {}, title)), " ", dim(note)),
     make("span", {}, property && value ? [property, ": ", make("bdi", {}, value)] : property || value),
-    make("span", { class: "dim" }, isOwn ? message : shortened(message)));
+    make("span", { class: "dim" }, isOwn ? message : shortened([constraint.expected, remark].filter(Boolean).join(", "))));
   return make("li", {}, button);
 }
 
