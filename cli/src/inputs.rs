@@ -14,7 +14,7 @@ use shapefrag_fragments::{
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
-const STDIN: &str = "<stdin>";
+pub const STDIN: &str = "<stdin>";
 
 pub struct Inputs {
     pub graph: Graph,

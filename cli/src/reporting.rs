@@ -1,6 +1,7 @@
 //! The arguments that say what counts in a report, and what it shows.
 
 use crate::formats::Format;
+use crate::inputs::STDIN;
 use anyhow::{Result, ensure};
 use clap::Args;
 use shapefrag_fragments::vocab::sh;
@@ -58,7 +59,7 @@ impl ReportArgs {
 
     pub fn read_baseline(&self) -> Result<Option<Baseline>> {
         let source = |path: &PathBuf| match path == "-" {
-            true => Source::reader("<stdin>", std::io::stdin()),
+            true => Source::reader(STDIN, std::io::stdin()),
             false => Source::path(path),
         };
         Ok(self.baseline.as_ref().map(source).map(Baseline::from_source).transpose()?)

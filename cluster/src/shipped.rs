@@ -6,7 +6,6 @@ use serde::{Deserialize, Serialize};
 use shapefrag_graph::store::builder::Builder;
 use shapefrag_graph::store::documents::{Document, Origin};
 use shapefrag_graph::store::{HasStore, Store};
-use shapefrag_graph::terms::kind::KindId;
 use shapefrag_graph::terms::{TermId, Terms};
 use shapefrag_validator::engine::Schema;
 use shapefrag_validator::{Compiler, Graph, Loader, Monitor, Prefixes, Result, Shapes, Source};
@@ -135,15 +134,10 @@ fn labels_in_data(
         };
         let alone = loader.load([Source::path(path)])?;
         let data = alone.store();
-        // Reading a document twice meets its blank nodes in the same order.
         for twin in data.documents.list.iter().filter(|own| own.origin == document.origin) {
             let label = |id| scoped(file, data.terms.text(id)).into_owned();
-            labels.extend(blank_nodes(shapes, document).zip(blank_nodes(data, twin).map(label)));
+            labels.extend(shapes.blank_nodes(document).zip(data.blank_nodes(twin).map(label)));
         }
     }
     Ok(labels)
-}
-
-fn blank_nodes(store: &Store, document: &Document) -> impl Iterator<Item = TermId> {
-    document.terms.clone().map(TermId).filter(|&id| store.terms.kind_id(id) == KindId::BLANK)
 }

@@ -14,11 +14,13 @@ impl Languages {
 
     /// The lower, the better. For `nl-be` that is `nl-be`, then `nl`, then any other `nl-…`.
     pub fn rank(&self, tag: Option<&str>) -> usize {
-        let main = |tag| str::split(tag, '-').next();
+        fn main(tag: &str) -> Option<&str> {
+            tag.split('-').next()
+        }
         let fit = |(index, wanted): (usize, &'_ String)| {
             let tag = tag?;
-            let broad = wanted.split('-').next();
-            let fits = [tag == wanted, Some(tag) == broad, tag.split('-').next() == broad];
+            let broad = main(wanted);
+            let fits = [tag == wanted, Some(tag) == broad, main(tag) == broad];
             Some(3 * index + fits.iter().position(|&fits| fits)?)
         };
         let is_foreign = tag.is_some_and(|tag| main(tag) != Some("en"));

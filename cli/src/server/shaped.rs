@@ -45,7 +45,11 @@ pub async fn served_fragment(State(served): Shared, head: Parts) -> Outcome {
     }
     let kind = if parameters.all("focus").is_empty() { Kind::Scan } else { Kind::Lookup };
     let job = served.jobs.admit(kind).await?;
-    let subject = Subject { warnings: Vec::new(), ..served.with_own_shapes(served.graph.clone()) };
+    let subject = Subject {
+        shapes: served.shapes.clone(),
+        graph: served.graph.clone(),
+        warnings: Vec::new(),
+    };
     job.run(move |monitor| subject.fragment(&parameters, choice, monitor)).await
 }
 

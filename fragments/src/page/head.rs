@@ -105,7 +105,7 @@ impl Namer<'_> {
             "checked": standing.checked.nodes,
             "conforming": standing.checked.conforming,
             "failing": standing.failing,
-            "problems": standing.groups.len(),
+            "problems": standing.groups,
             "examples": standing.checked.examples.len(),
         })
     }

@@ -9,14 +9,12 @@ use serde::Serialize;
 use serde_json::Value;
 use shapefrag_graph::terms::kind::KindId;
 use shapefrag_graph::terms::{TermId, Terms};
-use shapefrag_validator::engine::{Remark, Row};
+use shapefrag_validator::engine::{ROUTE_LENGTH, Remark, Row};
 use std::borrow::Cow;
 
 /// The sizes of the blocks.
 pub const ROWS: usize = 2_048;
 pub const NODES: usize = 2_048;
-/// A blank node is traced back over at most so many triples.
-const ROUTE_LENGTH: usize = 4;
 
 pub struct Listing {
     pub rows: Vec<Value>,

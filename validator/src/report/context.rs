@@ -43,12 +43,15 @@ impl Report {
     ) -> Vec<Option<Location>> {
         let schema = self.shapes.schema();
         let store = schema.graph.store();
-        let nodes: Vec<_> = shapes.map(|shape| store.id(&schema[shape].node)).collect();
-        let statements: Vec<_> = nodes.iter().map(|&node| [Some(node), None, None]).collect();
-        let located = store.documents.locate(&statements).into_iter().zip(nodes);
-        let whole = |node| Some(Location::in_file(&store.documents.of_term(node)?.name));
+        let shapes: Vec<_> = shapes.collect();
+        let located = schema.locate_all(&shapes).into_iter().zip(shapes);
+        let whole = |shape: ShapeId| {
+            Some(Location::in_file(&store.documents.of_term(store.id(&schema[shape].node))?.name))
+        };
         located
-            .map(|(own, node)| own.or_else(|| whole(node)).filter(|own| self.may_name(own.file())))
+            .map(|(own, shape)| {
+                own.or_else(|| whole(shape)).filter(|own| self.may_name(own.file()))
+            })
             .collect()
     }
 }

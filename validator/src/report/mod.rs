@@ -12,7 +12,7 @@ pub mod listing;
 mod ontology;
 pub mod overview;
 pub mod parts;
-mod places;
+pub mod places;
 mod result;
 mod rivals;
 mod rule_ids;

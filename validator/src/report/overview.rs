@@ -13,7 +13,6 @@ use shapefrag_graph::store::universe::Universe;
 use shapefrag_graph::terms::Prefixes;
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
-use std::ops::Range;
 
 /// The inside of a report that was made for a page.
 pub struct Overview<'a> {
@@ -44,8 +43,8 @@ pub struct Standing<'a> {
     pub checked: &'a Checked,
     /// Those with results, by their gravest: a violation, a warning or an info.
     pub failing: [usize; 3],
-    /// Its groups in the table.
-    pub groups: Range<usize>,
+    /// How many groups it has in the table, after those of the shapes before it.
+    pub groups: usize,
 }
 
 impl<'a> Overview<'a> {
@@ -61,7 +60,7 @@ impl<'a> Overview<'a> {
         }
         let standing = |(&shape, checked)| {
             let failing = failing.get(&shape).copied().unwrap_or_default();
-            Standing { shape, checked, failing, groups: 0..0 }
+            Standing { shape, checked, failing, groups: 0 }
         };
         let mut shapes: Vec<_> = report.census.shapes.iter().map(standing).collect();
         shapes.sort_by_key(|own| Reverse((own.failing, own.checked.nodes)));
@@ -72,9 +71,9 @@ impl<'a> Overview<'a> {
         }
         let mut groups = Vec::new();
         for own in &mut shapes {
-            let start = groups.len();
-            groups.extend(by_shape.remove(&own.shape).unwrap_or_default());
-            own.groups = start..groups.len();
+            let of_shape = by_shape.remove(&own.shape).unwrap_or_default();
+            own.groups = of_shape.len();
+            groups.extend(of_shape);
         }
         Self {
             shapes,

@@ -17,7 +17,7 @@ use shapefrag_graph::terms::{TermId, Terms};
 use std::collections::BTreeMap;
 
 /// A blank node is traced back over at most this many triples.
-const ROUTE_LENGTH: usize = 4;
+pub const ROUTE_LENGTH: usize = 4;
 
 /// The place of the offending triple of each result, or else of its focus node.
 pub fn locations(report: &Report, results: &[ValidationResult<'_>]) -> Vec<Option<Location>> {
@@ -44,13 +44,16 @@ pub fn locations(report: &Report, results: &[ValidationResult<'_>]) -> Vec<Optio
         for (precision, spans) in
             (0..4).flat_map(|own| places.iter().map(move |spans| (own, spans)))
         {
-            let sought: Vec<_> =
-                open.par_iter().map(|&index| statements(&results[index])[precision]).collect();
-            let mut found = documents.locate_within(spans, &sought).into_iter();
-            open.retain(|&index| {
-                locations[index] = found.next().flatten();
-                locations[index].is_none()
-            });
+            // A statement that was sought in vain is not worth another scan.
+            let untried = |&index: &usize| {
+                let all = statements(&results[index]);
+                (!all[..precision].contains(&all[precision])).then_some((index, all[precision]))
+            };
+            let (seekers, sought): (Vec<_>, Vec<_>) = open.par_iter().filter_map(untried).unzip();
+            for (index, found) in seekers.into_iter().zip(documents.locate_within(spans, &sought)) {
+                locations[index] = found;
+            }
+            open.retain(|&index| locations[index].is_none());
         }
     }
     locations.iter_mut().for_each(|own| _ = own.take_if(|own| !report.may_name(own.file())));

@@ -21,7 +21,7 @@ use shapefrag_graph::terms::text::plain;
 /// The characters of one readable part of an id.
 const PART_LENGTH: usize = 60;
 
-/// The id of each constraint, such as `PersonShape/name/minCount/5f1c0b2e9a77`.
+/// The id of each constraint, such as `PersonShape/name/MinCount/5f1c0b2e9a77`.
 pub fn rule_ids(schema: &Schema) -> Vec<String> {
     let ids = (0..schema.constraints.len() as u32).map(ConstraintId);
     let key = |id: ConstraintId| {

@@ -62,8 +62,14 @@ impl Schema {
 
     /// Where the shape is first described.
     pub fn locate(&self, shape: ShapeId) -> Option<Location> {
+        self.locate_all(&[shape]).remove(0)
+    }
+
+    /// The same for several shapes, by one scan.
+    pub fn locate_all(&self, shapes: &[ShapeId]) -> Vec<Option<Location>> {
         let store = self.graph.store();
-        store.documents.locate(&[[Some(store.id(&self[shape].node)), None, None]]).remove(0)
+        let statement = |&shape: &ShapeId| [Some(store.id(&self[shape].node)), None, None];
+        store.documents.locate(&shapes.iter().map(statement).collect::<Vec<_>>())
     }
 
     /// `sh:minCount` for `sh:MinCountConstraintComponent`.

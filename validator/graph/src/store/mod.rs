@@ -20,10 +20,11 @@ pub use graph::{Graph, HasStore};
 pub use matching::TermPattern;
 
 use crate::collections::bitset::BitSet;
+use crate::terms::kind::KindId;
 use crate::terms::{Dictionary, Prefixes, TermId, Terms};
 use crate::threads::OnDemand;
 use crate::{Monitor, Result, Warning};
-use documents::Documents;
+use documents::{Document, Documents};
 use inverse::{InverseIndex, PredicateIndex};
 use oxrdf::TripleRef;
 use rayon::prelude::*;
@@ -154,6 +155,11 @@ impl Store {
         let mut ids: Box<[TermId]> = iris.iter().map(|iri| self.id(iri)).collect();
         ids.sort_unstable();
         ids
+    }
+
+    /// Those of `document`. Reading a document twice meets them in the same order.
+    pub fn blank_nodes(&self, document: &Document) -> impl Iterator<Item = TermId> {
+        document.terms.clone().map(TermId).filter(|&id| self.terms.kind_id(id) == KindId::BLANK)
     }
 
     /// The id of `triple`, if the graph has it.

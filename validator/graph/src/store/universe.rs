@@ -2,7 +2,7 @@
 
 use super::Graph;
 use super::HasStore;
-use super::documents::{Document, Origin};
+use super::documents::Origin;
 use super::named::Name;
 use crate::terms::dictionary::{Parts, triple_text};
 use crate::terms::kind::{Kind, KindId, Kinds};
@@ -120,7 +120,8 @@ impl Universe {
                 return self.intern(term);
             }
             if !self.twins.contains_key(&node) {
-                self.twins.extend(blank_nodes(other, document).zip(blank_nodes(&whole, twin)));
+                let theirs = other.store().blank_nodes(document);
+                self.twins.extend(theirs.zip(whole.store().blank_nodes(twin)));
             }
         }
         let id = match self.twins.get(&node) {
@@ -185,12 +186,6 @@ impl Universe {
             Some(extra) => (&self.extra, TermId(extra)),
         }
     }
-}
-
-/// Reading a document twice meets its blank nodes in the same order.
-fn blank_nodes(graph: &Graph, document: &Document) -> impl Iterator<Item = TermId> {
-    let ids = document.terms.clone().map(TermId);
-    ids.filter(|&id| graph.store().terms.kind_id(id) == KindId::BLANK)
 }
 
 impl Terms for Universe {
