@@ -8,6 +8,7 @@ mod measure;
 mod peers;
 mod python;
 pub mod queries;
+mod rdflib;
 mod real;
 mod reports;
 mod scaling;
@@ -50,6 +51,8 @@ enum Experiment {
     Server(server::Options),
     /// The Python package beside the command
     Python(python::Options),
+    /// rdflib graphs in and out, beside pySHACL and pyshacl-turbo
+    Rdflib(rdflib::Options),
     /// Two Spark executors beside a bare Spark job and one machine, and the loss of an executor
     Spark(spark::Options),
     /// Write generated tourism data, as .nt, .ttl, .rdf or .jsonld
@@ -75,6 +78,7 @@ pub fn run() -> Result<()> {
         Experiment::Sparql(options) => sparql::run(&options),
         Experiment::Server(options) => server::run(&options),
         Experiment::Python(options) => python::run(&options),
+        Experiment::Rdflib(options) => rdflib::run(&options),
         Experiment::Spark(options) => spark::run(&options),
         Experiment::Queries => queries::run(),
         Experiment::Generate { triples, file } => {

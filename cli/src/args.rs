@@ -79,6 +79,9 @@ Examples:
   shapefrag serve dump.nt.gz --bind 0.0.0.0:80 --cors '*' --timeout 10")]
     Serve(ServeArgs),
 
+    /// Take pySHACL's command line, and give its output and exit statuses
+    Pyshacl,
+
     /// Print a shell's completion script
     #[command(after_help = "\
 Examples:
@@ -422,7 +425,7 @@ fn seconds(text: &str) -> Result<Duration, &'static str> {
 }
 
 /// An IRI may hold `=`, so the file is the first rest that exists, or else the last.
-fn mapping(text: &str) -> Result<(String, PathBuf), &'static str> {
+pub fn mapping(text: &str) -> Result<(String, PathBuf), &'static str> {
     let mut splits =
         text.match_indices('=').map(|(at, _)| (&text[..at], PathBuf::from(&text[at + 1..])));
     let (iri, path) = splits

@@ -30,6 +30,17 @@ pub enum Regime {
     Both,
 }
 
+impl Regime {
+    pub fn entailments(self) -> &'static [Entailment] {
+        match self {
+            Self::None => &[],
+            Self::Rdfs => &[Entailment::Rdfs],
+            Self::Owlrl => &[Entailment::OwlRl],
+            Self::Both => &[Entailment::Rdfs, Entailment::OwlRl],
+        }
+    }
+}
+
 #[derive(Clone, Copy, ValueEnum)]
 pub enum Rules {
     Settle,
@@ -46,12 +57,7 @@ impl InferenceArgs {
 
     /// One for all of these but the rules, which come with the shapes.
     pub fn reasoner(&self) -> Reasoner {
-        let entailments: &[Entailment] = match self.entailment {
-            None | Some(Regime::None) => &[],
-            Some(Regime::Rdfs) => &[Entailment::Rdfs],
-            Some(Regime::Owlrl) => &[Entailment::OwlRl],
-            Some(Regime::Both) => &[Entailment::Rdfs, Entailment::OwlRl],
-        };
+        let entailments = self.entailment.map_or(&[][..], Regime::entailments);
         let reasoner = entailments.iter().copied().fold(Reasoner::new(), Reasoner::with_entailment);
         let reasoner = self.max_rounds.into_iter().fold(reasoner, Reasoner::with_round_limit);
         self.max_inferred.into_iter().fold(reasoner, Reasoner::with_triple_limit)

@@ -1,8 +1,10 @@
 """Validate RDF against SHACL shapes, and extract the triples that show why it conforms.
 
-`validate` takes the place of pySHACL's. `Shapes` and `Graph` are loaded once and used often.
+`validate`, `validate_each` and `shacl_rules` take the place of pySHACL's. `Shapes` and `Graph` are
+loaded once and used often.
 """
 
+from . import errors
 from ._errors import (
     Error,
     EvaluationError,
@@ -15,7 +17,7 @@ from ._errors import (
 )
 from ._graph import Graph
 from ._native import VERSION as __version__
-from ._pyshacl import validate
+from ._pyshacl import shacl_rules, validate, validate_each
 from ._results import (
     Derivation,
     Explanation,
@@ -56,5 +58,8 @@ __all__ = [
     "UnsupportedError",
     "ValidationResult",
     "__version__",
+    "errors",
+    "shacl_rules",
     "validate",
+    "validate_each",
 ]

@@ -14,6 +14,7 @@ class Error(RuntimeError):
     file: str | None = None
     line: int | None = None
     column: int | None = None
+    _is_failure = False
 
 
 class ReadError(Error, OSError):
@@ -55,10 +56,14 @@ _KINDS: dict[str, type[Error]] = {
 
 
 def from_native(
-    kind: str, text: str, message: str, place: tuple[str | None, int | None, int | None]
+    kind: str,
+    text: str,
+    message: str,
+    place: tuple[str | None, int | None, int | None],
+    is_failure: bool = False,
 ) -> Error:
     error = _KINDS.get(kind, Error)(text)
-    error.message = message
+    error.message, error._is_failure = message, is_failure
     error.file, error.line, error.column = place
     return error
 

@@ -25,10 +25,10 @@ Mappings: TypeAlias = "Mapping[str, str | os.PathLike[str]] | None"
 class Graph(Document):
     """An RDF graph in memory. It never changes, and threads may share it.
 
-    Each source is a path, a URL, text, bytes, a file object or an rdflib graph. The graph is the
-    union of all their graphs, or of the named `graphs`. `locations` keeps the line of each triple,
-    for text reports. `named_graphs` keeps the graphs of each triple, for `GRAPH` in a query.
-    `mappings` gives files for the IRIs of JSON-LD contexts and imports.
+    Each source is a path, a URL, text, bytes, a file object, an rdflib graph or a pyoxigraph store.
+    The graph is the union of all their graphs, or of the named `graphs`. `locations` keeps the line
+    of each triple, for text reports. `named_graphs` keeps the graphs of each triple, for `GRAPH` in
+    a query. `mappings` gives files for the IRIs of JSON-LD contexts and imports.
 
     With `each`, every file or every graph is validated alone. `imports` follows the `owl:imports`
     of the data and the ontology. `data_targets` keeps the nodes that only those describe out of the
@@ -59,9 +59,9 @@ class Graph(Document):
         mappings: Mappings = None,
         allow_network: bool = False,
     ) -> None:
-        inferring = _inference(inference, derivations)
+        inferring = inference_options(inference, derivations)
         self._naming = naming = Naming()
-        documents = sources(data, format, naming)
+        documents = sources(data, format, naming, lenient)
         names = graph_names(graphs)
         if names and naming.has_rdflib_input:
             raise unsupported("graphs= picks from documents; pass the rdflib graph that you want")
@@ -84,6 +84,12 @@ class Graph(Document):
         naming.prefixes = self._native.prefixes()
         warn(self.warnings)
 
+    @classmethod
+    def _of(cls, native: core.Graph, naming: Naming) -> Graph:
+        graph = cls.__new__(cls)
+        graph._native, graph._naming = native, naming
+        return graph
+
     def infer(
         self,
         shapes: Shapes | None = None,
@@ -98,10 +104,9 @@ class Graph(Document):
         `shapes` bring their rules and their `sh:entailment`. `inference` is `"rdfs"`, `"owlrl"` or
         `"both"`. `derivations` remembers how each triple was made, for `asserted` and `explain`.
         """
-        options = _inference(inference, derivations, max_rounds, max_inferred)
-        graph = Graph.__new__(Graph)
-        graph._native = self._native.infer(shapes._native if shapes else None, options)
-        graph._naming = self._naming.joined(shapes._naming) if shapes else self._naming
+        options = inference_options(inference, derivations, max_rounds, max_inferred)
+        native = self._native.infer(shapes._native if shapes else None, options)
+        graph = Graph._of(native, self._naming.joined(shapes._naming) if shapes else self._naming)
         warn(graph.warnings[len(self.warnings) :])
         return graph
 
@@ -125,12 +130,12 @@ class Graph(Document):
         return f"<shapefrag.Graph of {len(self)} triples>"
 
     def to_rdflib(self) -> rdflib.Graph:
-        return self._naming.to_rdflib(self._native.triples())
+        return self._naming.to_rdflib(self._native.numbered())
 
 
-def _inference(
+def inference_options(
     name: str | None,
-    derivations: bool,
+    derivations: bool = False,
     max_rounds: int | None = None,
     max_inferred: int | None = None,
 ) -> dict[str, Any]:

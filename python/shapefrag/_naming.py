@@ -3,16 +3,31 @@
 from __future__ import annotations
 
 import os
+import re
 import sys
 from collections import ChainMap
-from collections.abc import Iterable, Iterator, MutableMapping
-from typing import TYPE_CHECKING, Any
+from collections.abc import Container, Iterator, MutableMapping
+from typing import TYPE_CHECKING, Any, TypeAlias
 
-from ._errors import unsupported
+from ._errors import unsupported, warn
+from ._native import Source
 from ._terms import IRI, XSD_STRING, BlankNode, Literal, Raw, Triple, raw_blank_node, to_raw
 
 if TYPE_CHECKING:
     import rdflib
+
+Numbered: TypeAlias = tuple[list[Raw], list[int]]
+"""Distinct terms, and three indexes into them for each triple."""
+
+_XSD = XSD_STRING.removesuffix("string")
+_NOT_FINITE = {"inf": "INF", "-inf": "-INF", "nan": "NaN"}
+# rdflib respells literals as it makes them. These are its spellings that XSD does not have.
+_RESPELT = {
+    _XSD + "double": _NOT_FINITE,
+    _XSD + "float": _NOT_FINITE,
+    _XSD + "yearMonthDuration": {"P0D": "P0M"},
+}
+_BOOLEAN = _XSD + "boolean"
 
 
 def is_rdflib(value: object, class_name: str) -> bool:
@@ -21,18 +36,24 @@ def is_rdflib(value: object, class_name: str) -> bool:
     return module is not None and isinstance(value, getattr(module, class_name))
 
 
+def is_oxigraph(value: object) -> bool:
+    module = sys.modules.get("pyoxigraph")
+    return module is not None and isinstance(value, module.Store | module.Dataset)
+
+
 def is_dataset(graph: rdflib.Graph) -> bool:
     return hasattr(graph, "quads")
 
 
-def _quads(dataset: Any) -> Iterator[tuple[Any, ...]]:
+def quads(dataset: Any) -> Iterator[tuple[Any, ...]]:
     # rdflib has renamed the default graph, and gives either a graph or its name.
     default = (
         dataset.default_graph if hasattr(dataset, "default_graph") else dataset.default_context
     )
-    for *triple, graph in dataset.quads((None, None, None, None)):
+    for subject, predicate, value, graph in dataset.quads((None, None, None, None)):
         name = getattr(graph, "identifier", graph)
-        yield (*triple, None if name == default.identifier else name)
+        is_default = name is None or name == default.identifier
+        yield (subject, predicate, value) if is_default else (subject, predicate, value, name)
 
 
 class Naming:
@@ -45,29 +66,54 @@ class Naming:
         self.has_rdflib_input = False
         # rdflib's blank nodes are global, while a document's labels hold only within it.
         self.scope = fresh_scope()
+        # Those of a pyoxigraph store are global too.
+        self.global_labels: set[str] = set()
 
     def joined(self, other: Naming) -> Naming:
         joined = Naming()
         joined.originals = ChainMap(self.originals, other.originals)
         joined.prefixes, joined.scope = self.prefixes + other.prefixes, self.scope
+        joined.global_labels = self.global_labels | other.global_labels
         return joined
 
-    def raw_statements(self, graph: rdflib.Graph) -> Iterator[Raw]:
-        """The triples of a graph, or those of a dataset, each with its graph's name or `None`."""
+    def rdflib_source(self, graph: rdflib.Graph, is_lenient: bool) -> Source:
+        import rdflib
+
+        from . import _memory
+
         self.prefixes += [(name, str(namespace)) for name, namespace in graph.namespaces()]
         self.has_rdflib_input = True
-        known: dict[Any, Raw] = {}
-        for statement in _quads(graph) if is_dataset(graph) else graph:
-            yield tuple(
-                None
-                if term is None
-                else known.get(term) or known.setdefault(term, self._remembered(term))
-                for term in statement
-            )
+        terms = {
+            "iri_class": rdflib.URIRef,
+            "literal_class": rdflib.Literal,
+            "special_datatypes": [XSD_STRING, _BOOLEAN, *_RESPELT],
+            "to_raw": self._remembered,
+        }
+        with _memory.without_collections():
+            statements = quads(graph) if is_dataset(graph) else _memory.triples(graph)
+            source, skipped = Source.rdflib(statements, terms)
+        if skipped:
+            fault = "have a literal as their subject, or no IRI as their predicate"
+            if not is_lenient:
+                raise ValueError(f"triples of an rdflib graph {fault}; lenient=True skips them")
+            warn([f"triples of an rdflib graph {fault}, and are skipped: {skipped} in all"])
+        return source
+
+    def oxigraph_source(self, store: Any) -> Source:
+        import pyoxigraph
+
+        syntax = pyoxigraph.RdfFormat.N_QUADS
+        is_store = hasattr(store, "dump")
+        lines: Any = (
+            store.dump(format=syntax) if is_store else pyoxigraph.serialize(store, format=syntax)
+        )
+        self.global_labels.update(label.decode() for label in set(re.findall(rb"_:(\S+) ", lines)))
+        return Source.content("store", lines, "urn:store", "nquads")
 
     def _remembered(self, term: Any) -> Raw:
         raw = raw_of_rdflib(term)
-        if isinstance(raw, tuple) and (len(raw) == 1 or str(term.datatype) == XSD_STRING):
+        is_typed_text = str(getattr(term, "datatype", None)) == XSD_STRING
+        if isinstance(raw, tuple) and (len(raw) == 1 or raw[0] != str(term) or is_typed_text):
             self.originals[raw] = term
         return raw
 
@@ -88,38 +134,46 @@ class Naming:
             return BlankNode(str(self.originals.get(raw, raw[0])))
         return Triple(*map(self.typed, raw)) if len(raw) == 3 else Literal(*raw)
 
-    def to_rdflib(self, triples: list[Any], own_nodes: Iterable[Raw] = ()) -> rdflib.Graph:
+    def to_rdflib(self, triples: Numbered, own_nodes: Container[Raw] = ()) -> rdflib.Graph:
         """`own_nodes` are blank nodes that no other graph may share."""
         try:
             import rdflib
         except ImportError as error:
             raise ImportError("this needs rdflib: pip install 'shapefrag[rdflib]'") from error
+        from . import _memory
 
-        own_scope = fresh_scope()
-        known: dict[Raw, Any] = {node: rdflib.BNode(own_scope + node[0]) for node in own_nodes}
+        graph = rdflib.Graph()
+        for name, namespace in dict(reversed(self.prefixes)).items():
+            graph.store.bind(name, rdflib.URIRef(namespace), override=False)
+        with _memory.without_collections():
+            _memory.fill(graph, self.rdflib_triples(triples, own_nodes))
+        return graph
+
+    def rdflib_triples(
+        self, triples: Numbered, own_nodes: Container[Raw] = ()
+    ) -> list[tuple[Any, Any, Any]]:
+        import rdflib
+
+        own_scope, originals = fresh_scope(), self.originals
 
         def convert(raw: Raw) -> Any:
             if isinstance(raw, str):
                 return rdflib.URIRef(raw)
-            if raw in self.originals:
-                return self.originals[raw]
+            if raw in own_nodes:
+                return rdflib.BNode(own_scope + raw[0])
+            if raw in originals:
+                return originals[raw]
             if len(raw) == 1:
-                return rdflib.BNode(self.scope + raw[0])
+                return rdflib.BNode(raw[0] if raw[0] in self.global_labels else self.scope + raw[0])
             if len(raw) == 3 or raw[3]:
                 raise unsupported("rdflib has no triple terms and no text directions")
             text, datatype, language, _ = raw
             is_plain = language or datatype == XSD_STRING
             return rdflib.Literal(text, language, None if is_plain else datatype, normalize=False)
 
-        graph = rdflib.Graph()
-        for name, namespace in self.prefixes:
-            graph.bind(name, namespace, override=False)
-        for triple in triples:
-            for raw in triple:
-                if raw not in known:
-                    known[raw] = convert(raw)
-            graph.add((known[triple[0]], known[triple[1]], known[triple[2]]))
-        return graph
+        terms, numbers = triples
+        parts = map([convert(raw) for raw in terms].__getitem__, numbers)
+        return list(zip(parts, parts, parts, strict=True))
 
 
 def fresh_scope() -> str:
@@ -127,10 +181,14 @@ def fresh_scope() -> str:
 
 
 def raw_of_rdflib(term: Any) -> Raw:
-    if is_rdflib(term, "URIRef"):
-        return str(term)
     if is_rdflib(term, "BNode"):
         return raw_blank_node(str(term))
-    if is_rdflib(term, "Literal"):
-        return (str(term), str(term.datatype or XSD_STRING), term.language, None)
-    raise TypeError(f"{term!r} is not an RDF term")
+    if is_rdflib(term, "URIRef"):
+        return str(term)
+    if not is_rdflib(term, "Literal"):
+        raise TypeError(f"{term!r} is not an RDF term")
+    text, datatype = str(term), str(term.datatype or XSD_STRING)
+    if datatype == _BOOLEAN and text in ("true", "false") and getattr(term, "ill_typed", False):
+        # rdflib has made that of a text that is no boolean.
+        text = "ill-typed"
+    return (_RESPELT.get(datatype, {}).get(text, text), datatype, term.language, None)

@@ -120,8 +120,10 @@ class Report(Document):
 
     def to_rdflib(self) -> rdflib.Graph:
         """The W3C report graph."""
-        triples = self._native.triples()
-        return self._naming.to_rdflib(triples, own_nodes={triple[0] for triple in triples})
+        terms, numbers = numbered = self._native.numbered()
+        described = {(label,) for label in self._native.described()}
+        subjects = {terms[number] for number in set(numbers[::3])}
+        return self._naming.to_rdflib(numbered, own_nodes=subjects - described)
 
     def _repr_html_(self) -> str:
         from html import escape
@@ -193,7 +195,7 @@ class Fragment(Document):
         return f"<shapefrag.Fragment of {len(self)} triples>"
 
     def to_rdflib(self) -> rdflib.Graph:
-        return self._naming.to_rdflib(self._native.triples())
+        return self._naming.to_rdflib(self._native.numbered())
 
 
 @dataclass(frozen=True, slots=True)

@@ -94,13 +94,16 @@ class Shapes:
         else:
             declared = [(name, str(namespace)) for name, namespace in (prefixes or {}).items()]
         listed = [patterns] if isinstance(patterns, str) else list(patterns)
-        requests = cls.__new__(cls)
-        requests._native = _native.Shapes.requested(
-            shapes._native if shapes else None, declared, expressions, listed
-        )
-        requests._naming = Naming()
+        named = shapes._native if shapes else None
+        requests = cls._of(_native.Shapes.requested(named, declared, expressions, listed), Naming())
         requests._naming.prefixes = requests._native.prefixes()
         return requests
+
+    @classmethod
+    def _of(cls, native: _native.Shapes, naming: Naming) -> Shapes:
+        shapes = cls.__new__(cls)
+        shapes._native, shapes._naming = native, naming
+        return shapes
 
     @property
     def warnings(self) -> list[str]:

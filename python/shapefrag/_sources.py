@@ -11,7 +11,7 @@ from collections.abc import Sequence
 from typing import IO, TYPE_CHECKING, Any, TypeAlias
 
 from ._errors import from_native
-from ._naming import Naming, is_dataset, is_rdflib
+from ._naming import Naming, is_oxigraph, is_rdflib
 from ._native import Source
 
 if TYPE_CHECKING:
@@ -22,23 +22,28 @@ Input: TypeAlias = "Document | Sequence[Document]"
 
 FETCH_SECONDS = 30
 ACCEPT = "text/turtle, application/n-triples, application/rdf+xml;q=0.9, application/ld+json;q=0.9"
-_URL = re.compile(r"(https?|file)://\S+")
+_URL = re.compile(r"https?://\S+")
 _CONTEXT_LINK = re.compile(r"<([^>]*)>[^<]*http://www\.w3\.org/ns/json-ld#context")
 _NO_PATH = re.compile(r"""[\n<>"{}]|^\s*(\[|@prefix|#|$)|\s\.\s*$""")
 
 
-def sources(given: Any, syntax: str | None, naming: Naming) -> list[Source]:
-    if isinstance(given, list | tuple | set):
-        return [source for item in given for source in sources(item, syntax, naming)]
+def sources(
+    given: Any, syntax: str | None, naming: Naming, is_lenient: bool = False
+) -> list[Source]:
+    if isinstance(given, list | tuple | set | frozenset):
+        return [source for item in given for source in sources(item, syntax, naming, is_lenient)]
     if is_rdflib(given, "Graph"):
-        read = Source.quads if is_dataset(given) else Source.triples
-        return [read(naming.raw_statements(given))]
+        return [naming.rdflib_source(given, is_lenient)]
+    if is_oxigraph(given):
+        return [naming.oxigraph_source(given)]
     return [_document(given, None if syntax == "auto" else syntax)]
 
 
 def _document(given: Any, syntax: str | None) -> Source:
     if isinstance(given, os.PathLike):
         return Source.path(os.fspath(given), syntax)
+    if isinstance(given, str) and given.startswith("file:") and not os.path.exists(given):
+        return Source.path(Source.file_path(given) or given, syntax)
     if isinstance(given, str) and _URL.fullmatch(given):
         return _from_url(given, syntax)
     if isinstance(given, str) and (os.path.exists(given) or not _NO_PATH.search(given)):
@@ -46,11 +51,26 @@ def _document(given: Any, syntax: str | None) -> Source:
     if isinstance(given, str | bytes | bytearray | memoryview):
         return _from_content("text", given, syntax)
     if hasattr(given, "read"):
-        name = getattr(given, "name", None)
-        return _from_content(name if isinstance(name, str) else "stream", given.read(), syntax)
+        return _from_stream(given, syntax)
     raise TypeError(
-        f"expected a path, text, bytes, a file or an rdflib graph, not {type(given).__name__}"
+        f"expected a path, text, bytes, a file, a graph or a store, not {type(given).__name__}"
     )
+
+
+def _from_stream(stream: Any, syntax: str | None) -> Source:
+    name = getattr(stream, "name", None)
+    name = os.fspath(name) if isinstance(name, str | os.PathLike) else "stream"
+    is_closed = getattr(stream, "closed", False)
+    if (is_closed or not getattr(stream, "readable", lambda: True)()) and os.path.isfile(name):
+        if not is_closed:
+            stream.flush()
+        return Source.path(name, syntax)
+    content = stream.read()
+    # One that was just written, or has been read before, stands at its end.
+    if not content and getattr(stream, "seekable", lambda: False)():
+        stream.seek(0)
+        content = stream.read()
+    return _from_content(name, content, syntax)
 
 
 def _from_content(name: str, content: Any, syntax: str | None) -> Source:
@@ -65,11 +85,9 @@ def _from_content(name: str, content: Any, syntax: str | None) -> Source:
 
 
 def _from_url(url: str, syntax: str | None) -> Source:
-    from urllib.parse import urljoin, urlsplit
-    from urllib.request import Request, url2pathname, urlopen
+    from urllib.parse import urljoin
+    from urllib.request import Request, urlopen
 
-    if url.startswith("file:"):
-        return Source.path(url2pathname(urlsplit(url).path), syntax)
     try:
         with urlopen(Request(url, headers={"Accept": ACCEPT}), timeout=FETCH_SECONDS) as response:
             source = Source.content(url, response.read(), response.url, syntax)

@@ -14,11 +14,16 @@ pub struct Inference {
     max_inferred: Option<usize>,
 }
 
+impl Inference {
+    pub fn entailments(&self) -> impl Iterator<Item = Entailment> {
+        let entailments = [(self.rdfs, Entailment::Rdfs), (self.owl, Entailment::OwlRl)];
+        entailments.into_iter().filter_map(|(is_on, own)| is_on.then_some(own))
+    }
+}
+
 impl From<Inference> for Reasoner {
     fn from(options: Inference) -> Self {
-        let entailments = [(options.rdfs, Entailment::Rdfs), (options.owl, Entailment::OwlRl)];
-        let chosen = entailments.into_iter().filter_map(|(is_on, own)| is_on.then_some(own));
-        let mut reasoner = chosen.fold(Self::new(), Self::with_entailment);
+        let mut reasoner = options.entailments().fold(Self::new(), Self::with_entailment);
         reasoner = options.max_rounds.into_iter().fold(reasoner, Self::with_round_limit);
         reasoner = options.max_inferred.into_iter().fold(reasoner, Self::with_triple_limit);
         reasoner.with_derivations(options.derivations)

@@ -2,7 +2,8 @@
 
 use crate::inference::{Inference, Rules};
 use crate::outputs::{Fragment, write};
-use crate::terms::{Raw, quad_from_python, triple_from_python, triples_to_python};
+use crate::rdflib::Terms;
+use crate::terms::{Numbered, Raw, numbered, triples_to_python};
 use crate::work::{with_excerpt, work};
 use oxrdf::NamedNode;
 use pyo3::exceptions::PyValueError;
@@ -32,16 +33,20 @@ impl Source {
         Self(self.0.clone().with_context(url))
     }
 
+    /// With the number of statements that are left out, since RDF does not allow them.
     #[staticmethod]
-    fn triples(triples: &Bound<'_, PyAny>) -> PyResult<Self> {
-        let triples = triples.try_iter()?.map(|triple| triple_from_python(&triple?, 0));
-        Ok(Self(core::Source::triples(triples.collect::<PyResult<Vec<_>>>()?)))
+    fn rdflib(statements: &Bound<'_, PyAny>, terms: Terms<'_>) -> PyResult<(Self, usize)> {
+        crate::rdflib::source(statements, terms).map(|(source, skipped)| (Self(source), skipped))
     }
 
     #[staticmethod]
-    fn quads(quads: &Bound<'_, PyAny>) -> PyResult<Self> {
-        let quads = quads.try_iter()?.map(|quad| quad_from_python(&quad?));
-        Ok(Self(core::Source::quads(quads.collect::<PyResult<Vec<_>>>()?)))
+    fn file_path(url: &str) -> Option<PathBuf> {
+        shapefrag_compat::file_path(url)
+    }
+
+    #[staticmethod]
+    fn is_syntax(name: &str) -> bool {
+        syntax(name).is_ok()
     }
 }
 
@@ -69,7 +74,7 @@ pub fn texts(warnings: &[Warning]) -> Vec<String> {
 
 /// Where imports and contexts may come from.
 #[derive(FromPyObject)]
-struct Access(Vec<(String, PathBuf)>, bool);
+pub struct Access(Vec<(String, PathBuf)>, pub bool);
 
 impl From<Access> for Resolver {
     fn from(Access(mappings, allows_network): Access) -> Self {
@@ -181,6 +186,19 @@ impl Graph {
 
     fn triples<'py>(&self, py: Python<'py>) -> PyResult<Vec<Raw<'py>>> {
         triples_to_python(py, self.0.triples())
+    }
+
+    fn numbered<'py>(&self, py: Python<'py>) -> PyResult<Numbered<'py>> {
+        numbered(py, self.0.triples())
+    }
+
+    fn has_named_graphs(&self) -> bool {
+        shapefrag_compat::has_named_graphs(&self.0)
+    }
+
+    fn write_dataset(&self, py: Python<'_>, format: &str) -> PyResult<String> {
+        let (graph, syntax) = (self.0.clone(), syntax(format)?);
+        write(py, None, move |writer| shapefrag_compat::write_dataset(writer, &graph, syntax))
     }
 }
 

@@ -4,6 +4,8 @@ mod cluster;
 mod inference;
 mod inputs;
 mod outputs;
+mod pyshacl;
+mod rdflib;
 mod terms;
 mod text;
 mod validator;
@@ -17,6 +19,8 @@ mod _native {
     use crate::inputs::{Graph, Shapes, Source};
     #[pymodule_export]
     use crate::outputs::{Explanation, Fragment, Report};
+    #[pymodule_export]
+    use crate::pyshacl::{Compat, Outcome};
     #[pymodule_export]
     use crate::validator::Validator;
     use pyo3::prelude::*;

@@ -1,7 +1,7 @@
 //! Reports, fragments and explanations.
 
 use crate::inputs::{syntax, texts};
-use crate::terms::{Raw, to_python, triples_to_python};
+use crate::terms::{Numbered, Raw, numbered, to_python, triples_to_python};
 use crate::work::interruptible;
 use oxrdf::Term;
 use pyo3::exceptions::PyIndexError;
@@ -75,13 +75,13 @@ impl Report {
             .collect()
     }
 
-    fn triples<'py>(&self, py: Python<'py>) -> PyResult<Vec<Raw<'py>>> {
-        triples_to_python(py, self.report.triples())
+    fn numbered<'py>(&self, py: Python<'py>) -> PyResult<Numbered<'py>> {
+        numbered(py, self.report.triples())
     }
 
-    fn pyshacl_text(&self, py: Python<'_>) -> PyResult<String> {
-        let (report, prefixes) = (self.report.clone(), self.prefixes.clone());
-        write(py, None, move |writer| crate::text::write_as_pyshacl(writer, &report, &prefixes))
+    /// The labels of the blank nodes that it takes from the data and the shapes, and describes.
+    fn described(&self) -> Vec<String> {
+        shapefrag_compat::described_labels(&self.report)
     }
 
     fn write(&self, py: Python<'_>, format: &str, path: Option<PathBuf>) -> PyResult<String> {
@@ -148,6 +148,10 @@ impl Fragment {
 
     fn triples<'py>(&self, py: Python<'py>) -> PyResult<Vec<Raw<'py>>> {
         triples_to_python(py, self.0.triples())
+    }
+
+    fn numbered<'py>(&self, py: Python<'py>) -> PyResult<Numbered<'py>> {
+        numbered(py, self.0.triples())
     }
 
     fn write(&self, py: Python<'_>, format: &str, path: Option<PathBuf>) -> PyResult<String> {

@@ -37,7 +37,7 @@ struct Options {
 pub struct Validator {
     validator: core::Validator,
     graph: core::Graph,
-    prefixes: Prefixes,
+    pub prefixes: Prefixes,
 }
 
 #[pymethods]
@@ -138,7 +138,7 @@ impl Validator {
 }
 
 impl Validator {
-    fn run<T: Send + 'static>(
+    pub fn run<T: Send + 'static>(
         &self,
         py: Python<'_>,
         job: impl FnOnce(core::Validator, &core::Graph) -> core::Result<T> + Send + 'static,

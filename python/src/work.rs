@@ -73,7 +73,8 @@ pub fn exception(py: Python<'_>, error: &Error) -> PyErr {
         location.and_then(|at| at.column()),
     );
     let text = with_excerpt(error, error.excerpt());
-    let arguments = (format!("{:?}", error.kind()), text, error.message(), place);
+    let is_failure = shapefrag_compat::is_failure(error);
+    let arguments = (format!("{:?}", error.kind()), text, error.message(), place, is_failure);
     py.import("shapefrag._errors")
         .and_then(|errors| errors.call_method1("from_native", arguments))
         .map_or_else(|failure| failure, PyErr::from_value)

@@ -1,11 +1,17 @@
 """`validate` beside the real pySHACL."""
 
+import io
+import pickle
+import traceback
+import warnings
 from collections import Counter
 
 import pyshacl
 import pytest
 import rdflib
-from rdflib import SH, BNode
+from rdflib import SH, BNode, URIRef
+from rdflib.compare import isomorphic
+from rdflib.plugins.parsers.notation3 import BadSyntax
 
 import shapefrag
 
@@ -103,33 +109,6 @@ def test_two_reports_can_be_merged(workshop):
     assert all(isinstance(result, BNode) for result in results)
 
 
-@pytest.mark.parametrize(
-    "arguments",
-    [
-        {"inference": "owl-dl"},
-        {"inference": "rdfs", "inplace": True},
-        {"js": True},
-        {"meta_shacl": True},
-        {"sparql_mode": True},
-        {"max_validation_depth": 0},
-        {"multi_data_graphs_mode": "validate_each"},
-    ],
-    ids=str,
-)
-def test_what_cannot_be_honoured_raises(workshop, arguments):
-    with pytest.raises(shapefrag.UnsupportedError):
-        shapefrag.validate(workshop[0], shacl_graph=workshop[1], **arguments)
-
-
-def test_unknown_arguments_and_formats_raise(workshop):
-    with pytest.raises(TypeError, match="shapes_graph"):
-        shapefrag.validate(workshop[0], shapes_graph=workshop[1])
-    with pytest.raises(ValueError, match="hext"):
-        shapefrag.validate(workshop[0], data_graph_format="hext")
-    with pytest.raises(shapefrag.ParseError):
-        shapefrag.validate(workshop[0], shacl_graph=workshop[1], shacl_graph_format="xml")
-
-
 @pytest.mark.parametrize(("iterate_rules", "conforms"), [(False, False), (True, True)])
 def test_advanced_applies_rules_as_pyshacl_does(turtle, iterate_rules, conforms):
     shapes = turtle("""
@@ -142,5 +121,154 @@ def test_advanced_applies_rules_as_pyshacl_does(turtle, iterate_rules, conforms)
         == pyshacl.validate(data, **arguments)[0]
         == conforms
     )
-    with pytest.raises(shapefrag.UnsupportedError, match="inplace"):
-        shapefrag.validate(data, inplace=True, **arguments)
+
+
+def test_arguments_that_cannot_change_the_verdict_pass(workshop):
+    arguments = {"debug": True, "max_validation_depth": 0, "js": True, "inference": False}
+    with warnings.catch_warnings(action="error"):
+        assert not shapefrag.validate(workshop[0], shacl_graph=workshop[1], **arguments)[0]
+    with pytest.warns(shapefrag.ShapefragWarning, match="shapes_graph.*did you mean shacl_graph"):
+        shapefrag.validate(workshop[0], shacl_graph=workshop[1], shapes_graph=workshop[1])
+    with pytest.warns(shapefrag.ShapefragWarning, match="positional"):
+        shapefrag.validate(workshop[0], workshop[1], shacl_graph=workshop[1])
+
+
+def test_what_cannot_be_honoured_raises(workshop, turtle):
+    script = turtle(":S sh:targetNode :a ; sh:js [ sh:jsFunctionName 'f' ] .")
+    for arguments in [{"inference": "owl-dl"}, {"js": True, "shacl_graph": script}]:
+        with pytest.raises(shapefrag.UnsupportedError):
+            shapefrag.validate(workshop[0], **arguments)
+    with pytest.raises(ValueError, match="jelly-beans"):
+        shapefrag.validate(workshop[0], data_graph_format="jelly-beans")
+
+
+RULE = ":R a sh:NodeShape ; sh:targetClass :Person ; sh:rule [ a sh:TripleRule ; sh:subject sh:this ; sh:predicate :teaches ; sh:object :b ] ."
+OWL = "@prefix owl: <http://www.w3.org/2002/07/owl#> ."
+MIXED = f"""{OWL} {ONTOLOGY} :Person a owl:Class ; rdfs:label 'Person' ; :note 1 .
+:Student rdfs:subClassOf [ a owl:Restriction ; owl:onProperty :name ; :note 2 ] .
+:ada a owl:NamedIndividual, :Person ; :knows :bob . :bob :age 3 . :eve :likes :ada ; a :Person . :odd a :Person ."""
+
+
+@pytest.fixture
+def graph(turtle):
+    return lambda text: rdflib.Graph().parse(data=turtle(text))
+
+
+@pytest.mark.parametrize("arguments", [{"ont_graph": MIXED}, {"advanced": True}, {}], ids=list)
+def test_inplace_adds_what_pyshacl_adds(graph, arguments):
+    arguments = {name: graph(own) if own == MIXED else own for name, own in arguments.items()}
+    changed = [graph(DATA), graph(DATA)]
+    for validate, data in zip((shapefrag.validate, pyshacl.validate), changed, strict=True):
+        validate(data, shacl_graph=graph(SHAPES + RULE), inplace=True, **arguments)
+    assert isomorphic(*changed)
+    assert (len(changed[0]) > len(graph(DATA))) == bool(arguments)
+
+
+def test_inference_changes_the_data_only_inplace(graph):
+    data, inferred = (
+        graph(DATA + ONTOLOGY),
+        (URIRef(EX + "d"), rdflib.RDF.type, URIRef(EX + "Person")),
+    )
+    for inplace in (False, True):
+        shapefrag.validate(data, shacl_graph=graph(SHAPES), inference="owlrl", inplace=inplace)
+        assert (inferred in data) == inplace
+
+
+@pytest.mark.parametrize(
+    ("shapes", "arguments"),
+    [
+        (":S sh:targetNode :a ; sh:class rdfs:Resource .", {"inference": "rdfs"}),
+        (":S sh:targetNode :a ; sh:class rdfs:Resource .", {}),
+        (":S sh:targetNode :c, :e ; sh:class owl:Thing .", {"inference": "both"}),
+        (":S sh:targetNode :a, :e ; sh:class owl:Thing .", {"inference": "owlrl"}),
+        # What a rule adds is not inferred from.
+        (
+            f"{RULE} :teaches a rdfs:Property . :S sh:targetNode :b ; sh:class :Pupil .",
+            {"inference": "rdfs", "advanced": True},
+        ),
+        (":S sh:targetNode :a ; sh:expression false .", {}),
+    ],
+)
+def test_inference_and_advanced_give_the_same_results(graph, shapes, arguments):
+    data = graph(f"{OWL} {DATA} :teaches rdfs:range :Pupil . :Person a owl:Class .")
+    arguments = {"shacl_graph": graph(OWL + shapes), **arguments}
+    assert outcome(shapefrag.validate, data, **arguments) == outcome(
+        pyshacl.validate, data, **arguments
+    )
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        {},
+        {"focus_nodes": [EX + "a"]},
+        {"use_shapes": [EX + "Aged"]},
+        {"use_shapes": [EX + "R"], "focus_nodes": [EX + "e"]},
+    ],
+    ids=str,
+)
+def test_shacl_rules_gives_the_same_graph(graph, arguments):
+    data, arguments = graph(DATA), {"shacl_graph": graph(SHAPES + RULE), **arguments}
+    ours = shapefrag.shacl_rules(data, **arguments)
+    assert set(ours) == set(pyshacl.shacl_rules(data, **arguments).triples((None, None, None)))
+    assert len(data) == len(graph(DATA))
+    text = shapefrag.shacl_rules(data, serialize_expanded_graph=True, **arguments)
+    assert isomorphic(rdflib.Graph().parse(data=text), ours)
+    assert shapefrag.shacl_rules(data, inplace=True, **arguments) is data
+    assert set(data) == set(ours)
+
+
+def test_imports_of_shapes_and_ontology_wait_for_their_argument(tmp_path, turtle):
+    (tmp_path / "s.ttl").write_text(turtle(SHAPES))
+    (tmp_path / "o.ttl").write_text(turtle(ONTOLOGY))
+    shapes, ontology = (
+        f"{OWL} <urn:{name}> a owl:Ontology ; owl:imports <{(tmp_path / name).as_uri()}> ."
+        for name in ("s.ttl", "o.ttl")
+    )
+    arguments = {"shacl_graph": shapes, "ont_graph": ontology}
+    assert (
+        outcome(shapefrag.validate, turtle(DATA), do_owl_imports=True, **arguments)[1].total() == 3
+    )
+    with pytest.warns(shapefrag.ShapefragWarning, match="unresolved import"):
+        assert shapefrag.validate(turtle(DATA), **arguments)[0]
+
+
+def test_validate_each_reads_a_stream_of_shapes_once_and_goes_on_after_a_failure(turtle):
+    query = "SELECT $this (true AS ?failure) { $this :bad ?x }".replace(":bad", f"<{EX}bad>")
+    shapes = io.StringIO(turtle(f"{SHAPES} :Named sh:sparql [ sh:select '{query}' ] ."))
+    data = [
+        turtle(":a a :Person ; :name 1 ; :bad 1 ."),
+        turtle(DATA),
+        turtle(":a a :Person ; :name 1 ."),
+    ]
+    outcomes = shapefrag.validate_each(data, shacl_graph=shapes)
+    assert [outcomes[index][0] for index in range(3)] == [False, False, True]
+    assert isinstance(outcomes[0][1], pyshacl.errors.ValidationFailure)
+
+
+@pytest.mark.parametrize(
+    ("shapes", "kinds"),
+    [
+        (
+            ":S sh:targetNode :a ; sh:minLength 'x' .",
+            [
+                pyshacl.errors.ConstraintLoadError,
+                pyshacl.errors.ShapeLoadError,
+                shapefrag.ShapesError,
+            ],
+        ),
+        (
+            ":S sh:targetNode :a ; sh:sparql [ sh:select 'SELECT $this { VALUES ?x { 1 } }' ] .",
+            [pyshacl.errors.ValidationFailure, shapefrag.errors.ValidationFailure],
+        ),
+        (":S sh:targetNode ;", [BadSyntax, shapefrag.ParseError]),
+        (None, [FileNotFoundError, shapefrag.ReadError]),
+    ],
+)
+def test_except_clauses_catch_our_errors(turtle, shapes, kinds):
+    with pytest.raises(pyshacl.errors.ReportableRuntimeError) as caught:
+        shapefrag.validate(turtle(DATA), shacl_graph=turtle(shapes) if shapes else "missing.ttl")
+    for error in (caught.value, pickle.loads(pickle.dumps(caught.value))):
+        assert all(isinstance(error, kind) for kind in kinds)
+        assert error.message in str(error) == error.args[0]
+        assert error.message in "".join(traceback.format_exception(error))

@@ -9,15 +9,16 @@ pub use crate::evaluation::program::Program;
 pub use crate::evaluation::run::{Collector, Goal, Judged, Plan, Tally};
 pub use crate::evaluation::trail;
 pub use crate::evaluation::verdict::{Sides, Verdict, Verdicts, Wanted};
-pub use crate::inference::prepared;
+pub use crate::inference::{prepared, with_chosen_rules};
 pub use crate::languages::Languages;
 pub use crate::report::advice::nothing_checked;
+pub use crate::report::descriptions::{DESCRIBED_DEPTH, described};
 pub use crate::report::groups::Group;
 pub use crate::report::listing::shares;
 pub use crate::report::overview::{Overview, Standing};
 pub use crate::report::parts::of_parts as report_of_parts;
 pub use crate::report::places::ROUTE_LENGTH;
-pub use crate::report::rdf::result_triples;
+pub use crate::report::rdf::{path_parts, result_triples};
 pub use crate::report::table::{Row, Table};
 pub use crate::report::text::{headline, levels};
 pub use crate::report::{

@@ -4,6 +4,9 @@
 pub(crate) const SOURCE: oxrdf::NamedNodeRef<'_> =
     oxrdf::NamedNodeRef::new_unchecked("http://purl.org/dc/terms/source");
 
+pub(crate) const NODE_COMPONENT: oxrdf::NamedNodeRef<'_> =
+    oxrdf::NamedNodeRef::new_unchecked("http://www.w3.org/ns/shacl#NodeConstraintComponent");
+
 /// The names of SHACL that shapes and reports are read and written with.
 pub mod sh {
     shapefrag_graph::vocabulary! { "http://www.w3.org/ns/shacl#":

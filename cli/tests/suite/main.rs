@@ -17,6 +17,7 @@ mod mock;
 mod outcomes;
 mod outputs;
 mod published;
+mod pyshacl;
 mod queries;
 mod rdf_xml;
 mod reports;

@@ -14,6 +14,7 @@ pub struct Error(Box<Failure>);
 #[derive(Debug, Clone)]
 struct Failure {
     kind: ErrorKind,
+    is_in_query: bool,
     notice: Warning,
 }
 
@@ -40,7 +41,7 @@ pub enum ErrorKind {
 impl Error {
     /// An error without a location.
     pub fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
-        Self(Box::new(Failure { kind, notice: Warning::new(message) }))
+        Self(Box::new(Failure { kind, is_in_query: false, notice: Warning::new(message) }))
     }
 
     /// The same error, at `location`.
@@ -64,6 +65,18 @@ impl Error {
     /// The line of a document, request or query that is at fault, and below it carets, to print after the error.
     pub fn excerpt(&self) -> Option<&str> {
         self.0.notice.excerpt()
+    }
+
+    #[doc(hidden)]
+    pub fn in_query(mut self, is_in_query: bool) -> Self {
+        self.0.is_in_query = is_in_query;
+        self
+    }
+
+    /// Whether the fault is in a query of the shapes, which pySHACL's interface reports apart.
+    #[doc(hidden)]
+    pub fn is_in_query(&self) -> bool {
+        self.0.is_in_query
     }
 
     /// The broad cause.

@@ -2,10 +2,12 @@
 
 use super::evidence::Sink;
 use super::findings::{Finding, Findings, Nested, Quota, Visit};
+use super::options::Options;
 use super::verdict::{Verdict, Wanted};
 use super::{Evaluator, Outcome};
 use crate::shapes::algebra::*;
 use crate::shapes::schema::Extent;
+use crate::vocab::NODE_COMPONENT;
 use foldhash::HashSet;
 
 /// The causes under one result go this deep, and there are no more than this many.
@@ -16,12 +18,15 @@ const DETAILS: usize = 1_000;
 struct Search {
     opened: HashSet<Nested>,
     room: usize,
+    only_nodes: bool,
 }
 
 impl<S: Sink> Evaluator<'_, S> {
-    pub(super) fn add_details(&mut self, finding: &mut Finding) -> Outcome<()> {
+    pub(super) fn add_details(&mut self, finding: &mut Finding, options: &Options) -> Outcome<()> {
         let own = (self.program.schema[finding.constraint].shape, finding.focus);
-        let mut search = Search { opened: [own].into_iter().collect(), room: DETAILS };
+        let (opened, only_nodes) = (HashSet::default(), options.details_only_nodes);
+        let mut search = Search { opened, room: DETAILS, only_nodes };
+        search.opened.insert(own);
         self.wanting(Wanted::NEITHER, |this| {
             this.add_nested_details(finding, DETAIL_DEPTH, &mut search)
         })
@@ -37,6 +42,7 @@ impl<S: Sink> Evaluator<'_, S> {
         let constraint = &schema[finding.constraint];
         let (test, values) = match (constraint.extent, &schema[constraint.formula]) {
             _ if depth == 0 || search.room == 0 => return Ok(()),
+            _ if search.only_nodes && constraint.component != NODE_COMPONENT => return Ok(()),
             (Extent::EachValue(test), _) => (test, vec![finding.offence.value]),
             (Extent::Focus, &Formula::Quantified(_, _, body))
                 if !schema[body].members().is_empty() =>

@@ -25,6 +25,8 @@ pub struct Options {
     pub stops_early: bool,
     /// Whether results have their causes.
     pub has_details: bool,
+    /// Whether only those of `sh:node` do.
+    pub details_only_nodes: bool,
     /// Whether explanations will follow, which then need not run a query again.
     pub is_explained: bool,
     /// More results are an error.
@@ -39,6 +41,10 @@ pub struct Options {
     pub languages: Languages,
     /// Whether an RDF report has the triples of blank shapes.
     pub describes_shapes: bool,
+    /// Whether it has those of blank focus nodes and values too.
+    pub describes_nodes: bool,
+    /// Whether the IRIs that fill a message are written without prefixes and brackets.
+    pub spells_out_iris: bool,
     /// Whether a report keeps the files of this machine to itself.
     pub hides_files: bool,
     /// It sees the progress, and may cancel.
@@ -59,6 +65,7 @@ impl Options {
             allowed_severities: Vec::new(),
             stops_early: false,
             has_details: false,
+            details_only_nodes: false,
             is_explained: false,
             result_limit: usize::MAX,
             baseline: None,
@@ -66,6 +73,8 @@ impl Options {
             max_per_constraint: usize::MAX,
             languages: Languages::default(),
             describes_shapes: false,
+            describes_nodes: false,
+            spells_out_iris: false,
             hides_files: false,
             monitor: Monitor::new(),
             strategy: Strategy::default(),

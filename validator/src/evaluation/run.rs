@@ -409,7 +409,7 @@ impl<'a> Plan<'a> {
                 if options.has_details {
                     findings.list[first..]
                         .iter_mut()
-                        .try_for_each(|finding| evaluator.add_details(finding))?;
+                        .try_for_each(|finding| evaluator.add_details(finding, options))?;
                 }
                 if options.is_explained {
                     tally.census.note(Judged { node, shape, verdict }, findings.list.len() - first);

@@ -3,8 +3,10 @@
 
 use super::news::News;
 use crate::Result;
+use crate::evaluation::options::Options;
 use crate::evaluation::program::Program;
 use crate::evaluation::queries::BoundCall;
+use crate::shapes::rules::Rule;
 use crate::shapes::schema::Target;
 use shapefrag_graph::store::inverse::Coverage;
 use shapefrag_graph::terms::TermId;
@@ -25,7 +27,24 @@ pub fn are_touched(targets: &[Target], news: &News, program: &Program<'_>) -> bo
     })
 }
 
-pub fn select(targets: &[Target], program: &mut Program<'_>) -> Result<Nodes> {
+/// The targets of `rule`, as far as `options` choose its shape and those nodes.
+pub fn chosen(rule: &Rule, options: &Options, program: &mut Program<'_>) -> Result<Nodes> {
+    let shape = &program.schema[rule.shape].node;
+    if options.only_shapes.as_ref().is_some_and(|names| !names.contains(shape)) {
+        return Ok(Nodes::default());
+    }
+    let Some(given) = &options.focus_nodes else { return select(&rule.targets, program) };
+    let mut nodes: Vec<_> = given.iter().map(|node| program.universe.intern(node)).collect();
+    if options.uses_targets() {
+        let targets = select(&rule.targets, program)?;
+        nodes.retain(|node| targets.binary_search(node).is_ok());
+    }
+    nodes.sort_unstable();
+    nodes.dedup();
+    Ok(nodes.into())
+}
+
+fn select(targets: &[Target], program: &mut Program<'_>) -> Result<Nodes> {
     let (store, monitor, mut nodes) = (program.store, program.monitor, Vec::new());
     let ends = |predicate, end: usize, nodes: &mut Vec<TermId>| -> Result<()> {
         let triples = store.matching([None, Some(store.id(predicate)), None], monitor)?;

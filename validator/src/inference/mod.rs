@@ -112,8 +112,13 @@ impl Reasoner {
         }
         // The graph stays closed under an earlier entailment, but not under other shapes' rules.
         let regime = Regime { rules: None, ..graph.store().regime() }.and(self.wanted());
+        let options = |shapes| Options { monitor: self.monitor.clone(), ..Options::new(shapes) };
+        self.apply(graph, regime, self.shapes.as_ref().map(options).as_ref())
+    }
+
+    fn apply(&self, graph: Graph, regime: Regime, rules: Option<&Options>) -> Result<Graph> {
         let clock = Clock::default();
-        infer_each(graph, regime, &self.monitor, |graph| self.close(graph, regime, &clock))
+        infer_each(graph, regime, &self.monitor, |graph| self.close(graph, regime, rules, &clock))
     }
 
     fn wanted(&self) -> Regime {
@@ -122,7 +127,13 @@ impl Reasoner {
             .fold(self.regime, |own, shapes| own.and(shapes.schema().inference.regime))
     }
 
-    fn close(&self, graph: Graph, regime: Regime, clock: &Clock) -> Result<Graph> {
+    fn close(
+        &self,
+        graph: Graph,
+        regime: Regime,
+        rules: Option<&Options>,
+        clock: &Clock,
+    ) -> Result<Graph> {
         let usual = match regime {
             Regime { owl: false, rules: None, .. } => usize::MAX,
             _ => INFERRED_TRIPLES.0 + INFERRED_TRIPLES.1 * (graph.len() - graph.inferred_count()),
@@ -133,11 +144,10 @@ impl Reasoner {
             entailer.iter_mut().try_for_each(|entailer| entailer.close(growth, &self.monitor))
         };
         entail(&mut growth)?;
-        if let Some(shapes) = &self.shapes {
+        if let Some(options @ Options { shapes, .. }) = rules {
             growth.add_prefixes(shapes.schema().graph.prefixes());
-            let options = Options { monitor: self.monitor.clone(), ..Options::new(shapes) };
             let rounds = self.round_limit.unwrap_or(INVENTING_PASSES);
-            let mut agenda = Agenda::new(&options, clock, rounds, growth.derivations.is_some());
+            let mut agenda = Agenda::new(options, clock, rounds, growth.derivations.is_some());
             while agenda.pass(&mut growth)? {
                 entail(&mut growth)?;
                 if shapes.schema().inference.is_once {
@@ -156,4 +166,14 @@ pub fn prepared(options: &Options, graph: &Graph, records: bool) -> Result<(Grap
     let inferred = reasoner.with_derivations(records).infer(graph.clone())?;
     let warnings = inferred.warnings()[graph.warnings().len()..].to_vec();
     Ok((inferred, warnings))
+}
+
+/// `graph` with what the rules of the chosen shapes give for the chosen nodes. An entailment that the
+/// graph has had is not applied to those triples, unless the shapes ask for it.
+pub fn with_chosen_rules(options: &Options, graph: Graph) -> Result<Graph> {
+    let reasoner = Reasoner::new().with_shapes(&options.shapes).with_monitor(&options.monitor);
+    if !reasoner.is_needed(&graph) {
+        return Ok(graph);
+    }
+    reasoner.apply(graph, reasoner.wanted(), Some(options))
 }

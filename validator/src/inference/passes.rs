@@ -150,7 +150,7 @@ impl<'a> Agenda<'a> {
                 state.targets = match selected.entry(rule.shape) {
                     Entry::Occupied(known) => Nodes::clone(known.get()),
                     Entry::Vacant(entry) => {
-                        entry.insert(focus::select(&rule.targets, program)?).clone()
+                        entry.insert(focus::chosen(rule, self.options, program)?).clone()
                     }
                 };
             }

@@ -6,7 +6,7 @@ mod anchors;
 mod claims;
 mod comparison;
 mod context;
-mod descriptions;
+pub mod descriptions;
 pub mod groups;
 pub mod listing;
 mod ontology;
@@ -131,6 +131,9 @@ impl Report {
         }
         if options.describes_shapes {
             report.describe_shapes();
+        }
+        if options.describes_nodes {
+            report.describe_nodes();
         }
         Ok(report)
     }

@@ -11,6 +11,7 @@ mod reader;
 mod references;
 pub mod rules;
 pub mod schema;
+mod syntax_rules;
 
 pub use reader::read_path;
 pub use rules::Passes;
@@ -53,6 +54,13 @@ impl Shapes {
     /// [`Compiler`] has the options.
     pub fn from_graph(graph: &Graph) -> Result<Self> {
         Compiler::new().compile(graph)
+    }
+
+    /// Where `graph` breaks the syntax rules that the Recommendation's own shapes for shapes check.
+    /// Compiling is more lenient: it takes all that has one clear meaning, such as a `sh:minCount`
+    /// of type `xsd:int`, and does not look into deactivated shapes.
+    pub fn syntax_faults(graph: &Graph) -> Vec<Warning> {
+        syntax_rules::faults(graph)
     }
 
     /// What is odd about the shapes, and which of their features are not evaluated.
@@ -133,6 +141,7 @@ pub struct Compiler {
     skips_invalid: bool,
     passes: Option<Passes>,
     graphs: Vec<String>,
+    switched_off: Vec<NamedNode>,
     resolver: Resolver,
     monitor: Monitor,
 }
@@ -173,6 +182,13 @@ impl Compiler {
     /// Follows `owl:imports` through `resolver`. Those that it does not find give one warning.
     pub fn with_resolver(self, resolver: Resolver) -> Self {
         Self { resolver, ..self }
+    }
+
+    /// For pySHACL's interface: `predicate` is an Advanced Feature that was not asked for.
+    #[doc(hidden)]
+    pub fn without_feature(mut self, predicate: impl Into<NamedNode>) -> Self {
+        self.switched_off.push(predicate.into());
+        self
     }
 
     /// Lets `monitor` cancel.

@@ -5,7 +5,7 @@ use super::analysis::Analysis;
 use super::calls::Call;
 use super::rules::Inference;
 use crate::PropertyPath;
-use crate::vocab::sh;
+use crate::vocab::{NODE_COMPONENT, sh};
 use crate::{Error, ErrorKind, Graph, Result, Warning};
 use foldhash::HashMap;
 use oxrdf::{Literal, NamedNode, Term};
@@ -232,14 +232,8 @@ impl Schema {
     /// Adds a shape that asks for `formula` at every node.
     pub fn add_request(&mut self, name: Term, formula: FormulaId) {
         let request = Shape { targets: vec![Target::AllNodes], body: formula, ..Shape::new(name) };
-        let (request, component) =
-            (self.add_shape(request), format!("{}NodeConstraintComponent", sh::NAMESPACE));
-        self.add_constraint(
-            request,
-            NamedNode::new_unchecked(component),
-            formula,
-            Extent::EachValue(formula),
-        );
+        let request = self.add_shape(request);
+        self.add_constraint(request, NODE_COMPONENT.into(), formula, Extent::EachValue(formula));
     }
 
     /// All shapes.

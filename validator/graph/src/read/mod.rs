@@ -39,7 +39,7 @@ mod xml;
 
 pub use folders::holds_rdf;
 pub use loader::Loader;
-pub use resolver::Resolver;
+pub use resolver::{Resolver, download, is_web};
 pub use source::{Source, file_iri};
 
 use crate::store::Graph;

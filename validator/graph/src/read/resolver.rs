@@ -102,13 +102,7 @@ impl Resolver {
 
     /// The imported document `iri` from the network, if that is allowed.
     pub(super) fn fetch(&self, iri: &str) -> Option<Result<Source>> {
-        let fetched =
-            (self.allows_network && is_web(iri)).then(|| network::fetch(iri, RDF_TYPES))?;
-        Some(fetched.map(|Fetched { bytes, url, context }| {
-            context
-                .into_iter()
-                .fold(Source::bytes(iri, bytes).with_base_iri(url), Source::with_context)
-        }))
+        (self.allows_network && is_web(iri)).then(|| download(iri))
     }
 
     pub(super) fn context(&self, iri: &str, is_asked_by_file: bool) -> Result<Found> {
@@ -147,6 +141,12 @@ impl Resolver {
     }
 }
 
+/// The document at `iri`, from the network.
+pub fn download(iri: &str) -> Result<Source> {
+    let Fetched { bytes, url, context } = network::fetch(iri, RDF_TYPES)?;
+    Ok(context.into_iter().fold(Source::bytes(iri, bytes).with_base_iri(url), Source::with_context))
+}
+
 pub(super) fn read_whole(source: &Source) -> Result<Vec<u8>> {
     let mut bytes = Vec::new();
     let read =
@@ -154,7 +154,8 @@ pub(super) fn read_whole(source: &Source) -> Result<Vec<u8>> {
     read.map(|_| bytes).map_err(|cause| Error::io(&source.name, &cause))
 }
 
-pub(super) fn is_web(iri: &str) -> bool {
+/// Whether [`download`] can be asked for `iri`.
+pub fn is_web(iri: &str) -> bool {
     iri.starts_with("http:") || iri.starts_with("https:")
 }
 

@@ -281,6 +281,14 @@ impl Store {
         self.named_graphs.spans(all, |graph| graphs.contains(&graph))
     }
 
+    /// The stated triples in stretches of one graph each, if there are named graphs.
+    pub fn stretches_by_graph(&self) -> impl Iterator<Item = (Option<u32>, &[[TermId; 3]])> {
+        let (named, read) = (&self.named_graphs, self.documents.triples_as_read());
+        let picked: Vec<_> = self.documents.picked().iter().collect();
+        let stretches = picked.into_iter().flat_map(|span| named.stretches(span));
+        stretches.map(|(span, graph)| (graph, &read[span]))
+    }
+
     /// A graph of the same documents that has other triples of them.
     pub fn repicked(&self, picked: &Spans, monitor: &Monitor) -> Result<Graph> {
         let mut builder = Builder::continuing(self);

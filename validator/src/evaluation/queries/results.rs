@@ -99,6 +99,9 @@ fn fill(template: &Literal, get: &dyn Fn(&str) -> Option<Term>, program: &Progra
         let placeholder = piece.strip_prefix(['?', '$']).and_then(|rest| rest.split_once('}'));
         match placeholder.and_then(|(name, rest)| Some((get(name)?, rest))) {
             Some((Term::Literal(literal), rest)) => text.extend([literal.value(), rest]),
+            Some((Term::NamedNode(iri), rest)) if program.options.spells_out_iris => {
+                text.extend([iri.as_str(), rest])
+            }
             Some((term, rest)) => text.extend([&*program.prefixes().show(&term), rest]),
             None => text.extend(["{", piece]),
         }

@@ -30,6 +30,7 @@ pub struct Fault {
     pub statement: Statement,
     pub message: String,
     pub excerpt: Option<String>,
+    pub is_in_query: bool,
 }
 
 impl Reader<'_> {
@@ -50,6 +51,7 @@ impl Reader<'_> {
             statement,
             message,
             excerpt: None,
+            is_in_query: false,
         });
     }
 
@@ -77,6 +79,7 @@ pub fn settle(faults: Vec<Fault>, schema: &mut Schema) -> Result<()> {
             None => fault.message,
         };
         let error = Error::new(ErrorKind::Shapes, message).at(location).with_excerpt(fault.excerpt);
+        let error = error.in_query(fault.is_in_query);
         let is_in_use = fault.shape.is_some_and(|shape| in_use.contains(&shape.index()));
         if fault.gravity == Gravity::Fatal || fault.gravity == Gravity::IllFormed && is_in_use {
             return Err(error);

@@ -4,7 +4,7 @@ use super::Reader;
 use super::parameters::Parameter;
 use super::sparql::{Declaration, Template};
 use crate::vocab::sh;
-use oxrdf::{NamedNode, Term};
+use oxrdf::{NamedNode, Term, Variable};
 use shapefrag_graph::xsd::Value;
 use shapefrag_query::{Callee, Form, Function, Invalid, Query, Setting};
 use std::sync::Arc;
@@ -67,8 +67,9 @@ impl Reader<'_> {
             Setting { given: &given, mandatory, ..Setting::default() },
             blamed,
         );
-        let body =
-            body.and_then(|query| check(&query, form).map(|()| query).map_err(Self::invalid_query));
+        let body = body.and_then(|query| {
+            check(&query, form, &given).map(|()| query).map_err(Self::invalid_query)
+        });
         let is_volatile = body.as_ref().is_ok_and(Query::is_volatile);
         self.functions.entry(iri.clone()).and_modify(|callee| callee.is_volatile = is_volatile);
         self.schema.functions[index].body = body.map(Arc::new);
@@ -90,11 +91,17 @@ impl Reader<'_> {
     }
 }
 
-fn check(query: &Query, form: Form) -> Result<(), Invalid> {
+fn check(query: &Query, form: Form, parameters: &[Variable]) -> Result<(), Invalid> {
+    // Some engines bind a parameter only if the query selects it.
+    let has_one_result = |columns: &[Variable]| {
+        columns
+            .split_first()
+            .is_some_and(|(_, rest)| rest.iter().all(|own| parameters.contains(own)))
+    };
     match (form, query.outline()) {
         (_, outline) if outline.has_dataset => Err("FROM cannot choose another graph".into()),
         (Form::Ask, _) if query.form() != form => Err("it must be an ASK query".into()),
-        (Form::Select, outline) if query.form() != form || outline.columns.len() != 1 => {
+        (Form::Select, outline) if query.form() != form || !has_one_result(&outline.columns) => {
             Err("it must be a SELECT query with one variable".into())
         }
         _ => Ok(()),

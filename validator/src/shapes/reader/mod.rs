@@ -64,7 +64,7 @@ pub fn read(graph: &Graph, options: &Compiler) -> Result<Schema> {
     reader.schema.has_all_values = options.all_values;
     reader.schema.skips_invalid = options.skips_invalid;
     reader.reads_rules = reader.read_entailment()?;
-    let mut declared = vocabulary::survey(graph.store(), reader.reads_rules, &mut reader.faults);
+    let mut declared = reader.survey();
     declared.extend(typed_shapes.iter().map(|node| graph.store().id(node)));
     declared.sort_unstable();
     for node in declared {
@@ -130,7 +130,8 @@ impl Reader<'_> {
 
     fn read_shape(&mut self) {
         let node = self.current().node.clone();
-        let properties = self.cursor.properties(&node);
+        let mut properties = self.cursor.properties(&node);
+        properties.0.retain(|(predicate, _)| !self.options.switched_off.contains(predicate));
         let mut is_deactivated = false;
         self.each(&properties, sh::DEACTIVATED, |reader, flag| {
             is_deactivated |= reader.is_true(flag)?;

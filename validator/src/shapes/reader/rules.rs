@@ -40,7 +40,14 @@ impl Reader<'_> {
                 let message =
                     format!("sh:entailment {} {complaint}", self.schema.prefixes.show(&regime));
                 let statement = triple.map(Some);
-                self.faults.push(Fault { gravity, shape: None, statement, message, excerpt: None });
+                self.faults.push(Fault {
+                    gravity,
+                    shape: None,
+                    statement,
+                    message,
+                    excerpt: None,
+                    is_in_query: false,
+                });
             };
             match if regime.is_named_node() { store.terms.text(triple[2]) } else { "" } {
                 SIMPLE => {}

@@ -315,7 +315,7 @@ impl Reader<'_> {
     ) -> Option<Formula> {
         let formula = self.invalid(parameter, &cause.message);
         let fault = self.faults.last_mut().expect("one was just noted");
-        fault.excerpt = cause.excerpt;
+        (fault.excerpt, fault.is_in_query) = (cause.excerpt, parameter.predicate != sh::RULE);
         if is_fatal && formula.is_some() {
             fault.gravity = Gravity::Fatal;
         }

@@ -8,7 +8,7 @@ use crate::shapes::schema::Shape;
 use crate::vocab::sh;
 use foldhash::{HashMap, HashSet};
 use oxrdf::NamedNodeRef;
-use shapefrag_graph::store::{HasStore, Store};
+use shapefrag_graph::store::HasStore;
 use shapefrag_graph::terms::kind::KindId;
 use shapefrag_graph::terms::{TermId, Terms};
 use shapefrag_graph::wording::suggestion;
@@ -62,38 +62,51 @@ enum Role {
     Ignored(String, String),
 }
 
-/// The nodes that have a target or a parameter. Adds warnings about ignored terms to `faults`.
-pub fn survey(store: &Store, reads_rules: bool, faults: &mut Vec<Fault>) -> Vec<TermId> {
-    let iris = store.term_ids().filter(|&id| store.terms.kind_id(id) == KindId::IRI);
-    let roles: HashMap<TermId, Role> =
-        iris.filter_map(|id| Some((id, role(store.terms.text(id), reads_rules)?))).collect();
-    let mut shapes = Vec::new();
-    let mut causes = HashSet::default();
-    for [subject, predicate, object] in store.all() {
-        if let Some(Role::DeclaresShape) = roles.get(&predicate)
-            && shapes.last() != Some(&subject)
-        {
-            shapes.push(subject);
-        }
-        for term in [predicate, object] {
-            if let Some(Role::Ignored(message, cause)) = roles.get(&term)
-                && causes.insert(cause)
+impl Reader<'_> {
+    /// The nodes that have a target or a parameter. Notes the terms that are ignored.
+    pub(super) fn survey(&mut self) -> Vec<TermId> {
+        let (store, faults) = (self.schema.graph.store(), &mut self.faults);
+        let role =
+            |iri: &str| match self.options.switched_off.iter().find(|own| own.as_str() == iri) {
+                Some(own) => {
+                    let name = self.schema.show(own);
+                    Some(Role::Ignored(
+                        format!("{name} is not evaluated without the option `advanced`"),
+                        name,
+                    ))
+                }
+                None => role(iri, self.reads_rules),
+            };
+        let iris = store.term_ids().filter(|&id| store.terms.kind_id(id) == KindId::IRI);
+        let roles: HashMap<TermId, Role> =
+            iris.filter_map(|id| Some((id, role(store.terms.text(id))?))).collect();
+        let mut shapes = Vec::new();
+        let mut causes = HashSet::default();
+        for [subject, predicate, object] in store.all() {
+            if let Some(Role::DeclaresShape) = roles.get(&predicate)
+                && shapes.last() != Some(&subject)
             {
-                let statement = [subject, predicate, object].map(Some);
-                faults.push(Fault {
-                    gravity: Gravity::Harmless,
-                    shape: None,
-                    statement,
-                    message: message.clone(),
-                    excerpt: None,
-                });
+                shapes.push(subject);
+            }
+            for term in [predicate, object] {
+                if let Some(Role::Ignored(message, cause)) = roles.get(&term)
+                    && causes.insert(cause)
+                {
+                    let statement = [subject, predicate, object].map(Some);
+                    faults.push(Fault {
+                        gravity: Gravity::Harmless,
+                        shape: None,
+                        statement,
+                        message: message.clone(),
+                        excerpt: None,
+                        is_in_query: false,
+                    });
+                }
             }
         }
+        shapes
     }
-    shapes
-}
 
-impl Reader<'_> {
     /// A shape that something uses is no rule or expression, so `sh:min` or `sh:if` mean nothing on it.
     pub(super) fn note_misplaced_terms(&mut self) {
         let graph = self.schema.graph.clone();

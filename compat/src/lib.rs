@@ -1,0 +1,20 @@
+#![doc = include_str!("../README.md")]
+
+// No module uses one of a later group.
+mod additions;
+mod locations;
+mod notation;
+
+mod dataset;
+mod json_ld;
+mod table;
+mod text;
+
+mod outcome;
+
+mod job;
+
+pub use dataset::{has_named_graphs, write_dataset};
+pub use job::{Job, Settings, is_failure};
+pub use locations::{file_path, source};
+pub use outcome::{Outcome, described_labels};

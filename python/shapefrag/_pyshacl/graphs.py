@@ -1,0 +1,113 @@
+"""The graphs that pySHACL's users pass, and those that they get back."""
+
+from __future__ import annotations
+
+import os
+import sys
+from collections.abc import Sequence
+from contextlib import suppress
+from importlib.util import find_spec
+from typing import Any
+
+from .._errors import from_native
+from .._graph import Graph
+from .._naming import is_dataset, is_oxigraph, is_rdflib, quads
+from .._native import Source
+
+
+def is_several(given: Any) -> bool:
+    return isinstance(given, Sequence | set | frozenset) and not isinstance(
+        given, str | bytes | bytearray | memoryview
+    )
+
+
+def unwrapped(given: Any) -> Any:
+    """The graph or store inside what `pyshacl.shacl_rules` returns."""
+    return given.impl if type(given).__module__.startswith("pyshacl.graph_abstraction") else given
+
+
+def load(given: Any, syntax: str | None, **options: Any) -> Graph:
+    if isinstance(given, Graph):
+        return given
+    documents = [_readable(own, syntax) for own in (given if is_several(given) else [given])]
+    # `owlrl` leaves triples about literals in a graph.
+    is_lenient = all(is_rdflib(own, "Graph") for own in documents)
+    return Graph(documents, format=syntax, lenient=is_lenient, **options)
+
+
+def _readable(given: Any, syntax: str | None) -> Any:
+    given = unwrapped(given)
+    if is_rdflib(given, "Graph") or is_oxigraph(given):
+        return given
+    if isinstance(given, str) and given in ("-", "stdin") and not os.path.exists(given):
+        given = sys.stdin.buffer
+    elif hasattr(given, "read"):
+        with suppress(AttributeError, OSError, ValueError):
+            given.seek(0)
+    if isinstance(given, str | os.PathLike) and os.fspath(given).endswith(".hext"):
+        syntax = syntax or "hext"
+    if syntax in (None, "auto") or Source.is_syntax(syntax or "") or not find_spec("rdflib"):
+        return given
+    return _parsed_by_rdflib(given, syntax or "")
+
+
+def _parsed_by_rdflib(given: Any, syntax: str) -> Any:
+    import rdflib
+
+    if not any(own.name == syntax for own in rdflib.plugin.plugins(kind=rdflib.parser.Parser)):
+        return given
+    is_text = isinstance(given, bytes) or (isinstance(given, str) and not os.path.exists(given))
+    dataset = rdflib.Dataset()
+    try:
+        if is_text:
+            dataset.parse(data=given, format=syntax)
+        else:
+            dataset.parse(given, format=syntax)
+    except Exception as cause:
+        name, message = "text" if is_text else str(given), f"rdflib cannot read it: {cause}"
+        raise from_native("Syntax", f"{name}: {message}", message, (name, None, None)) from cause
+    return dataset
+
+
+def add_inferred(target: Any, expanded: Graph) -> None:
+    """Adds what was inferred to an rdflib graph or a pyoxigraph store, and to nothing else."""
+    if not (is_rdflib(target, "Graph") or is_oxigraph(target)) or not len(expanded.inferred):
+        return
+    triples = expanded._naming.rdflib_triples(expanded._native.inferred().numbered())
+    if is_rdflib(target, "Graph"):
+        for triple in triples:
+            target.add(triple)
+        return
+    import pyoxigraph
+
+    def convert(term: Any) -> Any:
+        if is_rdflib(term, "Literal"):
+            datatype = term.datatype and pyoxigraph.NamedNode(str(term.datatype))
+            return pyoxigraph.Literal(str(term), datatype=datatype, language=term.language)
+        return (pyoxigraph.BlankNode if is_rdflib(term, "BNode") else pyoxigraph.NamedNode)(
+            str(term)
+        )
+
+    for triple in triples:
+        target.add(pyoxigraph.Quad(*map(convert, triple)))
+
+
+def expanded_copy(given: Any, expanded: Graph) -> Any:
+    """An rdflib graph with all of `expanded`; a dataset if `given` is one, or has named graphs."""
+    if not find_spec("rdflib"):
+        return expanded
+    import rdflib
+
+    is_given = is_rdflib(given, "Graph") and is_dataset(given)
+    if not (is_given or expanded._native.has_named_graphs()):
+        return expanded.to_rdflib()
+    dataset = rdflib.Dataset(default_union=True)
+    for name, namespace in expanded._naming.prefixes:
+        dataset.bind(name, namespace)
+    if not is_given:
+        dataset.parse(data=expanded._native.write_dataset("nquads"), format="nquads")
+        return dataset
+    for statement in quads(given):
+        dataset.add(statement)
+    add_inferred(dataset, expanded)
+    return dataset
