@@ -25,9 +25,11 @@ def compare(data_file: str, shapes_file: str, runs: int) -> str:
             gc.collect()
             start = time.perf_counter()
             _, report, _ = validate(data, shacl_graph=shapes)
-            counts.add(len(list(report.objects(None, rdflib.SH.result))))
+            # Reading counts too, as a graph may put off its work until then.
+            results = report.objects(None, rdflib.SH.result)
+            counts.add(len([report.value(own, rdflib.SH.focusNode) for own in results]))
             seconds[name].append(time.perf_counter() - start)
-            del report
+            del report, results
     if len(counts) > 1:
         sys.exit(f"the result counts differ: {counts}")
     own, *others = map(median, seconds.values())

@@ -147,6 +147,11 @@ impl Job {
         with_imports(graph, &self.resolver_for(graph), sh::DECLARE, advice, monitor)
     }
 
+    /// The only predicates of the data that the job can read with `shapes`, if those are known.
+    pub fn predicates(&self, shapes: &Shapes) -> Option<Vec<String>> {
+        self.settings.entailments.is_empty().then(|| crate::needs::predicates(shapes))?
+    }
+
     /// `data` with the axioms of `ontology`, then what they entail, then what the rules give.
     pub fn expand(
         &self,

@@ -3,6 +3,7 @@
 // No module uses one of a later group.
 mod additions;
 mod locations;
+mod needs;
 mod notation;
 
 mod dataset;
@@ -18,3 +19,6 @@ pub use dataset::{has_named_graphs, write_dataset};
 pub use job::{Job, Settings, is_failure};
 pub use locations::{file_path, source};
 pub use outcome::{Outcome, described_labels};
+pub use shapefrag_graph::read::Gathered;
+pub use shapefrag_graph::terms::{TermId, kind::Kind};
+pub use shapefrag_validator::engine::DESCRIBED_DEPTH;

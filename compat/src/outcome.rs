@@ -1,5 +1,6 @@
 //! What a validation gives.
 
+use oxrdf::BlankNode;
 use shapefrag_graph::terms::Terms;
 use shapefrag_validator::engine::described;
 use shapefrag_validator::{Graph, Prefixes, Report, Syntax};
@@ -27,6 +28,17 @@ impl Outcome {
         crate::table::of(&self.report, &self.prefixes)
     }
 
+    /// The labels of the blank focus nodes and values.
+    pub fn blank_nodes(&self) -> Vec<String> {
+        let (mut pending, mut labels) = (Vec::from_iter(self.report.results()), Vec::new());
+        while let Some(result) = pending.pop() {
+            pending.extend(result.details());
+            let nodes = result.value().into_iter().chain([result.focus_node()]);
+            labels.extend(nodes.flat_map(BlankNode::try_from).map(BlankNode::into_string));
+        }
+        labels
+    }
+
     /// Writes the report graph.
     pub fn write(&self, writer: &mut dyn Write, syntax: Syntax) -> io::Result<()> {
         match syntax {
@@ -37,7 +49,7 @@ impl Outcome {
 }
 
 /// The labels of the blank nodes of the data and the shapes that have triples in `report`.
-pub fn described_labels(report: &Report) -> Vec<String> {
+pub fn described_labels(report: &Report) -> foldhash::HashSet<String> {
     let (terms, triples) = described(report);
     triples.chunk_by(|a, b| a[0] == b[0]).map(|own| terms.text(own[0][0]).to_owned()).collect()
 }

@@ -1,44 +1,134 @@
-"""Short cuts through rdflib's `Memory` store, which take a fifth of the time of its interface.
+"""Short cuts into and out of rdflib's `Memory` store, which are far faster than its methods.
 
-They use its private indexes, and so are taken only once they are seen to work as that does.
+They use its private indexes, and so are taken only once they are seen to do what those methods do.
 """
 
 from __future__ import annotations
 
 import gc
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import contextmanager
-from functools import cache
+from dataclasses import dataclass, field
+from functools import cache, lru_cache
+from threading import RLock
 from typing import Any
 
 import rdflib
 from rdflib.plugins.stores.memory import Memory
 
-Statement = tuple[Any, Any, Any]
+from ._native import Numbered
+
+Index = dict[Any, dict[Any, dict[Any, int]]]
+
+_PLACES = {"_Memory__spo": (0, 1, 2), "_Memory__pos": (1, 2, 0), "_Memory__osp": (2, 0, 1)}
+_BY_CONTEXT = "_Memory__contextTriples"
+_building = RLock()
 
 
-def triples(graph: rdflib.Graph) -> Iterable[Statement]:
-    """Those of a plain graph come in the order in which they were added, in every process."""
-    kind = type(graph)
+def by_predicate(graph: Any) -> Index | None:
+    """The triples by predicate, object and subject, if `graph` is plain and alone in its store."""
+    kind, store = type(graph), graph.store
     is_plain = kind.triples is rdflib.Graph.triples and kind.__iter__ is rdflib.Graph.__iter__
-    if is_plain and type(graph.store) is Memory and _is_understood():
-        # The indexes also have the store's other graphs, and the triples of N3's formulas.
-        listed = _listed(graph.store) if len(graph) == len(graph.store) else []
-        if len(listed) == len(graph):
-            return listed
+    if not (is_plain and type(store) in (Memory, _Deferred) and is_understood()):
+        return None
+    count = len(graph)
+    # Another context may be a formula of N3, whose triples only the indexes have.
+    sizes = [len(own) for own in getattr(store, _BY_CONTEXT).values()]
+    return store._Memory__pos if sizes in ([count], [count, count]) else None
+
+
+def about(graph: Any, labels: Iterable[Any], depth: int) -> Iterator[tuple[Any, Any, Any]]:
+    """The triples of these blank nodes and of those inside them, in a graph that has an index."""
+    level, seen, index = list(labels), set(), graph.store._Memory__spo
+    for _ in range(depth):
+        below: list[Any] = []
+        while level:
+            if (node := level.pop()) not in seen:
+                seen.add(node)
+                for predicate, values in index.get(node, {}).items():
+                    inner = [own for own in values if isinstance(own, rdflib.BNode)]
+                    (level if inner and predicate == rdflib.RDF.rest else below).extend(inner)
+                    yield from ((node, predicate, value) for value in values)
+        level = below
+
+
+def graph_of(
+    triples: Numbered, convert: Callable[[Any], Any], prefixes: Collection[tuple[str, str]]
+) -> rdflib.Graph:
+    """`convert` makes a term of rdflib from a raw one."""
+    if is_understood():
+        return _deferred(_Content(triples, convert), tuple(prefixes))
+    graph = rdflib.Graph(_with_prefixes(tuple(prefixes)))
+    graph.addN((*own, graph) for own in triples.triples(list(map(convert, triples.terms()))))
     return graph
 
 
-def fill(graph: rdflib.Graph, statements: list[Statement]) -> None:
-    """Adds `statements` to a new `graph`."""
-    if _is_understood():
-        _fill(graph, statements)
-    else:
-        graph.addN((*statement, graph) for statement in statements)
+@dataclass
+class _Content:
+    triples: Any
+    convert: Callable[[Any], Any]
+    terms: list[Any] = field(default_factory=list)
+    context: str = ""
+
+    def part(self, name: str) -> Any:
+        self.terms = self.terms or list(map(self.convert, self.triples.terms()))
+        if name in _PLACES:
+            return self.triples.index(self.terms, _PLACES[name])
+        distinct = set(self.triples.triples(self.terms))
+        return {None: distinct, self.context: distinct.copy()}
+
+
+class _Deferred(Memory):
+    """It builds each index when that is first used. Most callers need two of four at most."""
+
+    _content: _Content
+
+    def __getattr__(self, name: str) -> Any:
+        if "_content" not in vars(self) or name not in (*_PLACES, _BY_CONTEXT):
+            raise AttributeError(name)
+        with _building, _without_collections():
+            if name not in vars(self):
+                setattr(self, name, self._content.part(name))
+            return vars(self)[name]
+
+    def __reduce_ex__(self, protocol: Any) -> Any:
+        """A copy is an ordinary store."""
+        indexes = {name: getattr(self, name) for name in (*_PLACES, _BY_CONTEXT)}
+        state = {name: own for name, own in vars(self).items() if name != "_content"}
+        return Memory, (), {**state, **indexes}
+
+
+def _deferred(
+    content: _Content, prefixes: tuple[tuple[str, str], ...], name: Any = None
+) -> rdflib.Graph:
+    store = _Deferred()
+    graph, state = rdflib.Graph(store, identifier=name), vars(store)
+    for part in ("_Memory__namespace", "_Memory__prefix"):
+        state[part].update(vars(_with_shared_prefixes(prefixes))[part])
+    if len(content.triples):
+        content.context = f"{type(graph.identifier).__name__}:{graph.identifier}"
+        state["_Memory__context_obj_map"][content.context] = graph
+        state["_Memory__all_contexts"].add(graph)
+        state["_Memory__defaultContexts"] = {content.context: False, None: False}
+        for part in (*_PLACES, _BY_CONTEXT):
+            del state[part]
+        store._content = content
+    return graph
+
+
+def _with_prefixes(prefixes: tuple[tuple[str, str], ...]) -> Memory:
+    store = Memory()
+    for name, namespace in prefixes:
+        if store.namespace(name) is None:
+            store.bind(name, rdflib.URIRef(namespace), override=False)
+    return store
+
+
+_with_shared_prefixes = lru_cache(16)(_with_prefixes)
 
 
 @contextmanager
-def without_collections() -> Iterator[None]:
+def _without_collections() -> Iterator[None]:
     """Making many tuples and dicts has the collector go through all that the caller holds."""
     was_enabled = gc.isenabled()
     gc.disable()
@@ -49,44 +139,16 @@ def without_collections() -> Iterator[None]:
             gc.enable()
 
 
-def _listed(store: Any) -> list[Statement]:
-    return [
-        (subject, predicate, value)
-        for subject, properties in store._Memory__spo.items()
-        for predicate, values in properties.items()
-        for value in values
-    ]
-
-
-def _fill(graph: rdflib.Graph, statements: list[Statement]) -> None:
-    if not statements:
-        return
-    # The first sets up what the store knows of the graph.
-    graph.add(statements[0])
-    store: Any = graph.store
-    spo, pos, osp = store._Memory__spo, store._Memory__pos, store._Memory__osp
-    for subject, predicate, value in statements:
-        spo.setdefault(subject, {}).setdefault(predicate, {})[value] = 1
-        pos.setdefault(predicate, {}).setdefault(value, {})[subject] = 1
-        osp.setdefault(value, {}).setdefault(subject, {})[predicate] = 1
-    distinct = set(statements)
-    for of_context in store._Memory__contextTriples.values():
-        of_context.update(distinct)
-
-
 @cache
-def _is_understood() -> bool:
-    first, second = rdflib.URIRef("urn:a"), rdflib.URIRef("urn:b")
-    statements: list[Statement] = [(first, first, second), (second, first, rdflib.Literal("c"))]
-    slow, fast = (rdflib.Graph(Memory(), identifier=first) for _ in range(2))
-    for statement in statements:
-        slow.add(statement)
-
-    def state(graph: rdflib.Graph) -> dict[str, Any]:
-        return {name: own for name, own in vars(graph.store).items() if "dispatcher" not in name}
-
+def is_understood() -> bool:
+    a, b, c = "urn:a", "urn:b", "urn:c"
+    triples, prefixes, name = [(a, b, c), (c, a, b)], (("a", a),), rdflib.URIRef(a)
+    slow = rdflib.Graph(_with_prefixes(prefixes), identifier=name)
+    for subject, predicate, value in triples:
+        slow.add((rdflib.URIRef(subject), rdflib.URIRef(predicate), rdflib.URIRef(value)))
     try:
-        _fill(fast, statements)
-        return state(fast) == state(slow) and _listed(slow.store) == statements
-    except (AttributeError, TypeError):
+        fast = _deferred(_Content(Numbered(triples), rdflib.URIRef), prefixes, name)
+        parts = vars(slow.store).items()
+        return all(getattr(fast.store, part) == own for part, own in parts if part != "dispatcher")
+    except (AttributeError, KeyError, TypeError):
         return False

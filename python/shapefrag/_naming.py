@@ -6,18 +6,16 @@ import os
 import re
 import sys
 from collections import ChainMap
-from collections.abc import Container, Iterator, MutableMapping
-from typing import TYPE_CHECKING, Any, TypeAlias
+from collections.abc import Callable, Iterator, MutableMapping, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
 
 from ._errors import unsupported, warn
-from ._native import Source
+from ._native import Numbered, Source
 from ._terms import IRI, XSD_STRING, BlankNode, Literal, Raw, Triple, raw_blank_node, to_raw
 
 if TYPE_CHECKING:
     import rdflib
-
-Numbered: TypeAlias = tuple[list[Raw], list[int]]
-"""Distinct terms, and three indexes into them for each triple."""
 
 _XSD = XSD_STRING.removesuffix("string")
 _NOT_FINITE = {"inf": "INF", "-inf": "-INF", "nan": "NaN"}
@@ -56,6 +54,15 @@ def quads(dataset: Any) -> Iterator[tuple[Any, ...]]:
         yield (subject, predicate, value) if is_default else (subject, predicate, value, name)
 
 
+@dataclass
+class Excerpt:
+    """Some triples of an rdflib graph: those of an index by predicate, and others."""
+
+    graph: Any
+    index: dict[Any, Any]
+    others: Sequence[Any] = ()
+
+
 class Naming:
     """What the terms of some graphs are called outside."""
 
@@ -76,22 +83,35 @@ class Naming:
         joined.global_labels = self.global_labels | other.global_labels
         return joined
 
-    def rdflib_source(self, graph: rdflib.Graph, is_lenient: bool) -> Source:
+    def rdflib_source(self, given: rdflib.Graph | Excerpt, is_lenient: bool) -> Source:
         import rdflib
 
         from . import _memory
 
-        self.prefixes += [(name, str(namespace)) for name, namespace in graph.namespaces()]
+        statements: Any
+        if isinstance(given, Excerpt):
+            graph, index, statements = given.graph, given.index, given.others
+        elif is_dataset(given):
+            graph, index, statements = given, {}, quads(given)
+        else:
+            whole = _memory.by_predicate(given)
+            graph, index, statements = given, whole or {}, given if whole is None else ()
+        self.prefixes += graph.namespace_manager.store.namespaces()
         self.has_rdflib_input = True
+        # The properties take longer than the slots behind them.
+        names = ("datatype", "language", "ill_typed")
         terms = {
             "iri_class": rdflib.URIRef,
+            "blank_class": rdflib.BNode,
             "literal_class": rdflib.Literal,
-            "special_datatypes": [XSD_STRING, _BOOLEAN, *_RESPELT],
+            "attributes": [
+                f"_{own}" if hasattr(rdflib.Literal, f"_{own}") else own for own in names
+            ],
+            "respelt": [*_NOT_FINITE, "P0D"],
             "to_raw": self._remembered,
+            "originals": self.originals,
         }
-        with _memory.without_collections():
-            statements = quads(graph) if is_dataset(graph) else _memory.triples(graph)
-            source, skipped = Source.rdflib(statements, terms)
+        source, skipped = Source.rdflib(index, statements, terms)
         if skipped:
             fault = "have a literal as their subject, or no IRI as their predicate"
             if not is_lenient:
@@ -134,46 +154,41 @@ class Naming:
             return BlankNode(str(self.originals.get(raw, raw[0])))
         return Triple(*map(self.typed, raw)) if len(raw) == 3 else Literal(*raw)
 
-    def to_rdflib(self, triples: Numbered, own_nodes: Container[Raw] = ()) -> rdflib.Graph:
-        """`own_nodes` are blank nodes that no other graph may share."""
+    def to_rdflib(self, triples: Numbered) -> rdflib.Graph:
+        convert = self.rdflib_converter(triples)
+        from . import _memory
+
+        return _memory.graph_of(triples, convert, self.prefixes)
+
+    def rdflib_converter(self, triples: Numbered) -> Callable[[Raw], Any]:
         try:
             import rdflib
         except ImportError as error:
             raise ImportError("this needs rdflib: pip install 'shapefrag[rdflib]'") from error
-        from . import _memory
-
-        graph = rdflib.Graph()
-        for name, namespace in dict(reversed(self.prefixes)).items():
-            graph.store.bind(name, rdflib.URIRef(namespace), override=False)
-        with _memory.without_collections():
-            _memory.fill(graph, self.rdflib_triples(triples, own_nodes))
-        return graph
-
-    def rdflib_triples(
-        self, triples: Numbered, own_nodes: Container[Raw] = ()
-    ) -> list[tuple[Any, Any, Any]]:
-        import rdflib
-
-        own_scope, originals = fresh_scope(), self.originals
+        if triples.needs_rdf_12():
+            raise unsupported("rdflib has no triple terms and no text directions")
+        tables = _tables(self.originals)
 
         def convert(raw: Raw) -> Any:
             if isinstance(raw, str):
                 return rdflib.URIRef(raw)
-            if raw in own_nodes:
-                return rdflib.BNode(own_scope + raw[0])
-            if raw in originals:
-                return originals[raw]
+            for table in tables:
+                if raw in table:
+                    return table[raw]
             if len(raw) == 1:
                 return rdflib.BNode(raw[0] if raw[0] in self.global_labels else self.scope + raw[0])
-            if len(raw) == 3 or raw[3]:
-                raise unsupported("rdflib has no triple terms and no text directions")
             text, datatype, language, _ = raw
             is_plain = language or datatype == XSD_STRING
             return rdflib.Literal(text, language, None if is_plain else datatype, normalize=False)
 
-        terms, numbers = triples
-        parts = map([convert(raw) for raw in terms].__getitem__, numbers)
-        return list(zip(parts, parts, parts, strict=True))
+        return convert
+
+
+def _tables(mapping: Any) -> list[dict[Raw, Any]]:
+    """A `ChainMap` is slow to miss."""
+    if isinstance(mapping, ChainMap):
+        return [table for own in mapping.maps for table in _tables(own)]
+    return [mapping] if mapping else []
 
 
 def fresh_scope() -> str:

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, overload
 from . import _native as core
 from ._document import Document
 from ._errors import warn
-from ._naming import Naming
+from ._naming import Naming, fresh_scope
 from ._terms import IRI, Literal, Term, Triple
 
 if TYPE_CHECKING:
@@ -120,10 +120,7 @@ class Report(Document):
 
     def to_rdflib(self) -> rdflib.Graph:
         """The W3C report graph."""
-        terms, numbers = numbered = self._native.numbered()
-        described = {(label,) for label in self._native.described()}
-        subjects = {terms[number] for number in set(numbers[::3])}
-        return self._naming.to_rdflib(numbered, own_nodes=subjects - described)
+        return self._naming.to_rdflib(self._native.numbered(fresh_scope()))
 
     def _repr_html_(self) -> str:
         from html import escape

@@ -11,7 +11,7 @@ from collections.abc import Sequence
 from typing import IO, TYPE_CHECKING, Any, TypeAlias
 
 from ._errors import from_native
-from ._naming import Naming, is_oxigraph, is_rdflib
+from ._naming import Excerpt, Naming, is_oxigraph, is_rdflib
 from ._native import Source
 
 if TYPE_CHECKING:
@@ -32,7 +32,7 @@ def sources(
 ) -> list[Source]:
     if isinstance(given, list | tuple | set | frozenset):
         return [source for item in given for source in sources(item, syntax, naming, is_lenient)]
-    if is_rdflib(given, "Graph"):
+    if is_rdflib(given, "Graph") or isinstance(given, Excerpt):
         return [naming.rdflib_source(given, is_lenient)]
     if is_oxigraph(given):
         return [naming.oxigraph_source(given)]

@@ -1,21 +1,24 @@
 //! Sources, and the graphs and shapes that are read from them.
 
 use crate::inference::{Inference, Rules};
+use crate::numbered::Numbered;
 use crate::outputs::{Fragment, write};
-use crate::rdflib::Terms;
-use crate::terms::{Numbered, Raw, numbered, triples_to_python};
-use crate::work::{with_excerpt, work};
+use crate::rdflib::{Reader, Terms};
+use crate::terms::{Raw, triples_to_python};
+use crate::work::{with_excerpt, work, work_on};
 use oxrdf::NamedNode;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
+use pyo3::types::PyDict;
 use shapefrag_fragments::{
     self as core, Compiler, Loader, Partition, Reasoner, Requests, Resolver, Syntax, Warning,
 };
 use std::path::PathBuf;
 
+/// With the number of its triples, if that is known.
 #[pyclass(frozen, from_py_object, module = "shapefrag._native")]
 #[derive(Clone)]
-pub struct Source(pub core::Source);
+pub struct Source(pub core::Source, Option<usize>);
 
 #[pymethods]
 impl Source {
@@ -30,13 +33,21 @@ impl Source {
     }
 
     fn with_context(&self, url: String) -> Self {
-        Self(self.0.clone().with_context(url))
+        Self(self.0.clone().with_context(url), None)
     }
 
     /// With the number of statements that are left out, since RDF does not allow them.
     #[staticmethod]
-    fn rdflib(statements: &Bound<'_, PyAny>, terms: Terms<'_>) -> PyResult<(Self, usize)> {
-        crate::rdflib::source(statements, terms).map(|(source, skipped)| (Self(source), skipped))
+    fn rdflib<'py>(
+        index: &Bound<'py, PyDict>,
+        statements: &Bound<'py, PyAny>,
+        terms: Terms<'py>,
+    ) -> PyResult<(Self, usize)> {
+        let mut reader = Reader::new(terms);
+        reader.index(index)?;
+        reader.statements(statements)?;
+        let count = reader.gathered.count();
+        Ok((Self(reader.gathered.into_source(), Some(count)), reader.skipped))
     }
 
     #[staticmethod]
@@ -53,7 +64,7 @@ impl Source {
 impl Source {
     fn new(source: core::Source, name: Option<&str>) -> PyResult<Self> {
         let syntax = name.map(syntax).transpose()?;
-        Ok(Self(syntax.into_iter().fold(source, core::Source::with_syntax)))
+        Ok(Self(syntax.into_iter().fold(source, core::Source::with_syntax), None))
     }
 }
 
@@ -124,6 +135,10 @@ impl Graph {
         let iris = |(predicate, datatype)| {
             (NamedNode::new_unchecked(predicate), NamedNode::new_unchecked(datatype))
         };
+        let is_plain = !options.imports
+            && options.ontologies.is_empty()
+            && options.inference.entailments().next().is_none();
+        let size = sources.iter().map(|own| own.1).sum::<Option<usize>>().filter(|_| is_plain);
         let mut loader = Loader::new()
             .with_partition(partition)
             .with_imports(options.imports)
@@ -145,7 +160,7 @@ impl Graph {
             loader = loader.with_prefix(name, namespace);
         }
         let reasoner = Reasoner::from(options.inference);
-        work(py, move |monitor| {
+        work_on(py, size, move |monitor| {
             let graph = loader.with_monitor(monitor).load(sources.into_iter().map(|own| own.0))?;
             reasoner.with_monitor(monitor).infer(graph)
         })
@@ -188,8 +203,8 @@ impl Graph {
         triples_to_python(py, self.0.triples())
     }
 
-    fn numbered<'py>(&self, py: Python<'py>) -> PyResult<Numbered<'py>> {
-        numbered(py, self.0.triples())
+    fn numbered(&self, py: Python<'_>) -> Numbered {
+        py.detach(|| Numbered::new(self.0.triples()))
     }
 
     fn has_named_graphs(&self) -> bool {

@@ -3,6 +3,7 @@
 mod cluster;
 mod inference;
 mod inputs;
+mod numbered;
 mod outputs;
 mod pyshacl;
 mod rdflib;
@@ -18,6 +19,8 @@ mod _native {
     #[pymodule_export]
     use crate::inputs::{Graph, Shapes, Source};
     #[pymodule_export]
+    use crate::numbered::Numbered;
+    #[pymodule_export]
     use crate::outputs::{Explanation, Fragment, Report};
     #[pymodule_export]
     use crate::pyshacl::{Compat, Outcome};
@@ -27,6 +30,9 @@ mod _native {
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");
+
+    #[pymodule_export]
+    const DESCRIBED_DEPTH: usize = shapefrag_compat::DESCRIBED_DEPTH;
 
     /// Runs the command line, and returns its exit status.
     #[pyfunction]

@@ -1,7 +1,8 @@
 //! Reports, fragments and explanations.
 
 use crate::inputs::{syntax, texts};
-use crate::terms::{Numbered, Raw, numbered, to_python, triples_to_python};
+use crate::numbered::Numbered;
+use crate::terms::{Raw, to_python, triples_to_python};
 use crate::work::interruptible;
 use oxrdf::Term;
 use pyo3::exceptions::PyIndexError;
@@ -75,13 +76,10 @@ impl Report {
             .collect()
     }
 
-    fn numbered<'py>(&self, py: Python<'py>) -> PyResult<Numbered<'py>> {
-        numbered(py, self.report.triples())
-    }
-
-    /// The labels of the blank nodes that it takes from the data and the shapes, and describes.
-    fn described(&self) -> Vec<String> {
-        shapefrag_compat::described_labels(&self.report)
+    /// The blank nodes of its own have labels that start with `scope`.
+    fn numbered(&self, py: Python<'_>, scope: &str) -> Numbered {
+        let shared = shapefrag_compat::described_labels(&self.report);
+        py.detach(|| Numbered::new(self.report.triples()).scoped(scope, &shared))
     }
 
     fn write(&self, py: Python<'_>, format: &str, path: Option<PathBuf>) -> PyResult<String> {
@@ -150,8 +148,8 @@ impl Fragment {
         triples_to_python(py, self.0.triples())
     }
 
-    fn numbered<'py>(&self, py: Python<'py>) -> PyResult<Numbered<'py>> {
-        numbered(py, self.0.triples())
+    fn numbered(&self, py: Python<'_>) -> Numbered {
+        py.detach(|| Numbered::new(self.0.triples()))
     }
 
     fn write(&self, py: Python<'_>, format: &str, path: Option<PathBuf>) -> PyResult<String> {

@@ -4,10 +4,11 @@ use crate::inference::Inference;
 use crate::inputs::{Access, Graph, Shapes, syntax, texts};
 use crate::outputs::{Report, write};
 use crate::validator::Validator;
-use crate::work::work;
+use crate::work::{work, work_on};
 use pyo3::prelude::*;
 use shapefrag_compat::{self as compat, Job, Settings};
 use shapefrag_fragments::{Prefixes, Resolver};
+use std::collections::HashSet;
 use std::sync::Arc;
 
 #[derive(FromPyObject)]
@@ -47,7 +48,8 @@ impl Compat {
 
     fn shapes(&self, py: Python<'_>, graph: &Graph) -> PyResult<Shapes> {
         let (job, graph) = (self.0.clone(), graph.0.clone());
-        work(py, move |monitor| job.shapes(&graph, monitor)).map(Shapes)
+        let size = Some(graph.len()).filter(|_| !job.settings.imports);
+        work_on(py, size, move |monitor| job.shapes(&graph, monitor)).map(Shapes)
     }
 
     fn adopt(&self, py: Python<'_>, shapes: &Shapes) -> PyResult<Shapes> {
@@ -59,6 +61,10 @@ impl Compat {
         let (job, graph) = (self.0.clone(), graph.0.clone());
         let (graph, warnings) = work(py, move |monitor| job.ontology(&graph, monitor))?;
         Ok((Graph(graph), texts(&warnings)))
+    }
+
+    fn predicates(&self, shapes: &Shapes) -> Option<HashSet<String>> {
+        self.0.predicates(&shapes.0).map(HashSet::from_iter)
     }
 
     fn expand(
@@ -82,14 +88,17 @@ impl Compat {
         endpoint: Option<String>,
     ) -> PyResult<(Outcome, String)> {
         let (job, ontology) = (self.0.clone(), ontology.map(|own| own.0.clone()));
-        let (outcome, text) = bound.run(py, move |validator, data| {
-            let outcome = match endpoint {
-                Some(url) => job.ask(&validator, &url, ontology.is_some()),
-                None => job.validate(&validator, data.clone(), ontology.as_ref()),
-            }?;
-            let text = outcome.text();
-            Ok((outcome, text))
-        })?;
+        let is_plain =
+            endpoint.is_none() && ontology.is_none() && job.predicates(&bound.shapes).is_some();
+        let (outcome, text) =
+            bound.run_on(py, is_plain.then(|| bound.graph.len()), move |validator, data| {
+                let outcome = match endpoint {
+                    Some(url) => job.ask(&validator, &url, ontology.is_some()),
+                    None => job.validate(&validator, data.clone(), ontology.as_ref()),
+                }?;
+                let text = outcome.text();
+                Ok((outcome, text))
+            })?;
         Ok((Outcome(Arc::new(outcome), bound.prefixes.clone()), text))
     }
 }
@@ -101,6 +110,10 @@ pub struct Outcome(Arc<compat::Outcome>, Prefixes);
 impl Outcome {
     fn report(&self) -> Report {
         Report { report: self.0.report.clone(), prefixes: self.1.clone() }
+    }
+
+    fn blank_nodes(&self) -> Vec<String> {
+        self.0.blank_nodes()
     }
 
     fn data(&self) -> Graph {

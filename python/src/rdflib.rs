@@ -1,100 +1,154 @@
-//! The statements of an rdflib graph. Most of their terms are read here, without a call to Python.
+//! Reading the statements of an rdflib graph, mostly without a call to Python.
 
-use crate::terms::term_from_python;
 use foldhash::HashMap;
-use oxrdf::{GraphName, Literal, NamedNode, NamedOrBlankNode, Quad, Term};
-use pyo3::intern;
+use oxrdf::vocab::xsd;
 use pyo3::prelude::*;
-use pyo3::types::{PyString, PyTuple};
-use shapefrag_fragments::Source;
+use pyo3::types::{PyDict, PyString, PyTuple};
+use shapefrag_compat::{Gathered, Kind, TermId};
 
 /// What `shapefrag._naming` knows of rdflib's terms.
 #[derive(FromPyObject)]
 #[pyo3(from_item_all)]
 pub struct Terms<'py> {
     iri_class: Bound<'py, PyAny>,
+    blank_class: Bound<'py, PyAny>,
     literal_class: Bound<'py, PyAny>,
-    /// The datatypes whose literals are left to `to_raw`, as are all terms of other classes.
-    special_datatypes: Vec<String>,
+    /// The attributes of a literal for its datatype, its language, and whether it is ill typed.
+    attributes: [Bound<'py, PyString>; 3],
+    /// The texts of the typed literals that are left to `to_raw`, as are all terms of other classes.
+    respelt: Vec<String>,
     to_raw: Bound<'py, PyAny>,
+    /// It gains the terms that their raw form would not bring back.
+    originals: Bound<'py, PyDict>,
 }
 
-struct Reader<'py> {
+pub struct Reader<'py> {
     terms: Terms<'py>,
+    pub gathered: Gathered,
+    /// The statements that RDF does not allow, such as the triples about literals that `owlrl` adds.
+    pub skipped: usize,
     /// What `to_raw` gave, by address. The object is kept so that no other takes its place.
-    known: HashMap<usize, (Bound<'py, PyAny>, Term)>,
-}
-
-/// A statement is a triple, perhaps followed by the name of its graph. Also returns the number of
-/// those that RDF does not allow, such as the triples about literals that `owlrl` adds.
-pub fn source(statements: &Bound<'_, PyAny>, terms: Terms<'_>) -> PyResult<(Source, usize)> {
-    let mut reader = Reader { terms, known: HashMap::default() };
-    let (mut quads, mut skipped) = (Vec::with_capacity(statements.len().unwrap_or(0)), 0);
-    for statement in statements.try_iter()? {
-        statements.py().check_signals()?;
-        match reader.quad(statement?.cast()?)? {
-            Some(quad) => quads.push(quad),
-            None => skipped += 1,
-        }
-    }
-    let has_names = quads.iter().any(|quad| !quad.graph_name.is_default_graph());
-    let source = if has_names {
-        Source::quads(quads)
-    } else {
-        Source::triples(quads.into_iter().map(Into::into))
-    };
-    Ok((source, skipped))
+    known: HashMap<usize, (Bound<'py, PyAny>, TermId)>,
+    string_type: Bound<'py, PyString>,
 }
 
 impl<'py> Reader<'py> {
-    fn quad(&mut self, statement: &Bound<'py, PyTuple>) -> PyResult<Option<Quad>> {
-        let mut part = |index| self.term(statement.get_item(index)?);
-        let (subject, predicate, object) = (part(0)?, part(1)?, part(2)?);
-        let graph = match statement.len() {
-            3 => Some(GraphName::DefaultGraph),
-            _ => NamedOrBlankNode::try_from(part(3)?).ok().map(GraphName::from),
-        };
-        Ok(match (NamedOrBlankNode::try_from(subject), predicate, graph) {
-            (Ok(subject), Term::NamedNode(predicate), Some(graph)) => {
-                Some(Quad::new(subject, predicate, object, graph))
+    pub fn new(terms: Terms<'py>) -> Self {
+        let string_type = PyString::new(terms.to_raw.py(), xsd::STRING.as_str());
+        Self {
+            terms,
+            gathered: Gathered::default(),
+            skipped: 0,
+            known: HashMap::default(),
+            string_type,
+        }
+    }
+
+    /// Each is a triple, perhaps followed by the name of its graph.
+    pub fn statements(&mut self, statements: &Bound<'py, PyAny>) -> PyResult<()> {
+        for statement in statements.try_iter()? {
+            statements.py().check_signals()?;
+            let statement = statement?.cast_into::<PyTuple>()?;
+            let mut part = |index| self.term(&statement.get_item(index)?);
+            let triple = [part(0)?, part(1)?, part(2)?];
+            let graph = (statement.len() > 3).then(|| part(3)).transpose()?;
+            self.skipped += usize::from(!self.gathered.push(triple, graph));
+        }
+        Ok(())
+    }
+
+    /// Dicts in dicts in a dict, whose keys are predicates, objects and subjects.
+    pub fn index(&mut self, index: &Bound<'py, PyDict>) -> PyResult<()> {
+        // Python's own iterators fail cleanly if another thread changes a dict.
+        for entry in index.call_method0("items")?.try_iter()? {
+            let (predicate, objects): (Bound<'py, PyAny>, Bound<'py, PyDict>) = entry?.extract()?;
+            let predicate = self.term(&predicate)?;
+            for (object, subjects) in objects.keys().iter().zip(objects.values()) {
+                let mut id = None;
+                for subject in subjects.try_iter()? {
+                    let object = match id {
+                        Some(id) => id,
+                        None => *id.insert(self.term(&object)?),
+                    };
+                    let triple = [self.term(&subject?)?, predicate, object];
+                    self.skipped += usize::from(!self.gathered.push(triple, None));
+                }
             }
-            _ => None,
-        })
+            index.py().check_signals()?;
+        }
+        Ok(())
     }
 
-    fn term(&mut self, term: Bound<'py, PyAny>) -> PyResult<Term> {
-        if term.is_exact_instance(&self.terms.iri_class) {
-            return Ok(NamedNode::new_unchecked(text(&term)?).into());
+    fn term(&mut self, term: &Bound<'py, PyAny>) -> PyResult<TermId> {
+        if let Some(id) = self.common_term(term)? {
+            return Ok(id);
         }
-        if term.is_exact_instance(&self.terms.literal_class)
-            && let Some(literal) = self.plain_literal(&term)?
+        if let Some(&(_, id)) = self.known.get(&term.as_ptr().addr()) {
+            return Ok(id);
+        }
+        let raw = self.terms.to_raw.call1((term,))?;
+        let (id, _) = if raw.is_instance_of::<PyString>() {
+            self.gathered.term(Kind::Iri, text(&raw)?)
+        } else if raw.len()? == 1 {
+            self.gathered.term(Kind::Blank, text(&raw.get_item(0)?)?)
+        } else {
+            let (value, datatype, tag, _): (String, String, Option<String>, Option<String>) =
+                raw.extract()?;
+            self.gathered.term(
+                tag.as_ref().map_or(Kind::Typed(&datatype), |own| Kind::Tagged(own, None)),
+                &value,
+            )
+        };
+        self.known.insert(term.as_ptr().addr(), (term.clone(), id));
+        Ok(id)
+    }
+
+    fn common_term(&mut self, term: &Bound<'py, PyAny>) -> PyResult<Option<TermId>> {
+        let Terms { iri_class, blank_class, literal_class, originals, .. } = &self.terms;
+        if term.is_exact_instance(iri_class) {
+            return Ok(Some(self.gathered.term(Kind::Iri, text(term)?).0));
+        }
+        if term.is_exact_instance(blank_class) {
+            let label = text(term)?;
+            if label.is_empty()
+                || !label.bytes().all(|own| own.is_ascii_alphanumeric() || own == b'_')
+            {
+                return Ok(None);
+            }
+            let (id, is_new) = self.gathered.term(Kind::Blank, label);
+            if is_new {
+                originals.set_item((label,), term)?;
+            }
+            return Ok(Some(id));
+        }
+        if term.is_exact_instance(literal_class) { self.literal(term) } else { Ok(None) }
+    }
+
+    fn literal(&mut self, term: &Bound<'py, PyAny>) -> PyResult<Option<TermId>> {
+        let ([datatype, language, is_ill_typed], value) = (&self.terms.attributes, text(term)?);
+        let datatype = term.getattr(datatype)?;
+        if datatype.is_none() {
+            let tag = term.getattr(language)?;
+            let kind = if tag.is_none() {
+                Kind::Typed(xsd::STRING.as_str())
+            } else {
+                Kind::Tagged(text(&tag)?, None)
+            };
+            return Ok(Some(self.gathered.term(kind, value).0));
+        }
+        let datatype = text(&datatype)?;
+        if self.terms.respelt.iter().any(|own| own == value)
+            || datatype == xsd::BOOLEAN.as_str() && term.getattr(is_ill_typed)?.is_truthy()?
         {
-            return Ok(literal.into());
+            return Ok(None);
         }
-        if let Some((_, known)) = self.known.get(&term.as_ptr().addr()) {
-            return Ok(known.clone());
+        let (id, is_new) = self.gathered.term(Kind::Typed(datatype), value);
+        if is_new && datatype == xsd::STRING.as_str() {
+            self.terms
+                .originals
+                .set_item((value, &self.string_type, None::<u8>, None::<u8>), term)?;
         }
-        let converted = term_from_python(&self.terms.to_raw.call1((&term,))?, 0)?;
-        self.known.insert(term.as_ptr().addr(), (term, converted.clone()));
-        Ok(converted)
-    }
-
-    fn plain_literal(&self, term: &Bound<'py, PyAny>) -> PyResult<Option<Literal>> {
-        let datatype = term.getattr(intern!(term.py(), "datatype"))?;
-        if !datatype.is_none() {
-            let (value, datatype) = (text(term)?, text(&datatype)?);
-            let is_plain = !self.terms.special_datatypes.iter().any(|own| own == datatype);
-            return Ok(is_plain
-                .then(|| Literal::new_typed_literal(value, NamedNode::new_unchecked(datatype))));
-        }
-        let tag = term.getattr(intern!(term.py(), "language"))?;
-        Ok(Some(match tag.is_none() {
-            true => text(term)?.into(),
-            false => Literal::new_language_tagged_literal_unchecked(
-                text(term)?,
-                text(&tag)?.to_ascii_lowercase(),
-            ),
-        }))
+        Ok(Some(id))
     }
 }
 

@@ -1,10 +1,8 @@
 //! Terms as they cross the boundary. `shapefrag._terms.Raw` is the other side.
 
-use foldhash::HashMap;
 use oxrdf::{BaseDirection, BlankNode, Literal, NamedNode, NamedOrBlankNode, Term, Triple};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
-use std::collections::hash_map::Entry;
 
 /// As for a document. Deeper nesting would overflow the stack here, before any loader saw it.
 const TRIPLE_TERM_DEPTH: usize = 64;
@@ -45,26 +43,6 @@ pub fn triples_to_python(
     triples.map(|triple| py.check_signals().and_then(|()| to_python(py, triple.into()))).collect()
 }
 
-/// The distinct terms of some triples, and three indexes into them for each triple.
-pub type Numbered<'py> = (Vec<Raw<'py>>, Vec<usize>);
-
-pub fn numbered(py: Python<'_>, triples: impl Iterator<Item = Triple>) -> PyResult<Numbered<'_>> {
-    let (mut terms, mut numbers, mut known) = (Vec::new(), Vec::new(), HashMap::default());
-    for Triple { subject, predicate, object } in triples {
-        py.check_signals()?;
-        for term in [subject.into(), predicate.into(), object] {
-            numbers.push(match known.entry(term) {
-                Entry::Occupied(entry) => *entry.get(),
-                Entry::Vacant(entry) => {
-                    terms.push(to_python(py, Term::clone(entry.key()))?);
-                    *entry.insert(terms.len() - 1)
-                }
-            });
-        }
-    }
-    Ok((terms, numbers))
-}
-
 pub fn term_from_python(raw: &Bound<'_, PyAny>, depth: usize) -> PyResult<Term> {
     if raw.is_instance_of::<pyo3::types::PyString>() {
         return Ok(NamedNode::new_unchecked(raw.extract::<String>()?).into());
@@ -93,7 +71,7 @@ pub fn term_from_python(raw: &Bound<'_, PyAny>, depth: usize) -> PyResult<Term> 
     })
 }
 
-fn triple_from_python(raw: &Bound<'_, PyAny>, depth: usize) -> PyResult<Triple> {
+pub fn triple_from_python(raw: &Bound<'_, PyAny>, depth: usize) -> PyResult<Triple> {
     if depth > TRIPLE_TERM_DEPTH {
         return Err(PyValueError::new_err(format!(
             "triple terms nest deeper than {TRIPLE_TERM_DEPTH}"

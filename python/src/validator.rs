@@ -3,7 +3,7 @@
 use crate::inputs::{Graph, Shapes, Source};
 use crate::outputs::{Explanation, Fragment, Report};
 use crate::terms::term_from_python;
-use crate::work::{exception, work};
+use crate::work::{exception, work, work_on};
 use oxrdf::Term;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
@@ -36,7 +36,8 @@ struct Options {
 #[pyclass(frozen, module = "shapefrag._native")]
 pub struct Validator {
     validator: core::Validator,
-    graph: core::Graph,
+    pub graph: core::Graph,
+    pub shapes: core::Shapes,
     pub prefixes: Prefixes,
 }
 
@@ -70,7 +71,7 @@ impl Validator {
             .with_max_results(options.max_results.unwrap_or(usize::MAX))
             .with_max_per_constraint(options.max_per_constraint.unwrap_or(usize::MAX));
         validator = options.lang.iter().fold(validator, core::Validator::with_language);
-        if let Some(Source(source)) = options.baseline {
+        if let Some(source) = options.baseline.map(|own| own.0) {
             validator = validator.with_baseline(&work(py, |_| Baseline::from_source(source))?);
         }
         if let Some(nodes) = focus_nodes {
@@ -85,7 +86,7 @@ impl Validator {
         if options.allow_warnings || options.allow_infos {
             validator = validator.with_allowed_severity(sh::INFO);
         }
-        Ok(Self { validator, graph, prefixes })
+        Ok(Self { validator, graph, shapes: shapes.0.clone(), prefixes })
     }
 
     fn validate(&self, py: Python<'_>) -> PyResult<Report> {
@@ -143,8 +144,17 @@ impl Validator {
         py: Python<'_>,
         job: impl FnOnce(core::Validator, &core::Graph) -> core::Result<T> + Send + 'static,
     ) -> PyResult<T> {
+        self.run_on(py, None, job)
+    }
+
+    pub fn run_on<T: Send + 'static>(
+        &self,
+        py: Python<'_>,
+        size: Option<usize>,
+        job: impl FnOnce(core::Validator, &core::Graph) -> core::Result<T> + Send + 'static,
+    ) -> PyResult<T> {
         let (validator, graph) = (self.validator.clone(), self.graph.clone());
-        work(py, move |monitor| job(validator.with_monitor(monitor), &graph))
+        work_on(py, size, move |monitor| job(validator.with_monitor(monitor), &graph))
     }
 
     fn report(&self, report: core::Report) -> Report {

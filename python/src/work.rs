@@ -6,10 +6,11 @@ use rayon::{ThreadPool, ThreadPoolBuilder};
 use shapefrag_fragments::{Error, Monitor};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::mpsc::{RecvTimeoutError, channel};
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Mutex, OnceLock, PoisonError};
 use std::time::Duration;
 
 const SIGNAL_CHECK: Duration = Duration::from_millis(30);
+const FEW_TRIPLES: usize = 500;
 /// That of a main thread, for which the limits on nesting are set.
 pub const STACK_BYTES: usize = 8 << 20;
 
@@ -22,6 +23,33 @@ pub fn work<T: Send + 'static>(
     job: impl FnOnce(&Monitor) -> Result<T, Error> + Send + 'static,
 ) -> PyResult<T> {
     interruptible(py, job)?.map_err(|error| exception(py, &error))
+}
+
+/// The same for a job whose time depends on nothing but its `size` in triples, if that is given.
+/// Waking a thread takes longer than a small one, so it is done on this thread, to its end.
+pub fn work_on<T: Send + 'static>(
+    py: Python<'_>,
+    size: Option<usize>,
+    job: impl FnOnce(&Monitor) -> Result<T, Error> + Send + 'static,
+) -> PyResult<T> {
+    if !(size.is_some_and(|size| size <= FEW_TRIPLES) && can_work_here()) {
+        return work(py, job);
+    }
+    let outcome = catch_unwind(AssertUnwindSafe(|| job(&Monitor::new()))).map_err(|_| bug())?;
+    outcome.map_err(|error| exception(py, &error))
+}
+
+/// The first thread to ask becomes a pool of one. Such a pool is never freed, so no other does.
+fn can_work_here() -> bool {
+    static POOL: OnceLock<Option<ThreadPool>> = OnceLock::new();
+    let pool = POOL
+        .get_or_init(|| ThreadPoolBuilder::new().num_threads(1).use_current_thread().build().ok());
+    pool.as_ref().is_some_and(|own| own.current_thread_index().is_some())
+        && stacker::remaining_stack().is_some_and(|bytes| bytes > STACK_BYTES / 8 * 7)
+}
+
+fn bug() -> PyErr {
+    PyRuntimeError::new_err("shapefrag failed on this input, which is a bug")
 }
 
 pub fn interruptible<T: Send + 'static>(
@@ -39,11 +67,7 @@ pub fn interruptible<T: Send + 'static>(
                 Err(RecvTimeoutError::Timeout) => {
                     Python::attach(|py| py.check_signals()).inspect_err(|_| monitor.cancel())?
                 }
-                _ => {
-                    return Err(PyRuntimeError::new_err(
-                        "shapefrag failed on this input, which is a bug",
-                    ));
-                }
+                _ => return Err(bug()),
             }
         }
     })?;

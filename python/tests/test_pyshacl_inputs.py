@@ -2,15 +2,19 @@
 
 import io
 import math
+import pickle
 import tempfile
+from copy import deepcopy
 
 import pyoxigraph
 import pytest
 import rdflib
 from rdflib import SH, XSD, Literal, URIRef
+from rdflib.compare import isomorphic
 
 import shapefrag
 from shapefrag import _memory
+from shapefrag._pyshacl import slices
 
 SHAPES = ":S sh:targetSubjectsOf :p ; sh:property [ sh:path :p ; sh:datatype xsd:double ] ."
 P = URIRef("http://example.org/p")
@@ -92,8 +96,8 @@ def test_triples_about_literals_are_skipped_with_a_warning(count):
 
 @pytest.mark.parametrize("is_understood", [True, False])
 def test_the_short_cuts_give_an_ordinary_graph(turtle, monkeypatch, is_understood):
-    assert _memory._is_understood()
-    monkeypatch.setattr(_memory, "_is_understood", lambda: is_understood)
+    assert _memory.is_understood()
+    monkeypatch.setattr(_memory, "is_understood", lambda: is_understood)
     original = rdflib.Graph().parse(data=turtle(":a :p 1, [ :p :a ] ; :q 'x' . :b :q 2 ."))
     original.remove((None, None, Literal(2)))
     copy = shapefrag.Graph(original).to_rdflib()
@@ -105,3 +109,19 @@ def test_the_short_cuts_give_an_ordinary_graph(turtle, monkeypatch, is_understoo
             assert set(copy.triples(pattern)) == set(original.triples(pattern))
     assert set(copy) == set(original)
     assert len(copy) == 4
+    for twin in (pickle.loads(pickle.dumps(copy)), deepcopy(shapefrag.Graph(copy).to_rdflib())):
+        assert set(twin) == set(original)
+
+
+def test_a_large_graph_is_read_in_part_and_gives_the_same(turtle, monkeypatch):
+    shapes = ":S sh:targetClass :C ; sh:property [ sh:path (:p [ sh:inversePath :q ]) ; sh:lessThan :r ] ."
+    data = ":D rdfs:subClassOf :C . [] a :D ; :p :x ; :r 1 ; :more [ :list (1 2 3 4 5 6 7 [ :z 1 ]) ] . [ :q :x ; :z 2 ] ."
+    data += "".join(f":n{number} :other {number} ." for number in range(3000))
+    data, shapes = (rdflib.Graph().parse(data=turtle(text)) for text in (data, shapes))
+    excerpts, describing = [], slices.describing
+    monkeypatch.setattr(slices, "describing", lambda *own: excerpts.append(own) or describing(*own))
+    _, graph, text = shapefrag.validate(data, shacl_graph=shapes)
+    _, whole_graph, whole_text = shapefrag.validate(shapefrag.Graph(data), shacl_graph=shapes)
+    assert len(excerpts) == 1
+    assert text == whole_text
+    assert "Results (1)" in text and isomorphic(graph, whole_graph)

@@ -11,7 +11,7 @@ from typing import Any
 
 from .._errors import from_native
 from .._graph import Graph
-from .._naming import is_dataset, is_oxigraph, is_rdflib, quads
+from .._naming import Excerpt, is_dataset, is_oxigraph, is_rdflib, quads
 from .._native import Source
 
 
@@ -31,7 +31,7 @@ def load(given: Any, syntax: str | None, **options: Any) -> Graph:
         return given
     documents = [_readable(own, syntax) for own in (given if is_several(given) else [given])]
     # `owlrl` leaves triples about literals in a graph.
-    is_lenient = all(is_rdflib(own, "Graph") for own in documents)
+    is_lenient = all(is_rdflib(own, "Graph") or isinstance(own, Excerpt) for own in documents)
     return Graph(documents, format=syntax, lenient=is_lenient, **options)
 
 
@@ -73,7 +73,8 @@ def add_inferred(target: Any, expanded: Graph) -> None:
     """Adds what was inferred to an rdflib graph or a pyoxigraph store, and to nothing else."""
     if not (is_rdflib(target, "Graph") or is_oxigraph(target)) or not len(expanded.inferred):
         return
-    triples = expanded._naming.rdflib_triples(expanded._native.inferred().numbered())
+    new = expanded._native.inferred().numbered()
+    triples = new.triples(list(map(expanded._naming.rdflib_converter(new), new.terms())))
     if is_rdflib(target, "Graph"):
         for triple in triples:
             target.add(triple)

@@ -9,10 +9,10 @@ from typing import Any
 from .. import _native as core
 from .._errors import unsupported, warn
 from .._graph import Graph, access, inference_options
-from .._naming import Naming
+from .._naming import Excerpt, Naming
 from .._results import Report
 from .._shapes import Shapes
-from . import graphs
+from . import graphs, slices
 
 _INFERENCE = {"all": "both", "rdfsowlrl": "both"}
 _WITHOUT_EFFECT = {"debug", "max_validation_depth", "logger"}
@@ -52,8 +52,13 @@ class Job:
         endpoint = data if given["sparql_mode"] and is_url else None
         if endpoint and given["shacl_graph"] is None:
             raise unsupported("an endpoint needs shacl_graph")
-        loaded, validator, ontology, naming = self._bind(Graph() if endpoint else data)
+        excerpt = self._excerpt(data)
+        loaded, validator, ontology, naming = self._bind(Graph() if endpoint else excerpt or data)
         outcome, text = self._native.validate(validator, ontology, endpoint)
+        if excerpt and (labels := outcome.blank_nodes()):
+            nodes = [naming.originals.get((label,)) for label in labels]
+            loaded, validator, ontology, naming = self._bind(slices.describing(excerpt, nodes))
+            outcome, text = self._native.validate(validator, ontology, endpoint)
         expanded = self._finish(data, loaded, outcome.data(), naming)
         report = Report(outcome.report(), naming)
         syntax = given["serialize_report_graph"]
@@ -70,6 +75,20 @@ class Job:
         if syntax == "hext":
             return report.conforms, report.to_rdflib().serialize(format=syntax).encode(), text
         return report.conforms, report.serialize(syntax).encode(), text
+
+    def _excerpt(self, data: Any) -> Excerpt | None:
+        shapes, given = self._own_shapes(data), self.given
+        if shapes is None or given["ont_graph"] is not None or given["check_dash_result"]:
+            return None
+        return slices.read_by(data, self._native, shapes._native)
+
+    def _own_shapes(self, data: Any) -> Shapes | None:
+        """None if they are in `data`, which is then read once: it may be a stream."""
+        shacl = self.given["shacl_graph"]
+        if shacl is None or shacl is data:
+            return None
+        self._shapes = self._shapes or self._compile(shacl)
+        return self._shapes
 
     def expand(self, data: Any) -> Graph:
         loaded, validator, ontology, naming = self._bind(data, keeps_graphs=True)
@@ -90,13 +109,9 @@ class Job:
     ) -> tuple[Graph, core.Validator, core.Graph | None, Naming]:
         given = self.given
         shacl, ont = given["shacl_graph"], given["ont_graph"]
-        # A stream can be read only once, and blank nodes are the same only within one reading.
-        holds_shapes = shacl is None or shacl is data
-        if self._shapes is None and not holds_shapes:
-            self._shapes = self._compile(shacl)
-        shapes = None if holds_shapes else self._shapes
+        shapes = self._own_shapes(data)
         keeps_graphs = keeps_graphs or not shapes or shapes._native.uses_named_graphs()
-        graph = self._load(data, "data", locations=holds_shapes, named_graphs=keeps_graphs)
+        graph = self._load(data, "data", locations=not shapes, named_graphs=keeps_graphs)
         shapes = shapes or self._compile(graph)
         if self._ontology is None and ont is not None and ont is not data:
             if ont is shacl and not isinstance(shacl, Shapes):

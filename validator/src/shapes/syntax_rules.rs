@@ -245,6 +245,13 @@ impl Checker<'_> {
             };
             let Some(parts) = parts else { return false };
             pending.extend(parts);
+            // The head of a list may have an operator too, which is not followed but must be right.
+            for edge in self.store.outgoing(node).edges {
+                if edge.predicate == choice {
+                    pending.extend(self.list(edge.object).into_iter().flatten());
+                }
+                pending.extend(unary.contains(&edge.predicate).then_some(edge.object));
+            }
         }
         true
     }

@@ -186,6 +186,12 @@ impl Intake {
         let mut document = Document::new(&source.name, source.origin());
         if let Content::Triples(triples, graphs) = &source.content {
             self.read_triples(triples, graphs, outlet)?;
+        } else if let Content::Gathered(gathered) = &source.content {
+            for start in (0..gathered.count()).step_by(BATCH_TRIPLES) {
+                let mut batch = self.batches.open();
+                gathered.fill(&mut batch, start..gathered.count().min(start + BATCH_TRIPLES));
+                outlet.push(batch)?;
+            }
         } else {
             let unreadable = |cause| Error::io(&source.name, &cause);
             // The entries of an archive were counted as that was read.

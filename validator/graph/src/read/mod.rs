@@ -13,6 +13,7 @@ mod source;
 // Their way into a graph.
 mod batch;
 mod chunks;
+mod gathered;
 mod intake;
 mod irregular;
 mod loader;
@@ -38,6 +39,7 @@ mod turtle;
 mod xml;
 
 pub use folders::holds_rdf;
+pub use gathered::Gathered;
 pub use loader::Loader;
 pub use resolver::{Resolver, download, is_web};
 pub use source::{Source, file_iri};

@@ -1,5 +1,6 @@
 //! Where documents come from.
 
+use super::Gathered;
 use super::decode::Stream;
 use super::folders::{is_hidden, is_rdf};
 use crate::Syntax;
@@ -38,6 +39,7 @@ pub(super) enum Content {
     Reader(Arc<Mutex<Option<Stream<'static>>>>),
     /// With the graph of each, if they were given as quads.
     Triples(Arc<Vec<Triple>>, Arc<Vec<GraphName>>),
+    Gathered(Arc<Gathered>),
 }
 
 impl Source {
@@ -105,7 +107,7 @@ impl Source {
         static STREAMS: AtomicU64 = AtomicU64::new(0);
         let stream = || Origin::Stream(STREAMS.fetch_add(1, Ordering::Relaxed));
         let (origin, size) = match &content {
-            Content::Triples(..) => (Origin::Terms, None),
+            Content::Triples(..) | Content::Gathered(_) => (Origin::Terms, None),
             Content::Path(path) => (Origin::File(path.clone()), None),
             Content::Bytes(bytes) => (stream(), Some(bytes.len() as u64)),
             Content::Reader(_) => (stream(), None),
@@ -194,8 +196,15 @@ impl Source {
             Content::Reader(reader) => crate::threads::lock(reader)
                 .take()
                 .ok_or_else(|| std::io::Error::other("the stream has been read already")),
-            Content::Triples(..) => Ok(Box::new(std::io::empty())),
+            Content::Triples(..) | Content::Gathered(_) => Ok(Box::new(std::io::empty())),
         }
+    }
+}
+
+impl Gathered {
+    /// The source of these statements.
+    pub fn into_source(self) -> Source {
+        Source::new("triples".to_owned(), Content::Gathered(Arc::new(self)))
     }
 }
 
