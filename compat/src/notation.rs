@@ -5,7 +5,8 @@ use oxrdf::vocab::{rdf, xsd};
 use oxrdf::{Literal, Term};
 use shapefrag_graph::store::universe::Universe;
 use shapefrag_graph::terms::kind::KindId;
-use shapefrag_graph::terms::{TermId, Terms, customary_prefixes};
+use shapefrag_graph::terms::{TermId, Terms};
+use shapefrag_graph::vocab::{RDF, RDFS, XSD, owl};
 use shapefrag_validator::engine::{DESCRIBED_DEPTH, described, path_parts};
 use shapefrag_validator::vocab::sh;
 use shapefrag_validator::{Prefixes, PropertyPath, Report};
@@ -16,6 +17,10 @@ const TOO_DEEP: &str = "<http://recursion.too.deep>";
 /// The text of a blank node is cut after so many bytes. Blank nodes that know one another would
 /// otherwise fill the memory.
 const LENGTH: usize = 20_000;
+
+/// They hold in every graph that gives their names no other meaning.
+const STANDARD: [(&str, &str); 5] =
+    [("owl", owl::NAMESPACE), ("rdf", RDF), ("rdfs", RDFS), ("sh", sh::NAMESPACE), ("xsd", XSD)];
 
 /// The triples of a report's blank nodes.
 pub struct Descriptions<'a> {
@@ -35,17 +40,15 @@ impl<'a> Descriptions<'a> {
 pub struct Notation<'a> {
     descriptions: &'a Descriptions<'a>,
     /// The name of each namespace.
-    names: HashMap<String, String>,
+    names: HashMap<&'a str, &'a str>,
     /// The text of each blank node, by the levels that it has room for.
     known: HashMap<(TermId, usize), Rc<str>>,
 }
 
 impl<'a> Notation<'a> {
-    pub fn new(descriptions: &'a Descriptions<'a>, prefixes: &Prefixes) -> Self {
-        let mut standard = customary_prefixes();
-        standard.declare("sh", sh::NAMESPACE);
-        let standard = standard.iter().filter(|own| prefixes.namespace(own.0).is_none());
-        let names = standard.chain(prefixes.iter()).map(|(name, iri)| (iri.into(), name.into()));
+    pub fn new(descriptions: &'a Descriptions<'a>, prefixes: &'a Prefixes) -> Self {
+        let standard = STANDARD.into_iter().filter(|own| prefixes.namespace(own.0).is_none());
+        let names = standard.chain(prefixes.iter()).map(|(name, iri)| (iri, name));
         Self { descriptions, names: names.collect(), known: HashMap::default() }
     }
 

@@ -18,28 +18,43 @@ from rdflib.plugins.stores.memory import Memory
 
 from ._native import Numbered
 
-Index = dict[Any, dict[Any, dict[Any, int]]]
+Index = tuple[dict[Any, dict[Any, dict[Any, int]]], tuple[int, int, int]]
+"""Nested dicts, and the places in a triple that their keys have."""
+SPO, POS, OSP = (0, 1, 2), (1, 2, 0), (2, 0, 1)
 
-_PLACES = {"_Memory__spo": (0, 1, 2), "_Memory__pos": (1, 2, 0), "_Memory__osp": (2, 0, 1)}
+_PLACES = {"_Memory__spo": SPO, "_Memory__pos": POS, "_Memory__osp": OSP}
 _BY_CONTEXT = "_Memory__contextTriples"
 _building = RLock()
 
 
-def by_predicate(graph: Any) -> Index | None:
-    """The triples by predicate, object and subject, if `graph` is plain and alone in its store."""
+def is_indexed(graph: Any) -> bool:
+    """Whether `graph` is a plain one, and the indexes of its store have just its triples."""
     kind, store = type(graph), graph.store
     is_plain = kind.triples is rdflib.Graph.triples and kind.__iter__ is rdflib.Graph.__iter__
     if not (is_plain and type(store) in (Memory, _Deferred) and is_understood()):
-        return None
-    count = len(graph)
-    # Another context may be a formula of N3, whose triples only the indexes have.
-    sizes = [len(own) for own in getattr(store, _BY_CONTEXT).values()]
-    return store._Memory__pos if sizes in ([count], [count, count]) else None
+        return False
+    # Another context may be a formula of N3, which the store does not count.
+    return [len(own) for own in getattr(store, _BY_CONTEXT).values()] == [len(graph)] * 2
 
 
-def about(graph: Any, labels: Iterable[Any], depth: int) -> Iterator[tuple[Any, Any, Any]]:
+def by_subject(graph: Any) -> Index:
+    """It lies in memory in the order in which it is read, which makes it the faster one."""
+    return graph.store._Memory__spo, SPO
+
+
+def by_predicate(graph: Any) -> Index:
+    return graph.store._Memory__pos, POS
+
+
+def as_set(graph: Any) -> set[Any]:
+    """The store's own set of the triples."""
+    triples: set[Any] = getattr(graph.store, _BY_CONTEXT)[None]
+    return triples
+
+
+def about(graph: Any, nodes: Iterable[Any], depth: int) -> Iterator[tuple[Any, Any, Any]]:
     """The triples of these blank nodes and of those inside them, in a graph that has an index."""
-    level, seen, index = list(labels), set(), graph.store._Memory__spo
+    level, seen, index = list(nodes), set(), by_subject(graph)[0]
     for _ in range(depth):
         below: list[Any] = []
         while level:

@@ -6,8 +6,8 @@ import os
 import re
 import sys
 from collections import ChainMap
-from collections.abc import Callable, Iterator, MutableMapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator, MutableMapping
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from ._errors import unsupported, warn
@@ -56,11 +56,14 @@ def quads(dataset: Any) -> Iterator[tuple[Any, ...]]:
 
 @dataclass
 class Excerpt:
-    """Some triples of an rdflib graph: those of an index by predicate, and others."""
+    """Some triples of an rdflib graph: those of an index, and others."""
 
     graph: Any
-    index: dict[Any, Any]
-    others: Sequence[Any] = ()
+    index: tuple[dict[Any, Any], tuple[int, int, int]] = ({}, (0, 1, 2))
+    others: Iterable[Any] = ()
+    # What was read of it before, and the originals of that.
+    source: Source | None = None
+    originals: dict[Raw, Any] = field(default_factory=dict)
 
 
 class Naming:
@@ -88,15 +91,15 @@ class Naming:
 
         from . import _memory
 
-        statements: Any
         if isinstance(given, Excerpt):
-            graph, index, statements = given.graph, given.index, given.others
+            part, self.originals = given, given.originals
         elif is_dataset(given):
-            graph, index, statements = given, {}, quads(given)
+            part = Excerpt(given, others=quads(given))
+        elif _memory.is_indexed(given):
+            part = Excerpt(given, _memory.by_subject(given))
         else:
-            whole = _memory.by_predicate(given)
-            graph, index, statements = given, whole or {}, given if whole is None else ()
-        self.prefixes += graph.namespace_manager.store.namespaces()
+            part = Excerpt(given, others=given)
+        self.prefixes += part.graph.namespace_manager.store.namespaces()
         self.has_rdflib_input = True
         # The properties take longer than the slots behind them.
         names = ("datatype", "language", "ill_typed")
@@ -111,7 +114,8 @@ class Naming:
             "to_raw": self._remembered,
             "originals": self.originals,
         }
-        source, skipped = Source.rdflib(index, statements, terms)
+        source, skipped = Source.rdflib(part.source, part.index, part.others, terms)
+        part.source = source
         if skipped:
             fault = "have a literal as their subject, or no IRI as their predicate"
             if not is_lenient:

@@ -18,7 +18,10 @@ class Source:
     def with_context(self, url: str) -> Source: ...
     @staticmethod
     def rdflib(
-        index: dict[Any, Any], statements: Iterable[Any], terms: Mapping[str, Any]
+        earlier: Source | None,
+        index: tuple[dict[Any, Any], Sequence[int]],
+        statements: Iterable[Any],
+        terms: Mapping[str, Any],
     ) -> tuple[Source, int]: ...
     @staticmethod
     def file_path(url: str) -> str | None: ...

@@ -10,15 +10,17 @@ use oxrdf::NamedNode;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
+use shapefrag_compat::Gathered;
 use shapefrag_fragments::{
     self as core, Compiler, Loader, Partition, Reasoner, Requests, Resolver, Syntax, Warning,
 };
 use std::path::PathBuf;
+use std::sync::Arc;
 
-/// With the number of its triples, if that is known.
+/// With its statements, if they came from rdflib.
 #[pyclass(frozen, from_py_object, module = "shapefrag._native")]
 #[derive(Clone)]
-pub struct Source(pub core::Source, Option<usize>);
+pub struct Source(pub core::Source, Option<Arc<Gathered>>);
 
 #[pymethods]
 impl Source {
@@ -36,18 +38,22 @@ impl Source {
         Self(self.0.clone().with_context(url), None)
     }
 
-    /// With the number of statements that are left out, since RDF does not allow them.
+    /// The statements of an `earlier` source, an index and a list. With the number of statements that are left out, since RDF does not allow them.
     #[staticmethod]
     fn rdflib<'py>(
-        index: &Bound<'py, PyDict>,
+        earlier: Option<Self>,
+        index: (Bound<'py, PyDict>, [usize; 3]),
         statements: &Bound<'py, PyAny>,
         terms: Terms<'py>,
     ) -> PyResult<(Self, usize)> {
-        let mut reader = Reader::new(terms);
-        reader.index(index)?;
+        let mut reader = Reader::new(
+            terms,
+            earlier.and_then(|own| own.1).map(Arc::unwrap_or_clone).unwrap_or_default(),
+        );
+        reader.index(&index.0, index.1)?;
         reader.statements(statements)?;
-        let count = reader.gathered.count();
-        Ok((Self(reader.gathered.into_source(), Some(count)), reader.skipped))
+        let gathered = Arc::new(reader.gathered);
+        Ok((Self(gathered.clone().into_source(), Some(gathered)), reader.skipped))
     }
 
     #[staticmethod]
@@ -138,7 +144,11 @@ impl Graph {
         let is_plain = !options.imports
             && options.ontologies.is_empty()
             && options.inference.entailments().next().is_none();
-        let size = sources.iter().map(|own| own.1).sum::<Option<usize>>().filter(|_| is_plain);
+        let size = sources
+            .iter()
+            .map(|own| Some(own.1.as_ref()?.count()))
+            .sum::<Option<usize>>()
+            .filter(|_| is_plain);
         let mut loader = Loader::new()
             .with_partition(partition)
             .with_imports(options.imports)

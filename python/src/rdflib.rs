@@ -33,15 +33,9 @@ pub struct Reader<'py> {
 }
 
 impl<'py> Reader<'py> {
-    pub fn new(terms: Terms<'py>) -> Self {
+    pub fn new(terms: Terms<'py>, gathered: Gathered) -> Self {
         let string_type = PyString::new(terms.to_raw.py(), xsd::STRING.as_str());
-        Self {
-            terms,
-            gathered: Gathered::default(),
-            skipped: 0,
-            known: HashMap::default(),
-            string_type,
-        }
+        Self { terms, gathered, skipped: 0, known: HashMap::default(), string_type }
     }
 
     /// Each is a triple, perhaps followed by the name of its graph.
@@ -57,20 +51,24 @@ impl<'py> Reader<'py> {
         Ok(())
     }
 
-    /// Dicts in dicts in a dict, whose keys are predicates, objects and subjects.
-    pub fn index(&mut self, index: &Bound<'py, PyDict>) -> PyResult<()> {
+    /// Dicts in dicts in a dict, whose keys are the parts of triples at these `places`.
+    pub fn index(&mut self, index: &Bound<'py, PyDict>, places: [usize; 3]) -> PyResult<()> {
+        let mut triple = [TermId::ABSENT; 3];
         // Python's own iterators fail cleanly if another thread changes a dict.
         for entry in index.call_method0("items")?.try_iter()? {
-            let (predicate, objects): (Bound<'py, PyAny>, Bound<'py, PyDict>) = entry?.extract()?;
-            let predicate = self.term(&predicate)?;
-            for (object, subjects) in objects.keys().iter().zip(objects.values()) {
-                let mut id = None;
-                for subject in subjects.try_iter()? {
-                    let object = match id {
-                        Some(id) => id,
-                        None => *id.insert(self.term(&object)?),
-                    };
-                    let triple = [self.term(&subject?)?, predicate, object];
+            let (first, middle): (Bound<'py, PyAny>, Bound<'py, PyDict>) = entry?.extract()?;
+            // A dict stays when its last triple is removed, and its key may then be no term of the graph.
+            let mut first = Some(first);
+            for (second, inner) in middle.keys().iter().zip(middle.values()) {
+                let mut second = Some(second);
+                for third in inner.try_iter()? {
+                    for (place, term) in
+                        places.into_iter().zip([first.take(), second.take(), Some(third?)])
+                    {
+                        if let Some(term) = term {
+                            triple[place] = self.term(&term)?;
+                        }
+                    }
                     self.skipped += usize::from(!self.gathered.push(triple, None));
                 }
             }

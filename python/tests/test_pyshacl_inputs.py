@@ -125,3 +125,14 @@ def test_a_large_graph_is_read_in_part_and_gives_the_same(turtle, monkeypatch):
     assert len(excerpts) == 1
     assert text == whole_text
     assert "Results (1)" in text and isomorphic(graph, whole_graph)
+
+
+def test_shapes_are_compiled_again_when_they_or_the_options_change(turtle):
+    shapes = rdflib.Graph().parse(data=turtle(f"{SHAPES} :S sh:expression false ."))
+    data, node = turtle(":a :p 1 ."), next(shapes.subjects(SH.datatype))
+    verdicts = [shapefrag.validate(data, shacl_graph=shapes)[0] for _ in range(2)]
+    shapes.set((node, SH.datatype, XSD.integer))
+    verdicts += [
+        shapefrag.validate(data, shacl_graph=shapes, advanced=own)[0] for own in (False, True)
+    ]
+    assert verdicts == [False, False, True, False]

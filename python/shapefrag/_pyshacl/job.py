@@ -9,10 +9,10 @@ from typing import Any
 from .. import _native as core
 from .._errors import unsupported, warn
 from .._graph import Graph, access, inference_options
-from .._naming import Excerpt, Naming
+from .._naming import Excerpt, Naming, is_rdflib
 from .._results import Report
 from .._shapes import Shapes
-from . import graphs, slices
+from . import compiled, graphs, slices
 
 _INFERENCE = {"all": "both", "rdfsowlrl": "both"}
 _WITHOUT_EFFECT = {"debug", "max_validation_depth", "logger"}
@@ -35,7 +35,7 @@ class Job:
         _check(positional, arguments)
         self.given = given = {name: arguments.get(name) for name in _ARGUMENTS}
         name = given["inference"] or None
-        options = {
+        self._options = options = {
             **{own: bool(given[own]) for own in ("advanced", "iterate_rules", "meta_shacl", "js")},
             "inference": inference_options(_INFERENCE.get(name or "", name)),
             "imports": bool(given["do_owl_imports"]),
@@ -65,7 +65,10 @@ class Job:
         if given["check_dash_result"]:
             from .dash import is_expected
 
-            graph, cases = report.to_rdflib(), (self._shapes_graph or loaded).to_rdflib()
+            shacl, graph = given["shacl_graph"], report.to_rdflib()
+            cases: Any = (
+                shacl if is_rdflib(shacl, "Graph") else (self._shapes_graph or loaded).to_rdflib()
+            )
             return is_expected(cases, graph, expanded.to_rdflib()), graph, text
         if not syntax:
             return report.conforms, report.to_rdflib() if find_spec("rdflib") else report, text
@@ -114,7 +117,7 @@ class Job:
         graph = self._load(data, "data", locations=not shapes, named_graphs=keeps_graphs)
         shapes = shapes or self._compile(graph)
         if self._ontology is None and ont is not None and ont is not data:
-            if ont is shacl and not isinstance(shacl, Shapes):
+            if ont is shacl and self._shapes_graph is not None:
                 ont = self._shapes_graph
             loaded = self._load(ont, "ont", named_graphs=False)
             native, warnings = self._native.ontology(loaded._native)
@@ -135,8 +138,16 @@ class Job:
     def _compile(self, source: Any) -> Shapes:
         if isinstance(source, Shapes):
             return Shapes._of(self._native.adopt(source._native), source._naming)
-        self._shapes_graph = graph = self._load(source, "shacl", locations=True)
-        shapes = Shapes._of(self._native.shapes(graph._native), graph._naming)
+
+        def compile() -> Shapes:
+            self._shapes_graph = graph = self._load(source, "shacl", locations=True)
+            return Shapes._of(self._native.shapes(graph._native), graph._naming)
+
+        # What they import may change too.
+        has_imports = any(
+            self.given[own] for own in ("do_owl_imports", "allow_network", "mappings")
+        )
+        shapes = compile() if has_imports else compiled.remembered(source, self._options, compile)
         warn(shapes.warnings)
         return shapes
 

@@ -10,8 +10,8 @@ from .._naming import Excerpt, is_dataset, is_rdflib
 
 # A smaller graph is read at once.
 _LEAST_TRIPLES = 2000
-# Blank nodes in the results take a second run, so a larger share gains nothing.
-_LARGEST_SHARE = 0.45
+# A triple of an excerpt takes twice as long to read, and blank nodes in results take a second run.
+_LARGEST_SHARE = 0.35
 
 
 def read_by(graph: Any, job: core.Compat, shapes: core.Shapes) -> Excerpt | None:
@@ -20,13 +20,18 @@ def read_by(graph: Any, job: core.Compat, shapes: core.Shapes) -> Excerpt | None
         return None
     from .. import _memory
 
-    index = _memory.by_predicate(graph)
-    wanted = job.predicates(shapes) if index and len(graph) >= _LEAST_TRIPLES else None
-    if index is None or wanted is None:
+    is_large = _memory.is_indexed(graph) and len(graph) >= _LEAST_TRIPLES
+    wanted = job.predicates(shapes) if is_large else None
+    if wanted is None:
         return None
+    index, places = _memory.by_predicate(graph)
     part = {predicate: own for predicate, own in index.items() if str(predicate) in wanted}
-    size = sum(sum(map(len, own.values())) for own in part.values())
-    return Excerpt(graph, part) if size <= _LARGEST_SHARE * len(graph) else None
+    size = 0
+    for objects in part.values():
+        size += sum(map(len, objects.values()))
+        if size > _LARGEST_SHARE * len(graph):
+            return None
+    return Excerpt(graph, (part, places))
 
 
 def describing(excerpt: Excerpt, nodes: Iterable[Any]) -> Excerpt:
@@ -34,4 +39,6 @@ def describing(excerpt: Excerpt, nodes: Iterable[Any]) -> Excerpt:
     from .. import _memory
 
     triples = _memory.about(excerpt.graph, nodes, core.DESCRIBED_DEPTH)
-    return Excerpt(excerpt.graph, excerpt.index, list(triples))
+    return Excerpt(
+        excerpt.graph, others=triples, source=excerpt.source, originals=excerpt.originals
+    )

@@ -7,7 +7,7 @@ use crate::terms::{Dictionary, TermId, Terms};
 use std::ops::Range;
 
 /// The content of a [`Source`](super::Source) whose blank nodes are known by their labels.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Gathered {
     terms: Dictionary,
     triples: Vec<[TermId; 3]>,

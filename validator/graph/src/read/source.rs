@@ -203,8 +203,8 @@ impl Source {
 
 impl Gathered {
     /// The source of these statements.
-    pub fn into_source(self) -> Source {
-        Source::new("triples".to_owned(), Content::Gathered(Arc::new(self)))
+    pub fn into_source(self: Arc<Self>) -> Source {
+        Source::new("triples".to_owned(), Content::Gathered(self))
     }
 }
 

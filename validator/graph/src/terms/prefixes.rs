@@ -6,13 +6,15 @@ use crate::vocab::{RDF, RDFS, XSD, owl};
 use oxrdf::TermRef;
 use std::collections::BTreeMap;
 use std::fmt;
+use std::sync::Arc;
 
 /// Short names for namespaces, such as those that documents declare. The first declaration of a
 /// name stands. They display as Turtle's `@prefix` lines.
 #[derive(Debug, Clone, Default)]
 pub struct Prefixes {
-    namespaces: BTreeMap<String, String>,
-    names: foldhash::HashMap<String, String>,
+    // Graphs, shapes and reports pass them on, which must cost little beside a small validation.
+    namespaces: Arc<BTreeMap<String, String>>,
+    names: Arc<foldhash::HashMap<String, String>>,
 }
 
 /// The customary prefixes of RDF, RDFS, XSD and OWL.
@@ -32,9 +34,11 @@ impl Prefixes {
 
     /// Adds a prefix, unless its name is taken or is none that Turtle allows.
     pub fn declare(&mut self, name: &str, namespace: &str) {
-        if is_prefix_name(name) && !self.namespaces.contains_key(name) {
-            self.namespaces.insert(name.to_owned(), namespace.to_owned());
-            self.names.entry(namespace.to_owned()).or_insert_with(|| name.to_owned());
+        if !self.namespaces.contains_key(name) && is_prefix_name(name) {
+            Arc::make_mut(&mut self.namespaces).insert(name.to_owned(), namespace.to_owned());
+            Arc::make_mut(&mut self.names)
+                .entry(namespace.to_owned())
+                .or_insert_with(|| name.to_owned());
         }
     }
 
