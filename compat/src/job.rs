@@ -3,6 +3,7 @@
 use crate::additions::{with_axioms, with_general_types};
 use crate::locations::file_path;
 use crate::outcome::Outcome;
+use crate::prefixes::and_rdflibs;
 use oxrdf::NamedNodeRef;
 use shapefrag_fragments::Endpoint;
 use shapefrag_graph::read::imports::with_imports;
@@ -14,8 +15,8 @@ use shapefrag_graph::vocab::owl;
 use shapefrag_validator::engine::{HasOptions, HasSchema, with_chosen_rules};
 use shapefrag_validator::vocab::sh;
 use shapefrag_validator::{
-    Compiler, Entailment, Error, ErrorKind, Graph, Monitor, Passes, Reasoner, Resolver, Result,
-    Shapes, Validator, Warning,
+    Compiler, Entailment, Error, ErrorKind, Graph, Monitor, Passes, Prefixes, Reasoner, Resolver,
+    Result, Shapes, Validator, Warning,
 };
 use std::sync::Arc;
 
@@ -53,9 +54,15 @@ pub struct Job {
 }
 
 impl Job {
-    /// The shapes in `graph`.
-    pub fn shapes(&self, graph: &Graph, monitor: &Monitor) -> Result<Shapes> {
-        self.compile(Compiler::new(), graph, monitor)
+    /// The shapes in `graph`. Their queries may also use the `prefixes` of the data.
+    pub fn shapes(&self, graph: &Graph, prefixes: Prefixes, monitor: &Monitor) -> Result<Shapes> {
+        self.compile(Compiler::new().with_spare_prefixes(and_rdflibs(prefixes)), graph, monitor)
+    }
+
+    /// The shapes in the data. `do_owl_imports` never follows the imports of that.
+    pub fn shapes_in_data(&self, data: &Graph, monitor: &Monitor) -> Result<Shapes> {
+        let settings = Settings { imports: false, ..self.settings.clone() };
+        Self { settings, resolver: self.resolver.clone() }.shapes(data, Prefixes::new(), monitor)
     }
 
     /// Shapes that were compiled before. They keep their own options, and gain those of the job.

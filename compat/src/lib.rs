@@ -5,6 +5,7 @@ mod additions;
 mod locations;
 mod needs;
 mod notation;
+mod prefixes;
 
 mod dataset;
 mod json_ld;

@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterable, Iterator, MutableMapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
-from ._errors import unsupported, warn
+from ._errors import from_native, unsupported, warn
 from ._native import Numbered, Source
 from ._terms import IRI, XSD_STRING, BlankNode, Literal, Raw, Triple, raw_blank_node, to_raw
 
@@ -114,7 +114,11 @@ class Naming:
             "to_raw": self._remembered,
             "originals": self.originals,
         }
-        source, skipped = Source.rdflib(part.source, part.index, part.others, terms)
+        try:
+            source, skipped = Source.rdflib(part.source, part.index, part.others, terms)
+        except UnicodeEncodeError as cause:
+            message = f"a term of an rdflib graph is not Unicode: {cause.object[:100]!a}"
+            raise from_native("Syntax", message, message, (None, None, None)) from cause
         part.source = source
         if skipped:
             fault = "have a literal as their subject, or no IRI as their predicate"

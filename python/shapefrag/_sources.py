@@ -34,22 +34,30 @@ def sources(
         return [source for item in given for source in sources(item, syntax, naming, is_lenient)]
     if is_rdflib(given, "Graph") or isinstance(given, Excerpt):
         return [naming.rdflib_source(given, is_lenient)]
+    if isinstance(given, Source):
+        return [given]
     if is_oxigraph(given):
         return [naming.oxigraph_source(given)]
     return [_document(given, None if syntax == "auto" else syntax)]
 
 
+def is_text(given: Any) -> bool:
+    """Whether `given` is a document itself, and not its name."""
+    if not isinstance(given, str):
+        return isinstance(given, bytes | bytearray | memoryview)
+    is_name = given.startswith("file:") or _URL.fullmatch(given) or not _NO_PATH.search(given)
+    return not (is_name or os.path.exists(given))
+
+
 def _document(given: Any, syntax: str | None) -> Source:
-    if isinstance(given, os.PathLike):
-        return Source.path(os.fspath(given), syntax)
+    if is_text(given):
+        return from_content("text", given, syntax)
     if isinstance(given, str) and given.startswith("file:") and not os.path.exists(given):
         return Source.path(Source.file_path(given) or given, syntax)
     if isinstance(given, str) and _URL.fullmatch(given):
         return _from_url(given, syntax)
-    if isinstance(given, str) and (os.path.exists(given) or not _NO_PATH.search(given)):
-        return Source.path(given, syntax)
-    if isinstance(given, str | bytes | bytearray | memoryview):
-        return _from_content("text", given, syntax)
+    if isinstance(given, str | os.PathLike):
+        return Source.path(os.fspath(given), syntax)
     if hasattr(given, "read"):
         return _from_stream(given, syntax)
     raise TypeError(
@@ -70,18 +78,18 @@ def _from_stream(stream: Any, syntax: str | None) -> Source:
     if not content and getattr(stream, "seekable", lambda: False)():
         stream.seek(0)
         content = stream.read()
-    return _from_content(name, content, syntax)
+    return from_content(name, content, syntax)
 
 
-def _from_content(name: str, content: Any, syntax: str | None) -> Source:
+def from_content(name: str, content: Any, syntax: str | None, base: str | None = None) -> Source:
     from pathlib import Path
 
     if isinstance(content, str):
         # The byte-order mark overrules an encoding that XML declares and that no longer holds.
-        content = content.removeprefix("\ufeff").encode(
-            "utf-8-sig" if content[:5] == "<?xml" else "utf-8"
-        )
-    return Source.content(name, bytes(content), Path(os.path.abspath(name)).as_uri(), syntax)
+        encoding = "utf-8-sig" if content[:5] == "<?xml" else "utf-8"
+        content = content.removeprefix("\ufeff").encode(encoding, "surrogatepass")
+    base = base or Path(os.path.abspath(name)).as_uri()
+    return Source.content(name, bytes(content), base, syntax)
 
 
 def _from_url(url: str, syntax: str | None) -> Source:

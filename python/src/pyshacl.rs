@@ -46,10 +46,24 @@ impl Compat {
         Self(Arc::new(Job { settings, resolver: Resolver::from(access).with_local_files(false) }))
     }
 
-    fn shapes(&self, py: Python<'_>, graph: &Graph) -> PyResult<Shapes> {
+    /// `data_prefixes` is `None` if `graph` is the data.
+    fn shapes(
+        &self,
+        py: Python<'_>,
+        graph: &Graph,
+        data_prefixes: Option<Vec<(String, String)>>,
+    ) -> PyResult<Shapes> {
         let (job, graph) = (self.0.clone(), graph.0.clone());
         let size = Some(graph.len()).filter(|_| !job.settings.imports);
-        work_on(py, size, move |monitor| job.shapes(&graph, monitor)).map(Shapes)
+        let compile = move |monitor: &_| match data_prefixes {
+            None => job.shapes_in_data(&graph, monitor),
+            Some(pairs) => {
+                let mut prefixes = Prefixes::new();
+                pairs.iter().for_each(|(name, namespace)| prefixes.declare(name, namespace));
+                job.shapes(&graph, prefixes, monitor)
+            }
+        };
+        work_on(py, size, compile).map(Shapes)
     }
 
     fn adopt(&self, py: Python<'_>, shapes: &Shapes) -> PyResult<Shapes> {

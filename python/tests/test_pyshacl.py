@@ -1,10 +1,17 @@
 """`validate` beside the real pySHACL."""
 
+import errno
 import io
 import pickle
 import traceback
 import warnings
 from collections import Counter
+from functools import partial
+from http.server import HTTPServer, SimpleHTTPRequestHandler
+from json import JSONDecodeError
+from threading import Thread
+from urllib.error import HTTPError
+from xml.sax import SAXParseException
 
 import pyshacl
 import pytest
@@ -213,7 +220,7 @@ def test_shacl_rules_gives_the_same_graph(graph, arguments):
     assert set(ours) == set(pyshacl.shacl_rules(data, **arguments).triples((None, None, None)))
     assert len(data) == len(graph(DATA))
     text = shapefrag.shacl_rules(data, serialize_expanded_graph=True, **arguments)
-    assert isomorphic(rdflib.Graph().parse(data=text), ours)
+    assert isomorphic(rdflib.Graph().parse(data=text, format="trig"), ours)
     assert shapefrag.shacl_rules(data, inplace=True, **arguments) is data
     assert set(data) == set(ours)
 
@@ -272,3 +279,49 @@ def test_except_clauses_catch_our_errors(turtle, shapes, kinds):
         assert all(isinstance(error, kind) for kind in kinds)
         assert error.message in str(error) == error.args[0]
         assert error.message in "".join(traceback.format_exception(error))
+
+
+@pytest.mark.filterwarnings("ignore::shapefrag.ShapefragWarning")
+def test_queries_know_the_prefixes_of_rdflib_and_of_the_data(turtle):
+    data = rdflib.Graph()
+    data.bind("own", "urn:own:")
+    names = dict(data.namespaces())
+    for name, namespace in names.items():
+        data.add((URIRef(EX + "a"), URIRef(namespace + "p"), URIRef(namespace)))
+        query = f"SELECT $this ?value {{ $this {name}:p ?value }}"
+        shapes = turtle(f':S sh:targetNode :a ; sh:sparql [ sh:select "{query}" ] .')
+        given = data if name == "own" else data.serialize(format="nt")
+        report = shapefrag.validate(given, shacl_graph=shapes)[1]
+        assert list(report.objects(None, SH.value)) == [namespace]
+
+
+@pytest.mark.filterwarnings("ignore::shapefrag.ShapefragWarning")
+def test_the_imports_of_the_data_are_followed_only_if_it_is_the_ontology(tmp_path, turtle):
+    shapes = ":S sh:targetClass :C ; sh:property [ sh:path :p ; sh:minCount 1 ] ."
+    imported = tmp_path / "imported.ttl"
+    imported.write_text(turtle(f":B rdfs:subClassOf :C . {shapes}"))
+    imports = f"{OWL} <urn:data> a owl:Ontology ; owl:imports <{imported.as_uri()}> ."
+    for validate in (pyshacl.validate, shapefrag.validate):
+        data = rdflib.Graph().parse(data=turtle(f":a a :B . {imports}"))
+        assert not validate(data, shacl_graph=turtle(shapes), ont_graph=data, do_owl_imports=True)[
+            0
+        ]
+        data = rdflib.Graph().parse(data=turtle(f":a a :C . {imports}"))
+        assert validate(data, do_owl_imports=True)[0]
+
+
+def test_errors_of_reading_are_those_of_the_standard_library(tmp_path):
+    for text, syntax, kind in [("{", "json-ld", JSONDecodeError), ("<a", "xml", SAXParseException)]:
+        with pytest.raises(kind) as caught:
+            shapefrag.validate(text, data_graph_format=syntax)
+        assert str(pickle.loads(pickle.dumps(caught.value))) == str(caught.value)
+    with pytest.raises(FileNotFoundError) as caught:
+        shapefrag.validate("absent.ttl")
+    assert (caught.value.errno, caught.value.filename) == (errno.ENOENT, "absent.ttl")
+    handler = partial(SimpleHTTPRequestHandler, directory=tmp_path)
+    with HTTPServer(("127.0.0.1", 0), handler) as server:
+        Thread(target=server.handle_request).start()
+        with pytest.raises(HTTPError) as caught:
+            shapefrag.validate(f"http://127.0.0.1:{server.server_port}/absent.ttl")
+    assert (caught.value.code, caught.value.reason) == (404, "File not found")
+    assert "absent.ttl" in "".join(traceback.format_exception(caught.value))

@@ -136,3 +136,41 @@ def test_shapes_are_compiled_again_when_they_or_the_options_change(turtle):
         shapefrag.validate(data, shacl_graph=shapes, advanced=own)[0] for own in (False, True)
     ]
     assert verdicts == [False, False, True, False]
+
+
+def test_shacl_rules_gives_the_callers_own_terms_back(turtle):
+    text = turtle(':a :l "z"^^xsd:string . :b :l "z" ; :m "yes"^^xsd:boolean .')
+    data = rdflib.Graph(identifier=P).parse(data=text)
+    rule = turtle(
+        ":S sh:targetNode :a ; sh:rule [ a sh:TripleRule ; sh:subject sh:this ; sh:predicate :p ; sh:object 1 ] ."
+    )
+    expanded = shapefrag.shacl_rules(data, shacl_graph=rule)
+    assert set(expanded) - set(data) == {(URIRef("http://example.org/a"), P, Literal(1))}
+    assert set(data) < set(expanded) and expanded.identifier == P
+    for syntax in ("trig", "turtle", "nquads"):
+        text = shapefrag.shacl_rules(
+            data,
+            shacl_graph=rule,
+            serialize_expanded_graph=True,
+            serialize_expanded_graph_format=syntax,
+        )
+        assert "ill-typed" not in text and len(shapefrag.Graph(text, format=syntax)) == 4
+
+
+def test_shacl_rules_keeps_the_blank_nodes_of_a_store(turtle):
+    store = pyoxigraph.Store()
+    store.load(turtle(":g { [ :p 1 ] }"), pyoxigraph.RdfFormat.TRIG)
+    expanded = shapefrag.shacl_rules(store, shacl_graph=turtle(SHAPES))
+    assert [str(own) for own in expanded.subjects()] == [own.subject.value for own in store]
+
+
+def test_text_has_rdflibs_base(turtle):
+    data = rdflib.Graph().parse(data=turtle("<#a> a :C ."))
+    assert shapefrag.validate(data, shacl_graph=turtle(":S sh:targetNode <#a> ; sh:class :C ."))[0]
+
+
+def test_a_lone_surrogate_is_a_parse_error(turtle, count):
+    data = rdflib.Graph().add((P, P, Literal("a\ud800")))
+    for given in (data, turtle(':a :p "a\ud800" .')):
+        with pytest.raises(shapefrag.ParseError):
+            count(given)

@@ -87,6 +87,11 @@ fn warn(warnings: &[Warning]) {
     }
 }
 
+fn warned(shapes: Shapes) -> Shapes {
+    warn(shapes.warnings());
+    shapes
+}
+
 struct Run<'a> {
     args: &'a Args,
     job: Job,
@@ -197,12 +202,16 @@ impl<'a> Run<'a> {
         let args = self.args;
         if let Some(name) = args.shapes.as_ref().filter(|_| self.shapes.is_none()) {
             let graph = self.load([source(name)?], args.shacl_file_format, true)?;
-            self.shapes = Some(self.compile(&graph)?);
+            self.shapes =
+                Some(warned(self.job.shapes(&graph, Default::default(), &self.monitor)?));
         }
         let file = |name: &String| if name == "-" { source(name) } else { Ok(Source::path(name)) };
         let files = names.iter().map(file).collect::<Result<Vec<_>, _>>()?;
         let data = self.load(files, args.data_file_format, self.shapes.is_none())?;
-        let shapes = self.shapes.clone().map_or_else(|| self.compile(&data), Ok)?;
+        let shapes = match &self.shapes {
+            Some(shapes) => shapes.clone(),
+            None => warned(self.job.shapes_in_data(&data, &self.monitor)?),
+        };
         let list = |names: &Option<Option<String>>| {
             let names = names.iter().flatten().flat_map(|own| own.split(',')).map(str::trim);
             names.filter(|own| !own.is_empty()).map(str::to_owned).collect()
@@ -235,10 +244,6 @@ impl<'a> Run<'a> {
         let graph = self.loader.clone().with_locations(has_shapes).load(sources)?;
         warn(graph.warnings());
         Ok(graph)
-    }
-
-    fn compile(&self, graph: &Graph) -> Result<Shapes> {
-        Ok(self.job.shapes(graph, &self.monitor).inspect(|shapes| warn(shapes.warnings()))?)
     }
 
     fn print(&mut self, text: &str) -> Result<()> {

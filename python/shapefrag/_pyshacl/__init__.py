@@ -77,11 +77,13 @@ def shacl_rules(data_graph: Data, *ignored: Any, **arguments: Any) -> Any:
     with familiar_errors():
         if arguments.get("sparql_mode"):
             raise unsupported("rules cannot be applied to the data of an endpoint")
-        expanded = Job(ignored, {**arguments, "advanced": True}).expand(data_graph)
+        expanded = Job(ignored, {**arguments, "advanced": True, "meta_shacl": False}).expand(
+            data_graph
+        )
+        given = graphs.unwrapped(data_graph)
         if arguments.get("serialize_expanded_graph"):
             syntax = arguments.get("serialize_expanded_graph_format") or "trig"
-            return expanded._native.write_dataset(syntax)
-        given = graphs.unwrapped(data_graph)
+            return graphs.expanded_text(given, expanded, syntax)
         if arguments.get("inplace") and is_rdflib(given, "Graph"):
             return data_graph
         return graphs.expanded_copy(given, expanded)

@@ -13,7 +13,7 @@ from .._shapes import Shapes
 _known: WeakKeyDictionary[Any, tuple[tuple[Any, ...], Shapes]] = WeakKeyDictionary()
 
 
-def remembered(graph: Any, options: dict[str, Any], compile: Callable[[], Shapes]) -> Shapes:
+def remembered(graph: Any, options: object, compile: Callable[[], Shapes]) -> Shapes:
     if not is_rdflib(graph, "Graph") or is_dataset(graph):
         return compile()
     from .. import _memory

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import errno
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -13,7 +14,10 @@ from .._errors import Error, ParseError, ReadError, ShapesError
 
 _LOAD_ERRORS = tuple(f"pyshacl.errors.{kind}LoadError" for kind in ("Constraint", "Shape", "Rule"))
 _FAILURES = ("shapefrag.EvaluationError", "pyshacl.errors.ValidationFailure")
-_PARSE_ERRORS = ("rdflib.plugins.parsers.notation3.BadSyntax", "rdflib.exceptions.ParserError")
+_PARSE_ERRORS = (
+    *("rdflib.plugins.parsers.notation3.BadSyntax", "rdflib.exceptions.ParserError"),
+    *("json.JSONDecodeError", "xml.sax.SAXParseException"),
+)
 
 
 @contextmanager
@@ -29,14 +33,23 @@ def familiar(error: Error) -> Error:
     if hasattr(error, "link"):
         return error
     names: tuple[str, ...] = _FAILURES if error._is_failure else ()
+    fields, cause = dict(vars(error)), error.__cause__
     if isinstance(error, ShapesError):
         names += _LOAD_ERRORS
     elif isinstance(error, ParseError):
         names += _PARSE_ERRORS
+        fields |= {"lineno": error.line, "lines": (error.line or 1) - 1, "colno": error.column}
+        fields |= {"_linenum": error.line, "_colnum": error.column, "_systemId": error.file}
+        fields |= {"msg": str(error), "_msg": error.message}
     elif isinstance(error, ReadError) and _is_missing(error.file):
         names += ("builtins.FileNotFoundError",)
+        fields |= {"errno": errno.ENOENT, "filename": error.file}
+    elif type(cause).__module__ == "urllib.error":
+        names += (f"urllib.error.{type(cause).__name__}",)
+        kept = ("code", "msg", "reason", "hdrs")
+        fields |= {name: own for name, own in vars(cause).items() if name in kept}
     names += ("pyshacl.errors.ReportableRuntimeError",)
-    return _made(type(error), names, str(error), vars(error))
+    return _made(type(error), names, str(error), fields)
 
 
 def _is_missing(name: str | None) -> bool:
@@ -46,8 +59,9 @@ def _is_missing(name: str | None) -> bool:
 def _made(kind: Any, names: tuple[str, ...], text: str, fields: dict[str, Any]) -> Error:
     error = _joined(kind, names)(text)
     vars(error).update(fields)
-    if isinstance(error, SyntaxError):
-        error.msg = text
+    # The built-in errors keep these outside their dict.
+    for name in fields.keys() & {"msg", "errno", "filename"}:
+        setattr(error, name, fields[name])
     return error
 
 

@@ -13,6 +13,7 @@ from .._errors import from_native
 from .._graph import Graph
 from .._naming import Excerpt, is_dataset, is_oxigraph, is_rdflib, quads
 from .._native import Source
+from .._sources import from_content, is_text
 
 
 def is_several(given: Any) -> bool:
@@ -24,6 +25,12 @@ def is_several(given: Any) -> bool:
 def unwrapped(given: Any) -> Any:
     """The graph or store inside what `pyshacl.shacl_rules` returns."""
     return given.impl if type(given).__module__.startswith("pyshacl.graph_abstraction") else given
+
+
+def prefixes(given: Any) -> list[tuple[str, str]]:
+    """Those of an rdflib graph. pySHACL's queries may use them without a declaration."""
+    graph = unwrapped(given)
+    return list(graph.namespace_manager.store.namespaces()) if is_rdflib(graph, "Graph") else []
 
 
 def load(given: Any, syntax: str | None, **options: Any) -> Graph:
@@ -47,8 +54,16 @@ def _readable(given: Any, syntax: str | None) -> Any:
     if isinstance(given, str | os.PathLike) and os.fspath(given).endswith(".hext"):
         syntax = syntax or "hext"
     if syntax in (None, "auto") or Source.is_syntax(syntax or "") or not find_spec("rdflib"):
-        return given
+        return _based_on_folder(given, syntax) if is_text(given) else given
     return _parsed_by_rdflib(given, syntax or "")
+
+
+def _based_on_folder(text: Any, syntax: str | None) -> Source:
+    """rdflib resolves `<#a>` in a text against the working directory."""
+    from pathlib import Path
+
+    base = Path.cwd().as_uri().removesuffix("/") + "/"
+    return from_content("text", text, None if syntax == "auto" else syntax, base)
 
 
 def _parsed_by_rdflib(given: Any, syntax: str) -> Any:
@@ -56,15 +71,14 @@ def _parsed_by_rdflib(given: Any, syntax: str) -> Any:
 
     if not any(own.name == syntax for own in rdflib.plugin.plugins(kind=rdflib.parser.Parser)):
         return given
-    is_text = isinstance(given, bytes) or (isinstance(given, str) and not os.path.exists(given))
     dataset = rdflib.Dataset()
     try:
-        if is_text:
+        if is_text(given):
             dataset.parse(data=given, format=syntax)
         else:
             dataset.parse(given, format=syntax)
     except Exception as cause:
-        name, message = "text" if is_text else str(given), f"rdflib cannot read it: {cause}"
+        name, message = "text" if is_text(given) else str(given), f"rdflib cannot read it: {cause}"
         raise from_native("Syntax", f"{name}: {message}", message, (name, None, None)) from cause
     return dataset
 
@@ -99,16 +113,41 @@ def expanded_copy(given: Any, expanded: Graph) -> Any:
         return expanded
     import rdflib
 
-    is_given = is_rdflib(given, "Graph") and is_dataset(given)
+    is_given = is_rdflib(given, "Graph")
     if not (is_given or expanded._native.has_named_graphs()):
         return expanded.to_rdflib()
-    dataset = rdflib.Dataset(default_union=True)
+    is_plain = is_given and not is_dataset(given)
+    copy = (
+        rdflib.Graph(identifier=given.identifier)
+        if is_plain
+        else rdflib.Dataset(default_union=True)
+    )
     for name, namespace in expanded._naming.prefixes:
-        dataset.bind(name, namespace)
+        copy.bind(name, namespace)
     if not is_given:
-        dataset.parse(data=expanded._native.write_dataset("nquads"), format="nquads")
-        return dataset
-    for statement in quads(given):
-        dataset.add(statement)
-    add_inferred(dataset, expanded)
-    return dataset
+        nodes = {label: rdflib.BNode(label) for label in expanded._naming.global_labels}
+        copy.parse(
+            data=expanded._native.write_dataset("nquads"), format="nquads", bnode_context=nodes
+        )
+        return copy
+    # The caller's own terms come back, in all their spellings.
+    for statement in given if is_plain else quads(given):
+        copy.add(statement)
+    add_inferred(copy, expanded)
+    return copy
+
+
+def expanded_text(given: Any, expanded: Graph, syntax: str) -> str:
+    if not is_rdflib(given, "Graph"):
+        return expanded._native.write_dataset(syntax)
+    import rdflib
+
+    copy = expanded_copy(given, expanded)
+    if not is_dataset(copy) and syntax in ("trig", "nquads"):
+        triples, copy = copy, rdflib.Dataset()
+        for name, namespace in triples.namespaces():
+            copy.bind(name, namespace)
+        for triple in triples:
+            copy.add(triple)
+    text: str = copy.serialize(format=syntax)
+    return text

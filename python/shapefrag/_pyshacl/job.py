@@ -90,7 +90,7 @@ class Job:
         shacl = self.given["shacl_graph"]
         if shacl is None or shacl is data:
             return None
-        self._shapes = self._shapes or self._compile(shacl)
+        self._shapes = self._shapes or self._compile(shacl, graphs.prefixes(data))
         return self._shapes
 
     def expand(self, data: Any) -> Graph:
@@ -115,14 +115,14 @@ class Job:
         shapes = self._own_shapes(data)
         keeps_graphs = keeps_graphs or not shapes or shapes._native.uses_named_graphs()
         graph = self._load(data, "data", locations=not shapes, named_graphs=keeps_graphs)
-        shapes = shapes or self._compile(graph)
-        if self._ontology is None and ont is not None and ont is not data:
-            if ont is shacl and self._shapes_graph is not None:
-                ont = self._shapes_graph
-            loaded = self._load(ont, "ont", named_graphs=False)
-            native, warnings = self._native.ontology(loaded._native)
-            warn(warnings)
-            self._ontology = Graph._of(native, loaded._naming)
+        shapes = shapes or self._compile(graph, None)
+        if ont is data:
+            # All that it can add is what it imports.
+            self._ontology = self._with_imports(graph) if self._options["imports"] else None
+        elif self._ontology is None and ont is not None:
+            known = self._shapes_graph if ont is shacl else None
+            loaded = self._load(ont, "ont", named_graphs=False) if known is None else known
+            self._ontology = self._with_imports(loaded)
         validator, naming = shapes._bind(
             graph,
             given["focus_nodes"] or None,
@@ -135,19 +135,26 @@ class Job:
             return graph, validator, None, naming
         return graph, validator, self._ontology._native, naming.joined(self._ontology._naming)
 
-    def _compile(self, source: Any) -> Shapes:
+    def _with_imports(self, ontology: Graph) -> Graph:
+        native, warnings = self._native.ontology(ontology._native)
+        warn(warnings)
+        return Graph._of(native, ontology._naming)
+
+    def _compile(self, source: Any, data_prefixes: list[tuple[str, str]] | None) -> Shapes:
+        """`data_prefixes` is None if `source` is the data."""
         if isinstance(source, Shapes):
             return Shapes._of(self._native.adopt(source._native), source._naming)
 
         def compile() -> Shapes:
             self._shapes_graph = graph = self._load(source, "shacl", locations=True)
-            return Shapes._of(self._native.shapes(graph._native), graph._naming)
+            return Shapes._of(self._native.shapes(graph._native, data_prefixes), graph._naming)
 
         # What they import may change too.
         has_imports = any(
             self.given[own] for own in ("do_owl_imports", "allow_network", "mappings")
         )
-        shapes = compile() if has_imports else compiled.remembered(source, self._options, compile)
+        options = self._options, data_prefixes
+        shapes = compile() if has_imports else compiled.remembered(source, options, compile)
         warn(shapes.warnings)
         return shapes
 

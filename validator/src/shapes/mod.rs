@@ -142,6 +142,7 @@ pub struct Compiler {
     passes: Option<Passes>,
     graphs: Vec<String>,
     switched_off: Vec<NamedNode>,
+    spare_prefixes: Prefixes,
     resolver: Resolver,
     monitor: Monitor,
 }
@@ -189,6 +190,12 @@ impl Compiler {
     pub fn without_feature(mut self, predicate: impl Into<NamedNode>) -> Self {
         self.switched_off.push(predicate.into());
         self
+    }
+
+    /// For pySHACL's interface: those of a query that uses a prefix which no file declares.
+    #[doc(hidden)]
+    pub fn with_spare_prefixes(self, spare_prefixes: Prefixes) -> Self {
+        Self { spare_prefixes, ..self }
     }
 
     /// Lets `monitor` cancel.

@@ -77,7 +77,8 @@ impl Reader<'_> {
             declared.all(|other| other == namespace)
         };
         let agreed = self.schema.prefixes.iter().filter(is_agreed);
-        let all = agreed.chain(own.into_iter().flat_map(|own| own.prefixes.iter()));
+        let own = own.into_iter().flat_map(|own| own.prefixes.iter());
+        let all = self.options.spare_prefixes.iter().chain(agreed).chain(own);
         all.map(|(name, namespace)| (name.to_owned(), namespace.to_owned())).collect()
     }
 
