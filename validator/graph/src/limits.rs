@@ -2,7 +2,7 @@
 
 /// Bytes in one IRI or literal.
 pub const TERM_BYTES: usize = 16_000_000;
-/// Bytes in one line of Turtle, TriG, N-Triples or N-Quads.
+/// Bytes in one line of Turtle, TriG, N-Triples, N-Quads or the SHACL compact syntax.
 pub const LINE_BYTES: usize = 256_000_000;
 /// Distinct terms, and triples, in one graph. The ids above serve the constants of shapes.
 pub const IDS: usize = 4_000_000_000;
@@ -10,6 +10,8 @@ pub const IDS: usize = 4_000_000_000;
 pub const TERM_KINDS: usize = 16_000_000;
 /// Nested triple terms.
 pub const TRIPLE_TERM_DEPTH: usize = 64;
+/// Nested braces and parentheses in the SHACL compact syntax.
+pub const COMPACT_DEPTH: usize = 200;
 /// Nested JSON objects and arrays.
 pub const JSON_DEPTH: usize = 1_000;
 /// Bytes in a JSON value that is read whole.

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::path::Path;
 
-/// An RDF syntax that can be read and written.
+/// An RDF syntax. All can be read, and all but [`Syntax::ShaclCompact`] written.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Syntax {
@@ -19,16 +19,19 @@ pub enum Syntax {
     RdfXml,
     /// JSON-LD.
     JsonLd,
+    /// The SHACL compact syntax. Writing it is an error.
+    ShaclCompact,
 }
 
 /// Each syntax with its title, its media type, and its names and extensions.
-const SYNTAXES: [(Syntax, &str, &str, &[&str]); 6] = [
+const SYNTAXES: [(Syntax, &str, &str, &[&str]); 7] = [
     (Syntax::Turtle, "Turtle", "text/turtle", &["turtle", "ttl", "n3", "shacl"]),
     (Syntax::NTriples, "N-Triples", "application/n-triples", &["ntriples", "n-triples", "nt"]),
     (Syntax::NQuads, "N-Quads", "application/n-quads", &["nquads", "n-quads", "nq"]),
     (Syntax::TriG, "TriG", "application/trig", &["trig"]),
     (Syntax::RdfXml, "RDF/XML", "application/rdf+xml", &["rdfxml", "rdf", "owl", "rdfs", "xml"]),
     (Syntax::JsonLd, "JSON-LD", "application/ld+json", &["jsonld", "json-ld"]),
+    (Syntax::ShaclCompact, "SHACLC", "text/shaclc", &["shaclc", "shc"]),
 ];
 
 impl Syntax {
@@ -48,7 +51,7 @@ impl Syntax {
         Self::from_name(name.rsplit_once('.')?.1)
     }
 
-    /// The registered media type.
+    /// The media type.
     pub fn media_type(self) -> &'static str {
         SYNTAXES[self as usize].2
     }

@@ -66,7 +66,7 @@ impl Guard {
     }
 }
 
-fn iri_end(bytes: &[u8], start: usize) -> Result<usize, Fault> {
+pub fn iri_end(bytes: &[u8], start: usize) -> Result<usize, Fault> {
     let mut at = start + 1;
     loop {
         at += find_iri_end(&bytes[at..]).unwrap_or(bytes.len() - at);
@@ -83,7 +83,7 @@ fn iri_end(bytes: &[u8], start: usize) -> Result<usize, Fault> {
     }
 }
 
-fn short_string_end(bytes: &[u8], start: usize) -> Result<usize, Fault> {
+pub fn short_string_end(bytes: &[u8], start: usize) -> Result<usize, Fault> {
     let mut at = start + 1;
     loop {
         at += find_string_end(&bytes[at..], bytes[start]).unwrap_or(bytes.len() - at);

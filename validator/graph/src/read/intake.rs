@@ -9,7 +9,9 @@ use super::loader::too_large;
 use super::outlet::{Outlet, round_size};
 use super::remarks::Remarks;
 use super::source::Content;
-use super::{Loader, Source, archive, irregular, jsonld, misfits, ntriples, sniff, turtle, xml};
+use super::{
+    Loader, Source, archive, irregular, jsonld, misfits, ntriples, shaclc, sniff, turtle, xml,
+};
 use crate::store::builder::Builder;
 use crate::store::documents::{Document, Origin};
 use crate::{Error, ErrorKind, Location, Monitor, Progress, Result, Syntax};
@@ -304,6 +306,7 @@ impl Intake {
             Syntax::Turtle | Syntax::TriG => turtle::read(chunks, reading, outlet),
             Syntax::RdfXml => xml::read(chunks, reading, outlet),
             Syntax::JsonLd => jsonld::read(chunks, reading, outlet),
+            Syntax::ShaclCompact => shaclc::read(chunks, reading, outlet),
         }
     }
 }

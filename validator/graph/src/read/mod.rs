@@ -33,6 +33,7 @@ mod jsonld;
 mod misfits;
 mod ntriples;
 pub mod scanner;
+mod shaclc;
 mod sniff;
 pub mod term;
 mod turtle;

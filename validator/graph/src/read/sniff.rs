@@ -2,6 +2,7 @@
 
 use super::chunks::valid_prefix;
 use super::scanner::Scanner;
+use super::shaclc::Opening;
 use crate::Syntax;
 use memchr::{memchr, memchr2_iter, memmem};
 
@@ -22,6 +23,9 @@ pub fn syntax(head: &[u8], extension: Option<Syntax>, skips_bad_lines: bool) -> 
     {
         return syntax;
     }
+    if is_compact(head, extension, skips_bad_lines) {
+        return Syntax::ShaclCompact;
+    }
     let lines = Lines::of(head);
     match extension {
         _ if lines.has_directive => Syntax::TriG,
@@ -35,6 +39,18 @@ pub fn syntax(head: &[u8], extension: Option<Syntax>, skips_bad_lines: bool) -> 
         _ if skips_bad_lines && lines.triples >= lines.others => Syntax::NQuads,
         // TriG includes Turtle and N-Triples.
         _ => Syntax::TriG,
+    }
+}
+
+fn is_compact(head: &[u8], extension: Option<Syntax>, skips_bad_lines: bool) -> bool {
+    match extension {
+        Some(Syntax::ShaclCompact) => Opening::of(head) != Opening::Turtle,
+        // A bad first line may start with any word.
+        _ if skips_bad_lines => {
+            Opening::of(head) == Opening::Compact
+                && !statements(head).any(|line| matches!(count_terms(line), Some(3 | 4)))
+        }
+        _ => Opening::of(head) == Opening::Compact,
     }
 }
 
@@ -65,6 +81,7 @@ pub fn looks_like_rdf(head: &[u8]) -> bool {
         return ["\"@context\"", "\"@id\"", "\"@graph\"", "\"@type\""].into_iter().any(has);
     }
     statements(head).next().is_some_and(|line| Lines::of(line).others == 0)
+        || Opening::of(head) == Opening::Compact
 }
 
 /// An IRI also starts with `<`, but holds no white space before its `>`.
@@ -176,6 +193,30 @@ mod tests {
                 assert_eq!(syntax(text.as_bytes(), extension, false), expected, "{text}");
             }
         }
+    }
+
+    #[test]
+    fn the_compact_syntax_is_told_by_what_follows_the_directives() {
+        let (compact, trig) = (Syntax::ShaclCompact, Syntax::TriG);
+        for (text, unnamed, named) in [
+            ("# note\nBASE <a:> PREFIX : <a:>\nshape :S {}", compact, compact),
+            ("shapeClass<a:S>{}", compact, compact),
+            ("PREFIX : <a:>\nIMPORTS <a:o>", compact, compact),
+            ("", trig, compact),
+            ("PREFIX : <a:>", trig, compact),
+            ("PREFIX : <a:> shap :S {}", trig, compact),
+            ("PREFIX shape: <a:> shape", trig, compact),
+            ("PREFIX shape: <a:> shape:S { shape:s shape:p 1 }", trig, trig),
+            ("PREFIX shape.s: <a:> shape.s:S a 1 .", trig, trig),
+            ("@prefix : <a:> .", trig, trig),
+            ("GRAPH <a:g> {}", trig, trig),
+            ("_:s <a:p> '''\nshape <a:S> {}''' .", trig, trig),
+        ] {
+            assert_eq!(syntax(text.as_bytes(), None, false), unnamed, "{text}");
+            assert_eq!(syntax(text.as_bytes(), Some(compact), false), named, "{text}");
+        }
+        assert_eq!(syntax(b"shape <a:S>\n<a:s> <a:p> <a:o> .", None, true), Syntax::NQuads);
+        assert_eq!(syntax(b"shape <a:S> {}", None, true), compact);
     }
 
     #[test]

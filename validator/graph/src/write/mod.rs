@@ -178,7 +178,11 @@ fn write_each(
             }
             serializer.finish()?.write_all(b"\n")?;
         }
-        _ => {
+        Syntax::ShaclCompact => {
+            let message = "the SHACL compact syntax is only read, not written";
+            return Err(io::Error::new(io::ErrorKind::Unsupported, message));
+        }
+        Syntax::Turtle | Syntax::TriG | Syntax::NTriples | Syntax::NQuads => {
             let mut line = String::new();
             for triple in triples {
                 line.clear();
