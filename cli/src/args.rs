@@ -404,7 +404,8 @@ pub struct OutputArgs {
 }
 
 fn syntax(name: &str) -> Result<Syntax, &'static str> {
-    Syntax::from_name(name).ok_or("expected turtle, ntriples, nquads, trig, rdfxml or jsonld")
+    Syntax::from_name(name)
+        .ok_or("expected turtle, ntriples, nquads, trig, rdfxml, jsonld or shaclc")
 }
 
 /// `ex=http://…`, or as Turtle has it: `ex: <http://…>`.

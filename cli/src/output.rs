@@ -1,8 +1,7 @@
 //! Output files that appear whole or not at all.
 
 use anyhow::{Context, Result, bail};
-use shapefrag_fragments::Source;
-use shapefrag_fragments::write_compressed;
+use shapefrag_fragments::{Source, Syntax, write_compressed};
 use std::fs::{self, File};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
@@ -51,6 +50,9 @@ impl<'a> Outputs<'a> {
         if path == "-" || path == "/dev/stdout" {
             self.claim(PathBuf::from("-"))?;
             return Ok(Kind::Stdout);
+        }
+        if Syntax::from_path(path) == Some(Syntax::ShaclCompact) {
+            bail!("the SHACL compact syntax is only read, not written");
         }
         let existing = fs::metadata(path).ok();
         if existing.as_ref().is_some_and(|metadata| !metadata.is_file()) {

@@ -34,6 +34,8 @@ class Document:
         target = os.path.realpath(path)
         stem, suffix = os.path.splitext(path)
         extension = os.path.splitext(stem)[1] if suffix in _COMPRESSIONS else suffix
+        if extension.lower() in (".shaclc", ".shc"):
+            raise ValueError("the SHACL compact syntax is only read, not written")
         format = format or extension[1:].lower() or "turtle"
         if os.path.exists(path) and not os.path.isfile(path):
             self._native.write(format, os.fspath(path))

@@ -82,7 +82,17 @@ pub fn syntax(name: &str) -> PyResult<Syntax> {
         "pretty-xml" => "xml",
         name => name,
     };
-    Syntax::from_name(name).ok_or_else(|| PyValueError::new_err(format!("there is no format {name:?}; the RDF syntaxes are turtle, nt, nquads, trig, xml and json-ld")))
+    Syntax::from_name(name).ok_or_else(|| PyValueError::new_err(format!("there is no format {name:?}; the RDF syntaxes are turtle, nt, nquads, trig, xml, json-ld and shaclc")))
+}
+
+/// The same for one to write.
+pub fn output_syntax(name: &str) -> PyResult<Syntax> {
+    match syntax(name)? {
+        Syntax::ShaclCompact => {
+            Err(PyValueError::new_err("the SHACL compact syntax is only read, not written"))
+        }
+        syntax => Ok(syntax),
+    }
 }
 
 pub fn texts(warnings: &[Warning]) -> Vec<String> {
@@ -189,7 +199,7 @@ impl Graph {
     }
 
     fn write(&self, py: Python<'_>, format: &str, path: Option<PathBuf>) -> PyResult<String> {
-        let (graph, syntax) = (self.0.clone(), syntax(format)?);
+        let (graph, syntax) = (self.0.clone(), output_syntax(format)?);
         write(py, path, move |writer| graph.write(writer, syntax))
     }
 
@@ -222,7 +232,7 @@ impl Graph {
     }
 
     fn write_dataset(&self, py: Python<'_>, format: &str) -> PyResult<String> {
-        let (graph, syntax) = (self.0.clone(), syntax(format)?);
+        let (graph, syntax) = (self.0.clone(), output_syntax(format)?);
         write(py, None, move |writer| shapefrag_compat::write_dataset(writer, &graph, syntax))
     }
 }

@@ -1,6 +1,6 @@
 //! Reports, fragments and explanations.
 
-use crate::inputs::{syntax, texts};
+use crate::inputs::{output_syntax, texts};
 use crate::numbered::Numbered;
 use crate::terms::{Raw, to_python, triples_to_python};
 use crate::work::interruptible;
@@ -90,7 +90,7 @@ impl Report {
             "csv-bom" => ReportFormat::CsvWithBom,
             "sarif" => ReportFormat::Sarif,
             "junit" => ReportFormat::JUnit,
-            name => syntax(name)?.into(),
+            name => output_syntax(name)?.into(),
         };
         let report = self.report.clone();
         write(py, path, move |writer| report.write(writer, format))
@@ -153,7 +153,7 @@ impl Fragment {
     }
 
     fn write(&self, py: Python<'_>, format: &str, path: Option<PathBuf>) -> PyResult<String> {
-        let (fragment, syntax) = (self.0.clone(), syntax(format)?);
+        let (fragment, syntax) = (self.0.clone(), output_syntax(format)?);
         write(py, path, move |writer| fragment.write(writer, syntax))
     }
 }

@@ -1,7 +1,7 @@
 //! The job behind `validate`, `validate_each` and `shacl_rules`.
 
 use crate::inference::Inference;
-use crate::inputs::{Access, Graph, Shapes, syntax, texts};
+use crate::inputs::{Access, Graph, Shapes, output_syntax, texts};
 use crate::outputs::{Report, write};
 use crate::validator::Validator;
 use crate::work::{work, work_on};
@@ -135,7 +135,7 @@ impl Outcome {
     }
 
     fn write(&self, py: Python<'_>, format: &str) -> PyResult<String> {
-        let (outcome, syntax) = (self.0.clone(), syntax(format)?);
+        let (outcome, syntax) = (self.0.clone(), output_syntax(format)?);
         write(py, None, move |writer| outcome.write(writer, syntax))
     }
 }

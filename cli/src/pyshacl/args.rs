@@ -159,7 +159,7 @@ impl Args {
 fn syntax(name: &str) -> Result<Chosen, &'static str> {
     match Syntax::from_name(name) {
         None if name != "auto" => {
-            Err("it is none of auto, turtle, xml, json-ld, nt, n3, trig and nquads")
+            Err("it is none of auto, turtle, xml, json-ld, nt, n3, trig, nquads and shaclc")
         }
         syntax => Ok(Chosen(syntax)),
     }
