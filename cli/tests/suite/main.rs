@@ -4,6 +4,7 @@ mod advanced_features;
 mod archives;
 mod baseline;
 mod ci;
+mod compact_syntax;
 mod datasets;
 mod endpoints;
 mod expressions;

@@ -1,5 +1,7 @@
 //! One test binary, which links once.
 
+mod compact;
+mod compact_check;
 mod differential;
 mod layers;
 mod library;

@@ -1,5 +1,6 @@
 //! Tests that talk to a running `shapefrag serve`.
 
+mod compact_syntax;
 mod connections;
 mod guards;
 #[cfg(unix)]
