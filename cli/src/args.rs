@@ -5,7 +5,7 @@ use crate::inference::InferenceArgs;
 use crate::iri::is_absolute;
 use crate::reporting::{LanguageArgs, ReportArgs};
 use clap::{ArgGroup, Args, Parser, Subcommand, ValueEnum};
-use shapefrag_fragments::{Partition, Prefixes, Syntax};
+use shapefrag_fragments::{Partition, Prefixes, ShaclVersion, Syntax};
 use std::path::PathBuf;
 use std::time::Duration;
 
@@ -361,6 +361,9 @@ pub struct ShapesArgs {
     /// Take the shapes from this named graph: of SHAPES, or else of the data, which then lacks it
     #[arg(long = "shapes-graph", value_name = "IRI")]
     pub shapes_graphs: Vec<String>,
+    /// Where the versions of SHACL disagree, follow 1.0 or the drafts of 1.2
+    #[arg(long, value_name = "VERSION", default_value_t)]
+    pub shacl_version: ShaclVersion,
     /// Keep all values of every property shape in a fragment, also those that are only counted
     #[arg(long)]
     pub all_values: bool,

@@ -199,6 +199,7 @@ fn compile(
     terminal: &Terminal,
 ) -> Result<Shapes> {
     let compiler = Compiler::new()
+        .with_shacl_version(options.shacl_version)
         .with_all_values(options.all_values)
         .with_skip_invalid(options.skip_invalid)
         .with_rules(passes);

@@ -127,7 +127,10 @@ fn refuse_inference(schema: &Schema, ignores_rules: bool) -> Result<()> {
     if ignores_rules || [sh::RULE, sh::VALUES].into_iter().all(|iri| terms.find(iri).is_none()) {
         return Ok(());
     }
-    let compiler = Compiler::new().with_rules(Passes::Once).with_skip_invalid(true);
+    let compiler = Compiler::new()
+        .with_rules(Passes::Once)
+        .with_skip_invalid(true)
+        .with_shacl_version(schema.version);
     refuse_rules(compiler.compile(&schema.graph)?.schema(), ", or pass --ignore-rules")
 }
 

@@ -5,6 +5,8 @@ use crate::reach::{Reach, Side};
 use crate::records::{Block, Encoder, Outbox, Record, shard_of, weight_of_node};
 use crate::terms::{hash, scoped};
 use shapefrag_graph::store::HasStore;
+use shapefrag_graph::terms::Terms;
+use shapefrag_validator::vocab::sh;
 use shapefrag_validator::{Result, Source, Warning};
 
 /// What some input holds.
@@ -46,5 +48,11 @@ pub fn scatter(job: &Job, source: Source, file: usize, shards: usize) -> Result<
     incoming.sort_unstable_by_key(|&[subject, predicate, object]| [object, predicate, subject]);
     encoder.encode(Side::In, incoming.into_iter(), &mut send);
     encoder.encode(Side::Out, links.into_iter(), |record| record.push(&mut hierarchy));
-    Ok(Scattered { blocks: outbox.take(), hierarchy, weights, warnings: graph.warnings().to_vec() })
+    let mut warnings = graph.warnings().to_vec();
+    if store.terms.find(sh::SHAPE).is_some_and(|own| store.predicates().any(|used| used == own)) {
+        let message =
+            "sh:shape in the data needs the graph on one machine, so those targets are not checked";
+        warnings.push(Warning::new(message));
+    }
+    Ok(Scattered { blocks: outbox.take(), hierarchy, weights, warnings })
 }

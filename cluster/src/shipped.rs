@@ -20,6 +20,7 @@ pub struct Shipped {
     has_lines: bool,
     has_all_values: bool,
     skips_invalid: bool,
+    version: String,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -92,11 +93,14 @@ impl Shipped {
             has_lines: !read.is_empty(),
             has_all_values: schema.has_all_values,
             skips_invalid: schema.skips_invalid,
+            version: schema.version.to_string(),
         })
     }
 
     pub fn compile(&self) -> Result<Shapes> {
-        let compiler = Compiler::new().with_all_values(self.has_all_values);
+        let compiler = Compiler::new()
+            .with_all_values(self.has_all_values)
+            .with_shacl_version(self.version.parse()?);
         compiler.with_skip_invalid(self.skips_invalid).compile(&self.graph()?)
     }
 

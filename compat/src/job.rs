@@ -73,7 +73,9 @@ impl Job {
             && schema.inference.rules.is_empty()
             && (has(sh::RULE) || has(sh::VALUES))
         {
-            let compiler = Compiler::new().with_skip_invalid(schema.skips_invalid);
+            let compiler = Compiler::new()
+                .with_skip_invalid(schema.skips_invalid)
+                .with_shacl_version(schema.version);
             return self.compile(compiler, &schema.graph, monitor);
         }
         self.check_syntax(&schema.graph)?;

@@ -2,20 +2,26 @@
 
 use oxrdf::vocab::{rdf, rdfs};
 use shapefrag_validator::engine::algebra::Formula;
-use shapefrag_validator::engine::{HasSchema, path_parts};
+use shapefrag_validator::engine::{HasSchema, Target, path_parts};
+use shapefrag_validator::vocab::sh;
 use shapefrag_validator::{PropertyPath, Shapes};
 
 /// Their predicates, unless they may be any. Targets are formulas too.
 pub fn predicates(shapes: &Shapes) -> Option<Vec<String>> {
     let schema = shapes.schema();
-    if shapes.uses_sparql() || schema.inference.regime != Default::default() {
+    let is_evaluated = |own: &Target| matches!(own, Target::Where(_) | Target::Expression(_));
+    let scans = schema.shapes.iter().flat_map(|own| &own.targets).any(is_evaluated);
+    if scans
+        || !schema.derived.is_empty()
+        || shapes.uses_sparql()
+        || schema.inference.regime != Default::default()
+    {
         return None;
     }
     let (mut predicates, mut paths) =
-        (vec![rdf::TYPE, rdfs::SUB_CLASS_OF], Vec::from_iter(&schema.paths));
+        (vec![rdf::TYPE, rdfs::SUB_CLASS_OF, sh::SHAPE], Vec::from_iter(&schema.paths));
     for formula in &schema.formulas {
         match formula {
-            Formula::Pair(_, _, other) => predicates.push(other.as_ref()),
             Formula::True
             | Formula::Not(_)
             | Formula::And(_)
@@ -24,6 +30,7 @@ pub fn predicates(shapes: &Shapes) -> Option<Vec<String>> {
             | Formula::Quantified(..)
             | Formula::Class(_)
             | Formula::Test(_)
+            | Formula::Pair(..)
             | Formula::UniqueLang(_)
             | Formula::Shape(_)
             | Formula::Invalid(_) => {}

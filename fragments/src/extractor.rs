@@ -254,7 +254,7 @@ impl Extractor {
 
 fn insufficiency(shapes: &Shapes, has_unowned_triples: bool) -> Vec<Warning> {
     let named = "a query asks for named graphs, which a fragment does not have, so it may not suffice to show the verdicts";
-    let unowned = "the triples that keep a SPARQL target from selecting other nodes are in the graph of no focus node";
+    let unowned = "the triples that keep a target from selecting other nodes are in the graph of no focus node";
     let named = shapes.uses_named_graphs().then_some(named);
     named.into_iter().chain(has_unowned_triples.then_some(unowned)).map(Warning::new).collect()
 }

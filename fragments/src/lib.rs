@@ -50,8 +50,8 @@ pub use sparql::QueryKind;
 pub use shapefrag_validator::{
     Baseline, Compiler, Entailment, Error, ErrorKind, Graph, Loader, Location, Monitor, Part,
     PartOutcome, Partition, Passes, Prefixes, PropertyPath, Reasoner, Report, ReportFormat,
-    Resolver, Result, Shapes, Source, Syntax, TermPattern, TextStyle, ValidationResult, Validator,
-    Warning, oxrdf, vocab, wording, write_compressed, write_triples,
+    Resolver, Result, ShaclVersion, Shapes, Source, Syntax, TermPattern, TextStyle,
+    ValidationResult, Validator, Warning, oxrdf, vocab, wording, write_compressed, write_triples,
 };
 
 #[cfg(doctest)]

@@ -45,15 +45,7 @@ class Graph:
     def write_dataset(self, format: str) -> str: ...
 
 class Shapes:
-    def __init__(
-        self,
-        graph: Graph,
-        access: Access,
-        all_values: bool,
-        skip_invalid: bool,
-        rules: bool | str,
-        graphs: list[str],
-    ) -> None: ...
+    def __init__(self, graph: Graph, access: Access, options: Mapping[str, Any]) -> None: ...
     @staticmethod
     def requested(
         named: Shapes | None,

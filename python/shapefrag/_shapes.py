@@ -37,10 +37,13 @@ class Shapes:
     The sources are those that `Graph` takes, or one `Graph`. `mappings` gives files for the IRIs
     of imports and JSON-LD contexts. `graphs` takes the shapes from only these named graphs.
     `rules` has their SHACL rules applied before validation, until nothing is new or `"once"`.
+    `shacl_version` decides where the versions of SHACL disagree.
 
     In the methods, `focus_nodes` and `use_shapes` each narrow the targets. Given both, those nodes
     are checked against those shapes, and targets play no part.
     """
+
+    _native: _native.Shapes
 
     def __init__(
         self,
@@ -51,6 +54,7 @@ class Shapes:
         all_values: bool = False,
         skip_invalid: bool = False,
         rules: bool | typing.Literal["once"] = False,
+        shacl_version: typing.Literal["1.0", "1.2"] = "1.0",
         mappings: Mappings = None,
         allow_network: bool = False,
     ) -> None:
@@ -67,14 +71,14 @@ class Shapes:
                 allow_network=allow_network,
             )
         self._naming = graph._naming
-        self._native: _native.Shapes = _native.Shapes(
-            graph._native,
-            access(mappings, allow_network),
-            all_values,
-            skip_invalid,
-            rules,
-            graph_names(graphs),
-        )
+        options = {
+            "all_values": all_values,
+            "skip_invalid": skip_invalid,
+            "rules": rules,
+            "graphs": graph_names(graphs),
+            "shacl_version": str(shacl_version),
+        }
+        self._native = _native.Shapes(graph._native, access(mappings, allow_network), options)
         warn(self.warnings)
 
     @classmethod

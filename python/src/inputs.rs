@@ -237,6 +237,16 @@ impl Graph {
     }
 }
 
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+struct ShapesOptions {
+    all_values: bool,
+    skip_invalid: bool,
+    rules: Rules,
+    graphs: Vec<String>,
+    shacl_version: String,
+}
+
 #[pyclass(frozen, module = "shapefrag._native")]
 pub struct Shapes(pub core::Shapes);
 
@@ -247,11 +257,9 @@ impl Shapes {
         py: Python<'_>,
         graph: &Graph,
         access: Access,
-        all_values: bool,
-        skip_invalid: bool,
-        rules: Rules,
-        graphs: Vec<String>,
+        options: ShapesOptions,
     ) -> PyResult<Self> {
+        let ShapesOptions { all_values, skip_invalid, rules, graphs, shacl_version } = options;
         let compiler = Compiler::new()
             .with_resolver(access.into())
             .with_all_values(all_values)
@@ -259,7 +267,13 @@ impl Shapes {
             .with_skip_invalid(skip_invalid);
         let (compiler, graph) =
             (graphs.into_iter().fold(compiler, Compiler::with_graph_name), graph.0.clone());
-        work(py, move |monitor| compiler.with_monitor(monitor).compile(&graph)).map(Self)
+        let compile = move |monitor: &_| {
+            compiler
+                .with_shacl_version(shacl_version.parse()?)
+                .with_monitor(monitor)
+                .compile(&graph)
+        };
+        work(py, compile).map(Self)
     }
 
     #[staticmethod]

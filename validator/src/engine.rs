@@ -7,6 +7,7 @@ pub use crate::evaluation::memory::{Choice, Strategy};
 pub use crate::evaluation::options::Options;
 pub use crate::evaluation::program::Program;
 pub use crate::evaluation::run::{Collector, Goal, Judged, Plan, Tally};
+pub use crate::evaluation::selection::evaluate as evaluate_expression;
 pub use crate::evaluation::trail;
 pub use crate::evaluation::verdict::{Sides, Verdict, Verdicts, Wanted};
 pub use crate::inference::{prepared, with_chosen_rules};
@@ -24,8 +25,9 @@ pub use crate::report::text::{headline, levels};
 pub use crate::report::{
     of_findings as report_of_findings, of_plan as report_of_plan, with_warnings,
 };
+pub use crate::shapes::abbreviations::Abbreviation;
 pub use crate::shapes::calls::Role;
 pub use crate::shapes::expressions::{Expression, Operator};
 pub use crate::shapes::schema::{Constraint, Extent, Target};
-pub use crate::shapes::{HasSchema, Schema, algebra};
+pub use crate::shapes::{HasSchema, Schema, algebra, read_expression};
 pub use crate::validator::HasOptions;

@@ -56,6 +56,6 @@ pub use {
     shapefrag_graph::terms::Prefixes,
     shapefrag_graph::write::{write_compressed, write_triples},
     shapefrag_graph::{Error, ErrorKind, Location, Monitor, Result, Syntax, Warning, wording},
-    shapes::{Compiler, Passes, Shapes},
+    shapes::{Compiler, Passes, ShaclVersion, Shapes},
     validator::Validator,
 };

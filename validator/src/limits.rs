@@ -8,3 +8,5 @@ pub const RESULTS_PER_TARGET: usize = 5_000_000;
 pub const EXPRESSION_NODES: usize = 5_000_000;
 /// Passes in which rules make new terms, by default.
 pub const INVENTING_PASSES: usize = 1_000;
+/// Levels at which `sh:values` makes new terms from those that it has made.
+pub const COMPUTING_DEPTH: usize = 1_000;

@@ -38,10 +38,20 @@ pub mod sh {
         CONDITION "condition"  CONSTRUCT "construct"  ENTAILMENT "entailment"  OBJECT "object"
         PREDICATE "predicate"  RULE "rule"  RULES "Rules"  SUBJECT "subject"
 
+        BODY_EXPRESSION "bodyExpression"  BY_TYPES "ByTypes"  DATA_GRAPH "DataGraph"  DEBUG "Debug"
+        CONFORMANCE_DISALLOWS "conformanceDisallows"  DEFAULT_VALUE "defaultValue"
+        KEY_PARAMETER "keyParameter"  NODE "node"  NODE_BY_EXPRESSION "nodeByExpression"
+        SHAPE "shape"  SHAPE_CLASS "ShapeClass"  SHAPES_GRAPH_CLASS "ShapesGraph"
+        SPARQL_EXPR "sparqlExpr"  SPARQL_RULE "SPARQLRule"  TARGET_WHERE "targetWhere"
+        TRACE "Trace"  TRIPLE_RULE "TripleRule"  UNIQUE_VALUES_FOR "uniqueValuesFor"
+
         VALIDATION_REPORT "ValidationReport"  VALIDATION_RESULT "ValidationResult"
         CONFORMS "conforms"  DETAIL "detail"  FOCUS_NODE "focusNode"  RESULT "result"
         RESULT_MESSAGE "resultMessage"  RESULT_PATH "resultPath"  RESULT_SEVERITY "resultSeverity"
         SOURCE_CONSTRAINT "sourceConstraint"  SOURCE_SHAPE "sourceShape"  VALUE "value"
         SOURCE_CONSTRAINT_COMPONENT "sourceConstraintComponent"
     }
+
+    /// The severities that keep a graph from conforming in SHACL 1.2, unless others are named.
+    pub(crate) const DISALLOWED: [oxrdf::NamedNodeRef<'_>; 3] = [VIOLATION, WARNING, INFO];
 }

@@ -37,7 +37,7 @@ pub fn normalized(
             let object: Term = match triple.predicate {
                 sh::RESULT_MESSAGE if !keeps_message(triple.object) => continue,
                 sh::RESULT_PATH => Literal::from(tree(graph, triple.object)).into(),
-                sh::RESULT => {
+                sh::RESULT | sh::DETAIL => {
                     let result = BlankNode::default();
                     pending.push((triple.object, result.clone()));
                     result.into()

@@ -15,7 +15,7 @@ pub fn write(entries: &[Entry], mut writer: impl Write) -> io::Result<usize> {
     )?;
     let mut failures = 0;
     for entry in entries {
-        let has_passed = entry.run().is_ok();
+        let has_passed = entry.run(Default::default()).is_ok();
         failures += usize::from(!has_passed);
         let (name, outcome) = (&entry.name, if has_passed { "passed" } else { "failed" });
         writeln!(

@@ -2,5 +2,6 @@
 
 mod compare;
 pub mod earl;
+mod expressions;
 pub mod manifest;
 pub mod suite;

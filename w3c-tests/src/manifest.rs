@@ -1,24 +1,33 @@
 //! Reading manifests, and running their entries.
 
 use crate::compare;
+use crate::expressions::Evaluation;
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use oxrdf::vocab::rdf;
 use oxrdf::{Graph, NamedNode, NamedOrBlankNodeRef, TermRef};
-use shapefrag_validator::{ErrorKind, Report, Shapes, Syntax};
+use shapefrag_validator::vocab::sh;
+use shapefrag_validator::{Compiler, ErrorKind, Report, ShaclVersion, Syntax, Validator};
 use std::path::{Path, PathBuf};
 use url::Url;
 
-const MF: &str = "http://www.w3.org/2001/sw/DataAccess/tests/test-manifest#";
-const SHT: &str = "http://www.w3.org/ns/shacl-test#";
+pub(crate) const MF: &str = "http://www.w3.org/2001/sw/DataAccess/tests/test-manifest#";
+pub(crate) const SHT: &str = "http://www.w3.org/ns/shacl-test#";
 
 /// One test of a manifest.
 pub struct Entry {
     /// The path below the top manifest, such as `core/node/and-001`.
     pub name: String,
-    data: PathBuf,
-    shapes: PathBuf,
-    /// `None` if the validator must fail.
-    expected: Option<Graph>,
+    task: Task,
+}
+
+enum Task {
+    Validate {
+        data: PathBuf,
+        shapes: PathBuf,
+        /// `None` if the validator must fail.
+        expected: Option<Box<Graph>>,
+    },
+    Evaluate(Evaluation),
 }
 
 /// The entries of `folder/manifest.ttl` and of all that it includes, by name.
@@ -44,14 +53,23 @@ fn read(manifest: &Url, root: &Url, entries: &mut Vec<Entry>) -> Result<()> {
         for test in members(&graph, list.object)? {
             let action = value(&graph, test, &name(MF, "action"))?;
             let result = value(&graph, test, &name(MF, "result"))?;
+            let is_expression = value(&graph, action, &name(SHT, "nodeExpr")).is_ok();
             let must_fail = result == name(SHT, "Failure").as_ref().into();
+            let task = match is_expression {
+                true => {
+                    Task::Evaluate(Evaluation { file: file(manifest.as_str())?, test: test.into() })
+                }
+                false => Task::Validate {
+                    data: file(iri(value(&graph, action, &name(SHT, "dataGraph"))?)?)?,
+                    shapes: file(iri(value(&graph, action, &name(SHT, "shapesGraph"))?)?)?,
+                    expected: (!must_fail)
+                        .then(|| compare::normalized(&graph, result, |_| true).map(Box::new))
+                        .transpose()?,
+                },
+            };
             entries.push(Entry {
                 name: iri(test)?.trim_start_matches(root.as_str()).to_owned(),
-                data: file(iri(value(&graph, action, &name(SHT, "dataGraph"))?)?)?,
-                shapes: file(iri(value(&graph, action, &name(SHT, "shapesGraph"))?)?)?,
-                expected: (!must_fail)
-                    .then(|| compare::normalized(&graph, result, |_| true))
-                    .transpose()?,
+                task,
             });
         }
     }
@@ -60,11 +78,20 @@ fn read(manifest: &Url, root: &Url, entries: &mut Vec<Entry>) -> Result<()> {
 
 impl Entry {
     /// Fails unless the outcome is the expected one.
-    pub fn run(&self) -> Result<()> {
-        let data = shapefrag_validator::Graph::from_path(&self.data)?;
-        let shapes = shapefrag_validator::Graph::from_path(&self.shapes)?;
-        let outcome = Shapes::from_graph(&shapes).and_then(|shapes| shapes.validate(&data));
-        match (&self.expected, outcome) {
+    pub fn run(&self, version: ShaclVersion) -> Result<()> {
+        let (data, shapes, expected) = match &self.task {
+            Task::Validate { data, shapes, expected } => (data, shapes, expected),
+            Task::Evaluate(evaluation) => return evaluation.run(),
+        };
+        let data = shapefrag_validator::Graph::from_path(data)?;
+        let shapes = shapefrag_validator::Graph::from_path(shapes)?;
+        // A validator need give no details, so they are compared where the test has some.
+        let has_details =
+            expected.iter().any(|own| own.triples_for_predicate(sh::DETAIL).next().is_some());
+        let shapes = Compiler::new().with_shacl_version(version).compile(&shapes);
+        let outcome =
+            shapes.and_then(|own| Validator::new(&own).with_details(has_details).validate(&data));
+        match (expected, outcome) {
             (Some(expected), outcome) => check(&outcome?, expected),
             (None, Err(error))
                 if matches!(error.kind(), ErrorKind::Shapes | ErrorKind::Evaluation) =>
@@ -91,7 +118,7 @@ fn check(report: &Report, expected: &Graph) -> Result<()> {
     Ok(())
 }
 
-fn name(namespace: &str, local: &str) -> NamedNode {
+pub(crate) fn name(namespace: &str, local: &str) -> NamedNode {
     NamedNode::new_unchecked(format!("{namespace}{local}"))
 }
 
@@ -114,13 +141,17 @@ pub(crate) fn subject(term: TermRef<'_>) -> Result<NamedOrBlankNodeRef<'_>> {
     }
 }
 
-fn value<'a>(graph: &'a Graph, node: TermRef<'_>, predicate: &NamedNode) -> Result<TermRef<'a>> {
+pub(crate) fn value<'a>(
+    graph: &'a Graph,
+    node: TermRef<'_>,
+    predicate: &NamedNode,
+) -> Result<TermRef<'a>> {
     graph
         .object_for_subject_predicate(subject(node)?, predicate)
         .with_context(|| format!("{node} has no {predicate}"))
 }
 
-fn members<'a>(graph: &'a Graph, mut list: TermRef<'a>) -> Result<Vec<TermRef<'a>>> {
+pub(crate) fn members<'a>(graph: &'a Graph, mut list: TermRef<'a>) -> Result<Vec<TermRef<'a>>> {
     let mut members = Vec::new();
     while list != rdf::NIL.into() {
         members.push(value(graph, list, &rdf::FIRST.into())?);

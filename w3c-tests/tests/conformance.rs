@@ -1,16 +1,25 @@
-//! One named test for each entry of the W3C suite and of our own cases.
+//! One named test for each entry of the W3C suites and of our own cases.
 
 use libtest_mimic::{Arguments, Trial};
+use shapefrag_validator::ShaclVersion::{V1_0, V1_2};
 use shapefrag_w3c_tests::{earl, manifest, suite};
 use std::path::Path;
 
 fn main() -> anyhow::Result<()> {
     let cases = Path::new(env!("CARGO_MANIFEST_DIR")).join("cases");
     let mut trials = Vec::new();
-    for (group, folder) in [("w3c", suite::locate()?), ("cases", cases.clone())] {
+    let mut groups = vec![("w3c", suite::locate()?, V1_0), ("cases", cases.clone(), V1_0)];
+    match std::env::var_os("SHAPEFRAG_DATA") {
+        Some(data) => groups.extend(
+            ["core", "sparql", "node-expr"]
+                .map(|part| (part, Path::new(&data).join("suites/shacl12").join(part), V1_2)),
+        ),
+        None => trials.push(Trial::test("shacl12", || Ok(())).with_ignored_flag(true)),
+    }
+    for (group, folder, version) in groups {
         trials.extend(manifest::entries(&folder)?.into_iter().map(|entry| {
             Trial::test(format!("{group}/{}", entry.name), move || {
-                entry.run().map_err(|error| format!("{error:#}").into())
+                entry.run(version).map_err(|error| format!("{error:#}").into())
             })
         }));
     }

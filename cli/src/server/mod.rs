@@ -72,6 +72,7 @@ impl Served {
             graph,
             shapes,
             compiler: Compiler::new()
+                .with_shacl_version(args.shapes.shacl_version)
                 .with_all_values(args.shapes.all_values)
                 .with_skip_invalid(args.shapes.skip_invalid),
             allows_sparql: args.allow_sparql,

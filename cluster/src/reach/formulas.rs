@@ -73,6 +73,14 @@ impl Survey<'_> {
                         has_evidence.then_some(Network::END),
                     );
                 }
+                Target::Where(_) | Target::Expression(_) => {
+                    let what = if let Target::Where(_) = target {
+                        "the sh:targetWhere"
+                    } else {
+                        "the expression in sh:targetNode"
+                    };
+                    return Err(self.refusal(shape, what, "it may look at any node"));
+                }
                 Target::Query(_) | Target::AllNodes => {
                     let cause = "its targets are found by a query over the whole graph";
                     return Err(self.refusal(shape, "the SPARQL target", cause));
@@ -95,9 +103,39 @@ impl Survey<'_> {
 
     fn formula(&mut self, id: FormulaId, shape: ShapeId, point: Point) -> Result<()> {
         let schema = self.schema;
+        let path = if let Formula::Quantified(_, path, _) = schema[id] {
+            path
+        } else {
+            schema[shape].path
+        };
+        if let Some(parameter) = schema.derived_by(path) {
+            return Err(self.refusal(
+                shape,
+                &format!("the {parameter}"),
+                "no path leads to its values",
+            ));
+        }
         match &schema[id] {
+            Formula::Reified(_) => {
+                return Err(self.refusal(
+                    shape,
+                    "the sh:reificationRequired",
+                    "no path leads to reifiers",
+                ));
+            }
+            Formula::UniqueValues(..) => {
+                return Err(self.refusal(
+                    shape,
+                    "the sh:uniqueValuesFor",
+                    "it compares all targets",
+                ));
+            }
             Formula::True | Formula::Test(_) | Formula::Invalid(_) => {}
-            Formula::Not(_) | Formula::And(_) | Formula::Or(_) | Formula::Xone(_) => {
+            Formula::Not(_)
+            | Formula::And(_)
+            | Formula::Or(_)
+            | Formula::Xone(_)
+            | Formula::UniqueMembers(_) => {
                 for &member in schema[id].members() {
                     let next = self.point_of(member, shape);
                     self.network.stay(point, next);
@@ -112,10 +150,8 @@ impl Survey<'_> {
                 self.walk(point, path, body);
             }
             Formula::Class(_) => self.read_types(point),
-            Formula::Pair(_, path, predicate) => {
-                let label = self.network.label(predicate.as_str());
-                self.network.step(point, Side::Out, Some(label), Some(Network::END));
-                self.walk(point, *path, Network::END);
+            &Formula::Pair(_, path, other) => {
+                [other, path].into_iter().for_each(|own| self.walk(point, own, Network::END))
             }
             &Formula::UniqueLang(path) => self.walk(point, path, Network::END),
             Formula::Closed(_) => self.network.step(point, Side::Out, None, Some(Network::END)),
@@ -123,8 +159,11 @@ impl Survey<'_> {
                 let outcome = self.call(call, Some(point), point);
                 outcome.map_err(|cause| self.refusal(shape, &self.name_of_query(id), &cause))?
             }
-            Formula::Expression(_, expression) => {
-                let outcome = self.expression(expression, Some(point), (shape, point));
+            Formula::Expression(_, check) => {
+                let values = self.network.point();
+                check.values.into_iter().for_each(|path| self.walk(point, path, values));
+                let outcome =
+                    self.expression(&check.expression, Some(point), (shape, point, values));
                 outcome.map_err(|cause| self.refusal(shape, "the sh:expression", &cause))?;
             }
         }
@@ -192,11 +231,12 @@ impl Survey<'_> {
         &mut self,
         Expression { operator, operands }: &Expression,
         focus: Option<Point>,
-        place @ (shape, home): (ShapeId, Point),
+        place @ (shape, home, values): (ShapeId, Point, Point),
     ) -> Result<Option<Point>, Unbounded> {
         let mut inputs: Vec<Option<Point>> = Vec::new();
         for operand in operands {
-            let is_key = matches!(operator, Operator::Order { .. }) && inputs.len() == 1;
+            let is_key =
+                matches!(operator, Operator::Order { .. } | Operator::FlatMap) && inputs.len() == 1;
             let focus = if is_key { inputs[0] } else { focus };
             inputs.push(with_stack(|| self.expression(operand, focus, place))?);
         }
@@ -204,6 +244,12 @@ impl Survey<'_> {
         let computed = || "it looks at the triples of a node that it computes".to_owned();
         let sources = match operator {
             Operator::Focus => &[focus][..],
+            Operator::Value => &[Some(values)][..],
+            Operator::Instances(_) | Operator::Matching(_) => {
+                return Err(
+                    "shnex:instancesOf and shnex:nodesMatching look at every node".to_owned()
+                );
+            }
             Operator::Constant(node) => {
                 self.network.jump(home, key(node), own);
                 &[]
@@ -224,10 +270,11 @@ impl Survey<'_> {
             Operator::Exists | Operator::Count | Operator::Sum | Operator::Concatenation(_) => {
                 return Ok(None);
             }
-            Operator::If => &inputs[1..],
-            Operator::Union => &inputs,
+            Operator::If | Operator::FlatMap => &inputs[1..],
+            Operator::Union | Operator::Otherwise => &inputs,
             Operator::Intersection
             | Operator::Minus
+            | Operator::Single
             | Operator::Distinct
             | Operator::Min
             | Operator::Max

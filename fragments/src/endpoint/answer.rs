@@ -23,6 +23,8 @@ pub mod part {
     pub const NODE: usize = 2;
     pub const COUNT: usize = 3;
     pub const END: usize = 4;
+    /// The data has `sh:shape`.
+    pub const CLAIM: usize = 5;
 }
 
 #[derive(Default)]
@@ -61,6 +63,9 @@ impl Answer {
             }
             part::NODE => self.id(row, "node").map(|node| self.nodes.push(node))?,
             part::COUNT => self.tally.focus_nodes = row.number("focusNodes")?,
+            part::CLAIM => self.warnings.push(Warning::new(
+                "sh:shape in the data is not evaluated at an endpoint, so those targets are not checked",
+            )),
             part::END => (self.has_ended, self.departures) = (true, self_test::departures(row)?),
             _ => return None,
         }

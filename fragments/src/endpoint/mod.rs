@@ -16,6 +16,7 @@ use answer::{Answer, Finished, part};
 use oxrdf::{NamedNode, Term};
 use rows::{Fault, Row};
 use shapefrag_validator::engine::HasOptions;
+use shapefrag_validator::vocab::sh;
 use shapefrag_validator::{Error, ErrorKind, Report, Result, Validator, Warning};
 use spargebra::Query;
 use spargebra::algebra::{
@@ -163,6 +164,10 @@ impl Endpoint {
             false => union(roots.iter().map(|root| root.pattern.clone())).map(count_nodes),
         };
         branches.extend(counted.map(|counted| labelled(counted, part::COUNT)));
+        if validator.options().uses_targets() && !roots.iter().any(|root| root.is_everywhere) {
+            let claim = triple(var("claimant"), NamedNode::from(sh::SHAPE), var("claimed"));
+            branches.push(labelled(claim, part::CLAIM));
+        }
         let uses_dollar = translator.patterns.iter().any(|(source, _)| source.contains('$'));
         branches.push(bind(
             labelled(unit(), part::END),

@@ -94,7 +94,8 @@ impl<'a> Explainer<'a> {
         if let Some(target) = self.plan.target_of(shape) {
             let cite = |evaluator: &mut Evaluator<'_, Trail>| evaluator.holds(target, node);
             self.evaluator.wanting(Wanted::IF_TRUE, cite)?;
-            let triples = trail::take(&mut self.evaluator, true)?;
+            let mut triples = trail::take(&mut self.evaluator, true)?;
+            triples.extend(self.plan.claim(node, shape));
             self.show(&mut step, &Few::of(triples, self.bounds.width));
         }
         Ok(step)

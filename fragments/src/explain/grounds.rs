@@ -63,7 +63,12 @@ impl Grounds {
             let find = |evaluator: &mut _| {
                 Self::of_quantifier(evaluator, program, (formula, node), (path, body), bounds)
             };
-            return evaluator.wanting(Wanted::NEITHER, find);
+            let mut grounds = evaluator.wanting(Wanted::NEITHER, find)?;
+            if program.schema.computation(path).is_some() {
+                evaluator.with_sources(program.route_of(path), node, Verdict::True)?;
+                grounds.triples = Few::of(trail::take(evaluator, true)?, bounds.width);
+            }
+            return Ok(grounds);
         }
         let triples = match evaluator.holds(program.op(formula), node)?.decided() {
             Some(holds) => trail::take(evaluator, holds)?,

@@ -93,7 +93,9 @@ impl<'a> Tracer<'a> {
         let (mut step, path) = (self.step(id, focus, false), schema[schema[id].shape].path);
         self.opened.insert((schema[id].shape, focus));
         let other = |formula| match &schema[formula] {
-            Formula::Pair(_, _, other) => store.id(other),
+            &Formula::Pair(_, _, other) if let PropertyPath::Predicate(iri) = &schema[other] => {
+                store.id(iri)
+            }
             _ => TermId::ABSENT,
         };
         match (remark, schema[id].extent) {

@@ -5,12 +5,14 @@ use oxrdf::{Literal, Term};
 use shapefrag_graph::pattern::Pattern;
 use shapefrag_graph::wording::suggestion;
 use shapefrag_validator::Result;
+use shapefrag_validator::engine::Abbreviation;
 use shapefrag_validator::engine::algebra::*;
 use shapefrag_validator::vocab::sh;
 
 const FUNCTIONS: &str = "some all min max exactly xone hasShape hasValue in class datatype nodeKind \
     minInclusive minExclusive maxInclusive maxExclusive minLength maxLength pattern languageIn \
-    eq disj lessThan lessThanEq moreThan moreThanEq uniqueLang closed";
+    eq disj lessThan lessThanEq moreThan moreThanEq uniqueLang closed subsetOf singleLine rootClass \
+    list minListLength maxListLength memberShape uniqueMembers reified";
 
 impl Parser<'_> {
     pub fn request(&mut self) -> Result<FormulaId> {
@@ -86,14 +88,15 @@ impl Parser<'_> {
     }
 
     fn call(&mut self, name: &str) -> Result<Formula> {
-        let relations = Order::ALL
-            .map(Relation::Ordered)
-            .into_iter()
-            .chain([Relation::Equal, Relation::Disjoint]);
+        let relations = Order::ALL.map(Relation::Ordered).into_iter().chain([
+            Relation::Equal,
+            Relation::Disjoint,
+            Relation::Subset,
+        ]);
         if let Some(relation) = { relations }.find(|relation| relation.keyword() == name) {
             let path = self.path()?;
             self.expect(",")?;
-            return Ok(Formula::Pair(relation, path, self.predicate()?));
+            return Ok(Formula::Pair(relation, path, self.path()?));
         }
         Ok(match name {
             "some" => self.quantified(Quantifier::AtLeast(1))?,
@@ -112,9 +115,31 @@ impl Parser<'_> {
             "hasShape" => self.named_shape()?,
             "class" => Formula::Class(self.iri()?.into()),
             "uniqueLang" => Formula::UniqueLang(self.path()?),
-            "closed" => Formula::Closed(self.arguments(Self::predicate)?),
-            _ => Formula::Test(self.node_test(name)?),
+            "closed" => Formula::Closed(Closure {
+                allowed: self.arguments(Self::predicate)?,
+                by_type: None,
+            }),
+            "reified" => Formula::Reified(self.predicate()?),
+            _ => match self.abbreviation(name)? {
+                Some(own) => Formula::And(vec![self.schema.add_abbreviated(own)]),
+                None => Formula::Test(self.node_test(name)?),
+            },
         })
+    }
+
+    fn abbreviation(&mut self, name: &str) -> Result<Option<Abbreviation>> {
+        Ok(Some(match name {
+            "singleLine" => Abbreviation::SingleLine,
+            "rootClass" => {
+                Abbreviation::RootClass(self.arguments(|own| own.iri().map(Into::into))?)
+            }
+            "list" => Abbreviation::List,
+            "minListLength" => Abbreviation::MinListLength(self.count()?),
+            "maxListLength" => Abbreviation::MaxListLength(self.count()?),
+            "memberShape" => Abbreviation::MemberShape(self.disjunction()?),
+            "uniqueMembers" => Abbreviation::UniqueMembers,
+            _ => return Ok(None),
+        }))
     }
 
     fn quantified(&mut self, quantifier: Quantifier) -> Result<Formula> {

@@ -24,11 +24,9 @@ impl<'a> Parser<'a> {
         let is_loop = matches!(subject, Slot::Variable(_)) && subject == object;
         let path = match &predicate {
             Slot::Constant(Term::NamedNode(predicate)) if is_loop => {
-                let disjoint = self.schema.add(Formula::Pair(
-                    Relation::Disjoint,
-                    PathId::IDENTITY,
-                    predicate.clone(),
-                ));
+                let step = self.schema.add_path(PropertyPath::Predicate(predicate.clone()));
+                let disjoint =
+                    self.schema.add(Formula::Pair(Relation::Disjoint, PathId::IDENTITY, step));
                 return Ok(self.schema.add(Formula::Not(disjoint)));
             }
             Slot::Constant(Term::NamedNode(predicate)) => {

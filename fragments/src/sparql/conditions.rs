@@ -5,10 +5,11 @@ use super::node_tests::share_language;
 use super::order::are_ordered;
 use super::paths::Path;
 use super::{NodeVariable, Translator};
-use oxrdf::{Term, Variable};
+use oxrdf::vocab::rdf;
+use oxrdf::{NamedNode, Term, Variable};
 use shapefrag_graph::threads::with_stack;
-use shapefrag_validator::Result;
 use shapefrag_validator::engine::algebra::*;
+use shapefrag_validator::{PropertyPath, Result};
 use spargebra::algebra::{AggregateExpression, AggregateFunction, Expression, GraphPattern};
 
 /// Up to this many values are counted by naming each, which needs no subquery.
@@ -22,6 +23,9 @@ impl Translator<'_> {
     ) -> Result<Expression> {
         self.spend()?;
         let schema = self.schema;
+        if let Formula::Quantified(_, path, _) = schema[formula] {
+            self.require_plain(path)?;
+        }
         let mut members = || -> Result<Vec<_>> {
             schema[formula].members().iter().map(|&member| self.condition(member, node)).collect()
         };
@@ -65,11 +69,14 @@ impl Translator<'_> {
                 }
                 and(faults.into_iter().map(not))
             }
-            Formula::Closed(allowed) => {
+            Formula::Closed(closure) => {
                 let (predicate, value) = (var("other"), node.inner(""));
                 let outgoing = triple(node.variable.clone(), predicate.clone(), value.variable);
-                not(exists(filter(outgoing, not(is_among(&predicate, allowed)))))
+                not(exists(filter(outgoing, not(is_allowed(closure, &node.variable, &predicate)))))
             }
+            Formula::UniqueMembers(_) => and([and(members()?), not(repeats_member(node))]),
+            Formula::UniqueValues(..) => return Err(self.refusal("sh:uniqueValuesFor")),
+            Formula::Reified(_) => return Err(self.refusal("sh:reificationRequired")),
             &Formula::Shape(shape) => {
                 self.within(shape, |this| with_stack(|| this.condition(schema[shape].body, node)))?
             }
@@ -163,7 +170,7 @@ impl Translator<'_> {
     /// The paths whose values a pair constraint or `sh:uniqueLang` compares.
     pub(super) fn sides(&self, formula: FormulaId) -> Vec<Path> {
         match &self.schema[formula] {
-            Formula::Pair(_, path, other) => vec![self.path(*path), Path::step(other.clone())],
+            Formula::Pair(_, path, other) => vec![self.path(*path), self.path(*other)],
             Formula::UniqueLang(path) => vec![self.path(*path)],
             _ => Vec::new(),
         }
@@ -179,13 +186,21 @@ impl Translator<'_> {
     ) -> Result<Expression> {
         let sides = self.sides(formula);
         let (opposite, own) = (&sides[sides.len() - 1 - side], &value.variable);
-        let is_opposite = || match opposite.is_identity() {
-            true => apply(Expression::SameTerm, of(&node.variable), of(own)),
-            false => exists(Some(opposite.pattern(node.variable.clone(), own.clone()))),
+        let is_opposite = || {
+            let is_itself = apply(Expression::SameTerm, of(&node.variable), of(own));
+            let by_steps = || exists(Some(opposite.pattern(node.variable.clone(), own.clone())));
+            match opposite.is_identity() {
+                true => is_itself,
+                false if node.may_be_absent && opposite.is_reflexive() => {
+                    or([is_itself, by_steps()])
+                }
+                false => by_steps(),
+            }
         };
         let node = NodeVariable { depth: node.depth.max(value.depth), ..node.clone() };
         match self.schema[formula] {
-            Formula::Pair(Relation::Equal, ..) => Ok(not(is_opposite())),
+            Formula::Pair(Relation::Subset, ..) if side == 1 => Ok(literal(false)),
+            Formula::Pair(Relation::Equal | Relation::Subset, ..) => Ok(not(is_opposite())),
             Formula::Pair(Relation::Disjoint, ..) => Ok(is_opposite()),
             Formula::Pair(Relation::Ordered(order), ..) => {
                 let order = if side == 0 { order } else { order.reversed() };
@@ -196,6 +211,31 @@ impl Translator<'_> {
             _ => self.some(opposite, &node, &|_, other| Ok(share_language(own, &other.variable))),
         }
     }
+}
+
+/// Whether a closed shape lets `node` have `predicate`.
+pub(super) fn is_allowed(closure: &Closure, node: &Variable, predicate: &Variable) -> Expression {
+    let by_type = closure.by_type.as_ref().map(|table| {
+        let class = var("type");
+        let allows = table.iter().map(|(own, allowed)| {
+            and([is_among(&class, std::slice::from_ref(own)), is_among(predicate, allowed)])
+        });
+        exists(filter(triple(node.clone(), NamedNode::from(rdf::TYPE), class.clone()), or(allows)))
+    });
+    or([is_among(predicate, &closure.allowed)].into_iter().chain(by_type))
+}
+
+/// Whether two cells of the list at `node` have the same member.
+fn repeats_member(node: &NodeVariable) -> Expression {
+    let [first, rest] = [rdf::FIRST, rdf::REST].map(|own| PropertyPath::Predicate(own.into()));
+    let [cell, member] = ["a", "b"].map(|suffix| node.inner(suffix).variable);
+    let later =
+        PropertyPath::Sequence(vec![PropertyPath::OneOrMore(rest.clone().into()), first.clone()]);
+    let path = |path: &PropertyPath| Path::new(path, false);
+    let cells =
+        path(&PropertyPath::ZeroOrMore(rest.into())).pattern(node.variable.clone(), cell.clone());
+    let [own, later] = [first, later].map(|own| path(&own).pattern(cell.clone(), member.clone()));
+    exists(Some(join(join(cells, own), later)))
 }
 
 /// Both patterns in one group, where the filters of the second also see the first.

@@ -4,9 +4,11 @@
 //! store evaluates it alone and joins it, or once for each node.
 
 use super::build::*;
+use super::conditions::is_allowed;
 use super::paths::Path;
 use super::{NodeVariable, Translator};
 use oxrdf::Term;
+use oxrdf::vocab::rdf;
 use shapefrag_graph::threads::with_stack;
 use shapefrag_validator::Result;
 use shapefrag_validator::engine::algebra::*;
@@ -41,8 +43,8 @@ impl Translator<'_> {
                     branches.extend(evidence(self, member, verdict, node)?);
                 }
             }
-            Formula::Xone(members) => {
-                for &member in members {
+            Formula::Xone(_) | Formula::UniqueMembers(_) => {
+                for &member in schema[formula].members() {
                     branches.extend(self.evidence_if(member, true, node)?);
                     branches.extend(self.evidence_if(member, false, node)?);
                 }
@@ -77,7 +79,7 @@ impl Translator<'_> {
                 );
             }
             Formula::Class(_) => branches = walks(&Path::to_classes(), node, value.variable),
-            Formula::Pair(Relation::Equal, ..) if verdict => {
+            Formula::Pair(Relation::Equal | Relation::Subset, ..) if verdict => {
                 branches.extend(
                     self.sides(formula)
                         .iter()
@@ -91,13 +93,20 @@ impl Translator<'_> {
                         .extend(filtered(walks(path, node, value.variable.clone()), is_at_fault));
                 }
             }
-            Formula::Closed(allowed) if !verdict => {
-                let outgoing = bind(
-                    triple(node.variable.clone(), var("p"), var("o")),
-                    &var("s"),
-                    node.variable.clone(),
-                );
-                branches.extend(filter(outgoing, not(is_among(&var("p"), allowed))));
+            Formula::Closed(closure) => {
+                if !verdict {
+                    let own = || node.variable.clone();
+                    let outgoing = bind(triple(own(), var("p"), var("o")), &var("s"), own());
+                    branches.extend(filter(outgoing, not(is_allowed(closure, &own(), &var("p")))));
+                }
+                if let Some(table) = &closure.by_type {
+                    let classes: Vec<_> = table.iter().map(|own| own.0.clone()).collect();
+                    let is_cited = or([literal(!verdict), is_among(&value.variable, &classes)]);
+                    branches.extend(filtered(
+                        walks(&Path::step(rdf::TYPE), node, value.variable),
+                        is_cited,
+                    ));
+                }
             }
             _ => {}
         }
@@ -132,7 +141,9 @@ impl Translator<'_> {
             | Formula::Class(_)
             | Formula::Quantified(Quantifier::AtLeast(0 | 1), ..) => verdict,
             Formula::And(_) | Formula::Quantified(Quantifier::All, ..) => !verdict,
-            Formula::Pair(..) | Formula::UniqueLang(_) | Formula::Closed(_) => !verdict,
+            Formula::Pair(..)
+            | Formula::UniqueLang(_)
+            | Formula::Closed(Closure { by_type: None, .. }) => !verdict,
             _ => false,
         }
     }

@@ -157,6 +157,10 @@ impl<'a> Translator<'a> {
         paths::Path::new(&self.schema[path], false)
     }
 
+    fn require_plain(&self, path: PathId) -> Result<()> {
+        self.schema.derived_by(path).map_or(Ok(()), |parameter| Err(self.refusal(parameter)))
+    }
+
     fn within<T>(
         &mut self,
         shape: ShapeId,
@@ -175,7 +179,7 @@ impl<'a> Translator<'a> {
             ));
         }
         self.enclosing.push(shape);
-        let translated = translate(self);
+        let translated = self.require_plain(self.schema[shape].path).and_then(|()| translate(self));
         self.enclosing.pop();
         translated
     }

@@ -32,6 +32,10 @@ impl Translator<'_> {
                 apply(Expression::Equal, test_of(Function::Datatype), datatype.clone().into()),
                 is_well_formed(node, Datatype::of(datatype.as_str())),
             ]),
+            // SPARQL 1.1 has no name for what is none of its three kinds.
+            NodeTest::NodeKind(kind) if kind.triple => {
+                not(or([Function::IsIri, Function::IsBlank, Function::IsLiteral].map(test_of)))
+            }
             NodeTest::NodeKind(kind) => {
                 let tests = [
                     (kind.iri, Function::IsIri),

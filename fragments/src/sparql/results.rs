@@ -1,6 +1,7 @@
 //! Validation results as the rows of a query, with one numbered branch for each way to fail.
 
 use super::build::*;
+use super::conditions::is_allowed;
 use super::order::are_ordered;
 use super::paths::Path;
 use super::{NodeVariable, Translator};
@@ -74,10 +75,13 @@ impl Translator<'_> {
         let (mut patterns, mut value, mut remark) =
             (Vec::new(), values[0].1.clone(), RemarkKind::None);
         for (way, node) in values {
-            patterns.extend(if let Formula::Closed(allowed) = &self.schema[test] {
+            patterns.extend(if let Formula::Closed(closure) = &self.schema[test] {
                 (value, remark) = (node.next(), RemarkKind::Predicate);
-                let outgoing = triple(node.variable, var("remark"), value.variable.clone());
-                filter(join(way, outgoing), not(is_among(&var("remark"), allowed)))
+                let outgoing = triple(node.variable.clone(), var("remark"), value.variable.clone());
+                filter(
+                    join(way, outgoing),
+                    not(is_allowed(closure, &node.variable, &var("remark"))),
+                )
             } else {
                 filter(way, not(self.condition(test, &node)?))
             });

@@ -39,8 +39,13 @@ impl Translator<'_> {
 
     fn root(&mut self, shape: ShapeId, uses_targets: bool) -> Result<Option<Root>> {
         let (targets, focus) = (&self.schema[shape].targets, self.options.focus_nodes.as_deref());
-        if uses_targets && targets.iter().any(|target| matches!(target, Target::Query(_))) {
-            return Err(self.refusal("a SPARQL target inside it"));
+        for target in targets.iter().filter(|_| uses_targets) {
+            return Err(self.refusal(match target {
+                Target::Query(_) => "a SPARQL target inside it",
+                Target::Where(_) => "sh:targetWhere",
+                Target::Expression(_) => "a node expression as sh:targetNode",
+                _ => continue,
+            }));
         }
         let listed = targets.iter().filter_map(|target| {
             if let Target::Node(node) = target { Some(node.clone()) } else { None }
@@ -70,7 +75,10 @@ impl Translator<'_> {
             let (some, any) = (|| var("someNode"), || var("somePredicate"));
             for target in targets {
                 match target {
-                    Target::Node(_) | Target::Query(_) => {}
+                    Target::Node(_)
+                    | Target::Query(_)
+                    | Target::Where(_)
+                    | Target::Expression(_) => {}
                     Target::Class(class) => branches.extend(
                         ground(class)
                             .map(|class| Path::to_classes().pattern(own(), Term::from(class))),

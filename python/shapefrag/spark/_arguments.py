@@ -73,6 +73,12 @@ def parser() -> argparse.ArgumentParser:
         help="read this import or JSON-LD context from a file",
     )
     flag("--allow-network", help="fetch the imports and contexts that no file gives")
+    add(
+        "--shacl-version",
+        choices=["1.0", "1.2"],
+        default="1.0",
+        help="where the versions of SHACL disagree, follow this one",
+    )
     flag("--skip-invalid", help="leave out invalid patterns and queries, with a warning")
     flag("--ignore-rules", help="take shapes that have SHACL rules, and leave those out")
     flag("--all-values", help="keep in the fragment the values that are only counted")

@@ -64,6 +64,7 @@ def _validate(options: argparse.Namespace, interrupted: threading.Event) -> bool
     mappings = [(iri, os.path.abspath(path)) for iri, path in options.map]
     shapes = Shapes(
         *(name if re.match("(https?|file)://", name) else Path(name) for name in options.shapes),
+        shacl_version=options.shacl_version,
         all_values=options.all_values,
         skip_invalid=options.skip_invalid,
         mappings=dict(mappings),

@@ -1,37 +1,38 @@
-//! Constraints on several triples at once: property pairs, `sh:uniqueLang` and `sh:closed`.
+//! Constraints on several triples at once: property pairs and `sh:uniqueLang`.
 //!
 //! Each finds the values at fault. They are its verdict, its evidence and its results.
 
 use super::evidence::Sink;
-use super::findings::{Offence, Remark, too_many_results};
+use super::findings::{Offence, Offences, Remark, too_many_results};
 use super::program::Route;
 use super::verdict::Verdict;
 use super::{Evaluator, Outcome};
 use crate::limits::RESULTS_PER_TARGET;
 use crate::shapes::algebra::{Order, Relation};
 use shapefrag_graph::path::Values;
+use shapefrag_graph::terms::kind::Kind;
 use shapefrag_graph::terms::{TermId, Terms};
 use shapefrag_graph::xsd::Value;
 use std::cmp::Ordering;
 use std::mem::discriminant;
-
-type Offences<'o> = Option<&'o mut Vec<Offence>>;
 
 impl<S: Sink> Evaluator<'_, S> {
     pub(super) fn relates(
         &mut self,
         relation: Relation,
         route: Route,
-        predicate: TermId,
+        other: Route,
         node: TermId,
         offences: Offences<'_>,
     ) -> Outcome {
-        let sides = [self.values(route, node)?, self.values(Route::Forward(predicate), node)?];
+        let sides = [self.values(route, node)?, self.values(other, node)?];
         let terms = &self.program.universe;
         let faulty: [Vec<usize>; 2] = [0, 1].map(|side| {
             let (own, other) = (&sides[side], &sides[1 - side]);
             match relation {
                 Relation::Equal => select_by_membership(own, other, false),
+                Relation::Subset if side == 0 => select_by_membership(own, other, false),
+                Relation::Subset => Vec::new(),
                 Relation::Disjoint => select_by_membership(own, other, true),
                 Relation::Ordered(order) => select_out_of_order(
                     terms,
@@ -43,7 +44,7 @@ impl<S: Sink> Evaluator<'_, S> {
         });
         let verdict = faulty.iter().all(Vec::is_empty);
         for (values, faulty) in sides.iter().zip(&faulty) {
-            if verdict && relation == Relation::Equal {
+            if verdict && matches!(relation, Relation::Equal | Relation::Subset) {
                 self.cite_values(true, values, 0..values.count());
             } else if !verdict {
                 self.cite_values(false, values, faulty.iter().copied());
@@ -56,7 +57,9 @@ impl<S: Sink> Evaluator<'_, S> {
             Relation::Equal => {
                 offences.extend(at_fault(0).chain(at_fault(1)).map(value).map(Offence::of))
             }
-            Relation::Disjoint => offences.extend(at_fault(0).map(value).map(Offence::of)),
+            Relation::Disjoint | Relation::Subset => {
+                offences.extend(at_fault(0).map(value).map(Offence::of))
+            }
             Relation::Ordered(order) => {
                 let others: Vec<_> =
                     at_fault(1).map(value).map(|other| (other, terms.value(other))).collect();
@@ -92,10 +95,10 @@ impl<S: Sink> Evaluator<'_, S> {
             return Ok(Verdict::True);
         }
         let terms = &self.program.universe;
-        let tagged = values
-            .iter()
-            .enumerate()
-            .filter_map(|(index, id)| Some((terms.kind(id).language()?, index)));
+        let tagged = values.iter().enumerate().filter_map(|(index, id)| match terms.kind(id) {
+            Kind::Tagged(tag, direction) => Some(((tag, direction.map(|own| own as u8)), index)),
+            _ => None,
+        });
         let mut tagged: Vec<_> = tagged.collect();
         tagged.sort_unstable();
         let repeats = || tagged.chunk_by(|a, b| a.0 == b.0).filter(|same| same.len() > 1);
@@ -108,32 +111,6 @@ impl<S: Sink> Evaluator<'_, S> {
             offences.extend(remarks.map(|remark| Offence { value: TermId::ABSENT, remark }));
         }
         Ok(Verdict::False)
-    }
-
-    pub(super) fn is_closed(
-        &mut self,
-        allowed: &[TermId],
-        node: TermId,
-        mut offences: Offences<'_>,
-    ) -> Verdict {
-        let outgoing = self.program.store.outgoing(node);
-        self.steps += outgoing.edges.len();
-        let mut verdict = true;
-        for (triple, edge) in
-            outgoing.iter().filter(|(_, edge)| allowed.binary_search(&edge.predicate).is_err())
-        {
-            verdict = false;
-            if self.sink.wants(false) {
-                self.sink.cite(false, triple);
-            }
-            if let Some(offences) = &mut offences {
-                offences.push(Offence {
-                    value: edge.object,
-                    remark: Remark::Predicate(edge.predicate),
-                });
-            }
-        }
-        verdict.into()
     }
 }
 

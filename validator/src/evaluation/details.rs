@@ -1,14 +1,16 @@
 //! `sh:detail`: the results of the shapes that a result rests on.
 
 use super::evidence::Sink;
-use super::findings::{Finding, Findings, Nested, Quota, Visit};
+use super::findings::{Finding, Findings, Nested, Offence, Quota, Remark, Visit};
 use super::options::Options;
 use super::verdict::{Verdict, Wanted};
 use super::{Evaluator, Outcome};
+use crate::shapes::abbreviations::Abbreviation;
 use crate::shapes::algebra::*;
 use crate::shapes::schema::Extent;
 use crate::vocab::NODE_COMPONENT;
 use foldhash::HashSet;
+use shapefrag_graph::terms::TermId;
 
 /// The causes under one result go this deep, and there are no more than this many.
 const DETAIL_DEPTH: usize = 32;
@@ -43,6 +45,26 @@ impl<S: Sink> Evaluator<'_, S> {
         let (test, values) = match (constraint.extent, &schema[constraint.formula]) {
             _ if depth == 0 || search.room == 0 => return Ok(()),
             _ if search.only_nodes && constraint.component != NODE_COMPONENT => return Ok(()),
+            (Extent::EachValue(test), _) if let Formula::UniqueMembers(list) = schema[test] => {
+                return self.add_repeated_members(finding, list, search);
+            }
+            (Extent::EachValue(test), _)
+                if let Some(&Abbreviation::MemberShape(shape)) =
+                    schema.abbreviations.get(&test) =>
+            {
+                (shape, self.members_if_list(schema[test].members()[0], finding.offence.value)?)
+            }
+            (Extent::EachValue(test), _)
+                if let Some(&Abbreviation::ShapeIf { shape, .. }) =
+                    schema.abbreviations.get(&test) =>
+            {
+                (shape, vec![finding.offence.value])
+            }
+            (Extent::Focus, &Formula::Quantified(_, _, shape))
+                if let Remark::Against(reifier) = finding.offence.remark =>
+            {
+                (shape, vec![reifier])
+            }
             (Extent::EachValue(test), _) => (test, vec![finding.offence.value]),
             (Extent::Focus, &Formula::Quantified(_, _, body))
                 if !schema[body].members().is_empty() =>
@@ -81,6 +103,26 @@ impl<S: Sink> Evaluator<'_, S> {
             self.add_nested_details(detail, depth - 1, search)?;
         }
         finding.details = details.list.into();
+        Ok(())
+    }
+
+    fn members_if_list(&mut self, is_list: FormulaId, node: TermId) -> Outcome<Vec<TermId>> {
+        let is_list = self.holds(self.program.op(is_list), node)? == Verdict::True;
+        Ok(is_list.then(|| self.program.members(node).collect()).unwrap_or_default())
+    }
+
+    fn add_repeated_members(
+        &mut self,
+        finding: &mut Finding,
+        is_list: FormulaId,
+        search: &mut Search,
+    ) -> Outcome<()> {
+        let (mut once, mut twice) = (HashSet::default(), HashSet::default());
+        let members = self.members_if_list(is_list, finding.offence.value)?.into_iter();
+        let repeated = members.filter(|&member| !once.insert(member) && twice.insert(member));
+        let detail = |member| Finding { offence: Offence::of(member), ..finding.clone() };
+        finding.details = repeated.take(search.room).map(detail).collect();
+        search.room -= finding.details.len();
         Ok(())
     }
 }

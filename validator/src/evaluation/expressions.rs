@@ -1,15 +1,15 @@
 //! Node expressions. Their evidence is all that they read, so they give the same nodes in every
 //! graph between that and the data.
 
+use super::Evaluator;
+use super::checks::BoundCheck;
 use super::evidence::Sink;
-use super::program::{OpId, Program, Route};
+use super::program::{Op, OpId, Program, Route};
 use super::queries::{Answer, BoundCall};
-use super::verdict::{Verdict, Wanted};
-use super::{Evaluator, Outcome};
+use super::scans::Global;
 use crate::limits::EXPRESSION_NODES;
 use crate::shapes::algebra::FormulaId;
 use crate::shapes::expressions::{Expression, Operator};
-use crate::{Error, ErrorKind};
 use foldhash::HashSet;
 use oxrdf::vocab::xsd;
 use oxrdf::{Literal, Term};
@@ -33,11 +33,31 @@ enum Binding<'a> {
     Filter(FormulaId, OpId),
     Query(Box<BoundCall<'a>>),
     Function(QueryId),
+    /// The test that the nodes of a scan pass.
+    Scan(OpId),
+    Global(Box<Global>),
 }
 
 impl<'a> BoundExpression<'a> {
     pub(crate) fn new(expression: &'a Expression, program: &mut Program<'a>) -> Self {
+        Self::bind(expression, expression.scans_graph(), program)
+    }
+
+    fn bind(expression: &'a Expression, may_be_global: bool, program: &mut Program<'a>) -> Self {
+        if may_be_global && expression.is_global(program.schema) {
+            let check =
+                BoundCheck { expression: Self::bind(expression, false, program), values: None };
+            let op = program.push(Op::Expression(check.into()), FormulaId::TRUE);
+            let binding = Binding::Global(Global { op, nodes: Default::default() }.into());
+            return Self { operator: &expression.operator, binding, operands: Vec::new() };
+        }
         let binding = match &expression.operator {
+            Operator::Instances(class) => {
+                program.coverage.add(program.rdf_type);
+                let is_instance = Op::Class(program.subclasses(class));
+                Binding::Scan(program.push(is_instance, FormulaId::TRUE))
+            }
+            &Operator::Matching(shape) => Binding::Scan(program.lower(shape)),
             Operator::Constant(term) => Binding::Constant(program.constant(term)),
             &Operator::Path(path) => Binding::Route(program.route(path)),
             &Operator::Filter(shape) => Binding::Filter(shape, program.lower(shape)),
@@ -50,35 +70,13 @@ impl<'a> BoundExpression<'a> {
             }
             _ => Binding::Nothing,
         };
-        let operands = expression.operands.iter().map(|own| with_stack(|| Self::new(own, program)));
+        let bind = |own| with_stack(|| Self::bind(own, may_be_global, program));
+        let operands = expression.operands.iter().map(bind);
         Self { operator: &expression.operator, binding, operands: operands.collect() }
     }
 }
 
 impl<'a, S: Sink> Evaluator<'a, S> {
-    /// `sh:expression`: whether it gives `true` and nothing else.
-    pub(super) fn gives_true(&mut self, expression: &BoundExpression<'_>, node: TermId) -> Outcome {
-        let (mark, is_wanted) = (self.sink.mark(), self.sink.wants(true) || self.sink.wants(false));
-        let nodes = self.wanting(Wanted::new(|_| is_wanted), |this| {
-            this.nodes(expression, &Node::Stored(node))
-        });
-        let verdict = match nodes {
-            Ok(nodes) => (!nodes.is_empty() && nodes.iter().all(|own| self.is_true(own))).into(),
-            Err(Halt::Fault(cause)) => self.undecided(|program| {
-                let message =
-                    format!("a sh:expression has no value for {}: {cause}", program.show(node));
-                Error::new(ErrorKind::Evaluation, message)
-            }),
-            Err(Halt::Error(error)) => return Err(error),
-            Err(Halt::Enough) => unreachable!("a run that has had enough succeeds"),
-        };
-        match verdict.decided().filter(|&holds| self.sink.wants(holds)) {
-            Some(holds) => self.sink.gather(holds, mark),
-            None => self.sink.keep(Verdict::Undecided, mark),
-        }
-        Ok(verdict)
-    }
-
     /// What `expression` gives for `focus`. Its evidence goes to either side of the sink.
     pub(crate) fn nodes(
         &mut self,
@@ -87,6 +85,7 @@ impl<'a, S: Sink> Evaluator<'a, S> {
     ) -> Answer<Vec<Node>> {
         match (expression.operator, &expression.binding) {
             (Operator::Focus, _) => return Ok(vec![focus.clone()]),
+            (Operator::Value, _) => return Ok(vec![Node::Stored(self.value)]),
             (_, &Binding::Constant(term)) => return Ok(vec![Node::Stored(term)]),
             _ => self.monitor.check()?,
         }
@@ -98,10 +97,16 @@ impl<'a, S: Sink> Evaluator<'a, S> {
     fn composite(&mut self, expression: &BoundExpression<'_>, focus: &Node) -> Answer<Vec<Node>> {
         let BoundExpression { operator, binding, operands } = expression;
         let universe = &self.program.universe;
-        if let &Binding::Function(query) = binding {
-            let arguments =
-                operands.iter().map(|own| self.nodes(own, focus)).collect::<Answer<_>>()?;
-            return self.call_each(query, arguments);
+        match (operator, binding) {
+            (_, Binding::Global(global)) => return self.global(global),
+            (Operator::Instances(_), &Binding::Scan(op)) => return self.instances(op),
+            (_, &Binding::Scan(op)) => return self.matching(op),
+            (_, &Binding::Function(query)) => {
+                let arguments =
+                    operands.iter().map(|own| self.nodes(own, focus)).collect::<Answer<_>>()?;
+                return self.call_each(query, arguments);
+            }
+            _ => {}
         }
         let Some((first, others)) = operands.split_first() else { return Ok(Vec::new()) };
         let mut nodes = self.nodes(first, focus)?;
@@ -132,6 +137,17 @@ impl<'a, S: Sink> Evaluator<'a, S> {
                         .retain(|node| other.contains(node) != matches!(operator, Operator::Minus));
                 }
             }
+            (Operator::Single, _) if nodes.len() > 1 => {
+                return Err(Halt::Fault("it gives several nodes where one is needed".into()));
+            }
+            (Operator::Otherwise, _) if nodes.is_empty() => return self.nodes(&others[0], focus),
+            (Operator::Single | Operator::Otherwise, _) => {}
+            (Operator::FlatMap, _) => {
+                for node in std::mem::take(&mut nodes) {
+                    nodes.extend(self.nodes(&others[0], &node)?);
+                    within_limit(nodes.len())?;
+                }
+            }
             (Operator::Distinct, _) => keep_distinct(&mut nodes),
             (Operator::Min | Operator::Max, _) => {
                 let extreme = self.with_runner(|runner| match operator {
@@ -158,7 +174,7 @@ impl<'a, S: Sink> Evaluator<'a, S> {
         Ok(nodes)
     }
 
-    fn is_true(&self, node: &Node) -> bool {
+    pub(super) fn is_true(&self, node: &Node) -> bool {
         node.term(&self.program.universe) == Literal::from(true).into()
     }
 

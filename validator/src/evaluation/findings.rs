@@ -1,10 +1,12 @@
 //! Validation results. A shape is evaluated constraint by constraint, and one that fails is
 //! asked which values are to blame.
 
+use super::derived::Derived;
 use super::evidence::Sink;
 use super::memory::STEPS_WORTH_KEEPING;
 use super::options::Options;
 use super::program::{Op, OpId, Program, Route};
+use super::quantifiers::Quantified;
 use super::verdict::{Verdict, Verdicts, Wanted};
 use super::{Evaluator, Outcome};
 use crate::limits::RESULTS_PER_TARGET;
@@ -40,6 +42,9 @@ pub struct Offence {
     pub remark: Remark,
 }
 
+/// Where a constraint lists what is at fault, if that is asked for.
+pub(super) type Offences<'o> = Option<&'o mut Vec<Offence>>;
+
 impl Offence {
     pub(super) fn of(value: TermId) -> Self {
         Self { value, remark: Remark::None }
@@ -57,7 +62,8 @@ pub enum Remark {
     Language(TermId),
     /// The predicate that a closed shape does not allow.
     Predicate(TermId),
-    /// The other value of a pair that is out of order.
+    /// The other value of a pair that is out of order, the other target that has the same values,
+    /// or the reifier that fails.
     Against(TermId),
     /// Nothing but the messages of this call of a query, as they stand.
     Call(CallId),
@@ -255,6 +261,14 @@ impl<S: Sink> Evaluator<'_, S> {
                     let triples = self.blame(program.op(test), offence.value)?;
                     findings.list.extend(triples.offences.into_iter().map(finding));
                 }
+                Extent::EachValue(test)
+                    if let Op::UniqueValues(unique) = &program[program.op(test)] =>
+                {
+                    let twin = self.twin(unique, offence.value)?.expect("that is why it fails");
+                    // At a node shape, the draft's tests have the other target as the value.
+                    let value = if is_node_shape { twin } else { offence.value };
+                    findings.list.push(finding(Offence { value, remark: Remark::Against(twin) }));
+                }
                 _ => findings.list.push(finding(offence)),
             }
         }
@@ -265,6 +279,13 @@ impl<S: Sink> Evaluator<'_, S> {
         let program = self.program;
         let count = match program[op] {
             Op::Not(too_many) => program.quantified(too_many),
+            Op::Quantified(Quantified { route: Route::Derived(index), .. })
+                if let Derived::Reifiers(predicate) = program.derived[index as usize] =>
+            {
+                let blame = self.blame(op, focus)?;
+                let offences = self.reified_values(predicate, focus, &blame.offences);
+                return Ok(Blame { offences, ..blame });
+            }
             Op::Quantified(ref too_few) => too_few,
             _ => return self.blame(op, focus),
         };
@@ -299,7 +320,9 @@ impl<S: Sink> Evaluator<'_, S> {
                 _ = self.relates(relation, route, other, node, offences)?
             }
             Op::UniqueLang(route) => _ = self.has_unique_languages(route, node, offences)?,
-            Op::Closed(ref allowed) => _ = self.is_closed(allowed, node, offences),
+            Op::Closed(ref closed) => _ = self.is_closed(closed, node, offences),
+            Op::Reified(predicate) => _ = self.is_reified(predicate, node, offences),
+            Op::Expression(ref check) => _ = self.passes_check(check, node, offences)?,
             Op::Query(ref call) => _ = self.satisfies_query(call, node, offences)?,
             Op::Quantified(ref quantified) => {
                 let most = if quantified.sweep.is_some() { FEW_VALUES } else { usize::MAX };

@@ -15,21 +15,30 @@
 //! | `≥1 rdf:type/rdfs:subClassOf*.hasValue(c)` | `is_instance` | `classes.rs` |
 //! | `eq`, `disj`, `lessThan`, `lessThanEq` | `relates` | `comparisons.rs` |
 //! | `uniqueLang(E)` | `has_unique_languages` | `comparisons.rs` |
-//! | `closed(P)` | `is_closed` | `comparisons.rs` |
+//! | `closed(P)` | `is_closed` | `closed.rs` |
+//! | not in the paper: `sh:uniqueMembers` | `has_unique_members` | `lists.rs` |
+//! | not in the paper: `sh:uniqueValuesFor` | `has_unique_values` | `keys.rs` |
+//! | not in the paper: `sh:reificationRequired` | `is_reified` | `reifiers.rs` |
 //! | not in the paper: SPARQL | `satisfies_query` | `queries/` |
-//! | not in the paper: `sh:expression` | `gives_true` | `expressions.rs` |
+//! | not in the paper: `sh:expression` | `passes_check` | `checks.rs` |
 //!
 //! `verdict.rs` has the three verdicts, and `evidence.rs` the one rule that makes Table 2 of
 //! Table 1. `paths.rs`, `sweep/` and `memory.rs` keep the work linear, and never change an answer.
+//! `derived.rs` gives the values of `sh:values` and the reifiers, which then count as those of a path.
 
 pub mod census;
+mod checks;
 mod classes;
+mod closed;
 mod comparisons;
 mod connectives;
+mod derived;
 mod details;
 pub mod evidence;
 pub(crate) mod expressions;
 pub mod findings;
+mod keys;
+mod lists;
 pub mod memory;
 mod node_tests;
 pub mod options;
@@ -38,7 +47,10 @@ pub mod program;
 mod quantifiers;
 pub(crate) mod queries;
 mod recursion;
+mod reifiers;
 pub mod run;
+mod scans;
+pub mod selection;
 mod sweep;
 mod targets;
 pub mod trail;
@@ -88,6 +100,8 @@ pub struct Evaluator<'a, S> {
     runner: Option<Box<Runner<'a>>>,
     /// The large evidence of queries that has been deferred, by its number.
     pieces: HashMap<u32, Arc<Evidence>>,
+    /// The variable `value` of the expression being evaluated.
+    value: TermId,
     /// Present while the cause of an undecided verdict is sought.
     cause: Option<Option<Error>>,
 }
@@ -109,6 +123,7 @@ impl<'a, S: Sink> Evaluator<'a, S> {
             patterns: program.pattern_slots.iter().map(|_| Default::default()).collect(),
             runner: None,
             pieces: HashMap::default(),
+            value: TermId::ABSENT,
             cause: None,
         }
     }
@@ -130,18 +145,30 @@ impl<'a, S: Sink> Evaluator<'a, S> {
             &Op::Not(inner) => self.negation(inner, node),
             Op::Connective(connective) => self.connective(connective, node),
             Op::Xone(members) => self.exactly_one(members, node),
-            Op::Quantified(quantified) => self.quantified(op, quantified, node),
+            Op::Quantified(quantified) => {
+                let verdict = self.quantified(op, quantified, node)?;
+                self.with_sources(quantified.route, node, verdict)
+            }
             Op::Property(property) => self.property(property, node),
             Op::Class(classes) => self.is_instance(op, classes, node),
-            &Op::Pair(relation, route, other) => self.relates(relation, route, other, node, None),
-            &Op::UniqueLang(route) => self.has_unique_languages(route, node, None),
-            Op::Closed(allowed) => Ok(self.is_closed(allowed, node, None)),
+            &Op::Pair(relation, route, other) => {
+                let verdict = self.relates(relation, route, other, node, None)?;
+                self.with_sources(route, node, verdict)
+            }
+            &Op::UniqueLang(route) => {
+                let verdict = self.has_unique_languages(route, node, None)?;
+                self.with_sources(route, node, verdict)
+            }
+            Op::Closed(closed) => Ok(self.is_closed(closed, node, None)),
+            Op::UniqueMembers(unique) => self.has_unique_members(unique, node),
+            Op::UniqueValues(unique) => self.has_unique_values(unique, node),
+            &Op::Reified(predicate) => Ok(self.is_reified(predicate, node, None)),
             &Op::Cached(inner) => self.remembered(inner, node),
             &Op::Recursive(shape) => self.recursive(shape, node),
             Op::Query(call) => {
                 self.remembering(op, node, |this| this.satisfies_query(call, node, None))
             }
-            Op::Expression(expression) => self.gives_true(expression, node),
+            Op::Expression(check) => self.passes_check(check, node, None),
             &Op::Invalid(fault) => Ok(self.undecided(|program| program.schema[fault].clone())),
         }
     }

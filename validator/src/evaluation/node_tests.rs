@@ -115,7 +115,8 @@ impl<S: Sink> Evaluator<'_, S> {
             Test::Kind(wanted) => match kind {
                 KindId::IRI => wanted.iri,
                 KindId::BLANK => wanted.blank,
-                _ => wanted.literal && kind.is_literal(),
+                KindId::TRIPLE => wanted.triple,
+                _ => wanted.literal,
             },
             Test::Range(order, bound) => {
                 if self.last_value.0 != node {

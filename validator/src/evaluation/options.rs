@@ -62,7 +62,7 @@ impl Options {
             shapes: shapes.clone(),
             focus_nodes: None,
             only_shapes: None,
-            allowed_severities: Vec::new(),
+            allowed_severities: shapes.schema().allowed.clone(),
             stops_early: false,
             has_details: false,
             details_only_nodes: false,
@@ -111,6 +111,6 @@ impl Options {
     /// Whether `finding` keeps the graph from conforming.
     pub(crate) fn fails_on(&self, finding: &Finding) -> bool {
         let schema = self.shapes.schema();
-        !self.allowed_severities.contains(&schema[schema[finding.constraint].shape].severity)
+        !self.allowed_severities.contains(&schema[finding.constraint].severity)
     }
 }

@@ -35,6 +35,7 @@ impl<'a, S: Sink> Evaluator<'a, S> {
                 let walk = self.walk(automaton, node, |walker| walker.walk(node).map(Some))?;
                 Values::Walked(walk.expect("a whole walk is there, or an error"))
             }
+            Route::Derived(index) => self.derived_values(index, node)?,
         };
         self.steps += 1 + values.count();
         Ok(values)

@@ -1,7 +1,11 @@
 //! Shapes bound to one graph: formulas with ids in place of terms.
 
+use super::checks::BoundCheck;
+use super::closed::{self, Closed};
 use super::connectives::Connective;
-use super::expressions::BoundExpression;
+use super::derived::Derived;
+use super::keys::UniqueValues;
+use super::lists::UniqueMembers;
 use super::memory::Memory;
 use super::node_tests::Test;
 use super::options::Options;
@@ -41,16 +45,18 @@ pub enum Op<'a> {
     /// The class and its subclasses, sorted.
     Class(Arc<[TermId]>),
     Test(Test<'a>),
-    Pair(Relation, Route, TermId),
+    Pair(Relation, Route, Route),
     UniqueLang(Route),
-    /// The allowed predicates, sorted.
-    Closed(Box<[TermId]>),
+    Closed(Closed),
+    UniqueMembers(Box<UniqueMembers>),
+    UniqueValues(Box<UniqueValues>),
+    Reified(TermId),
     /// Remembers the verdicts that took long, because other nodes may ask again.
     Cached(OpId),
     /// A shape that heads a recursion.
     Recursive(ShapeId),
     Query(Box<BoundCall<'a>>),
-    Expression(Box<BoundExpression<'a>>),
+    Expression(Box<BoundCheck<'a>>),
     Invalid(FaultId),
 }
 
@@ -62,6 +68,8 @@ pub enum Route {
     Backward(TermId),
     /// An index into the program's automata.
     Complex(u32),
+    /// An index into its derived paths.
+    Derived(u32),
 }
 
 /// The operations of some shapes on one graph, and what all threads have found out about them.
@@ -78,6 +86,9 @@ pub struct Program<'a> {
     pub(crate) options: &'a Options,
     pub(crate) clock: Clock,
     automata: Vec<Automaton>,
+    pub(super) derived: Vec<Derived<'a>>,
+    /// Present once a `sh:ByTypes` is bound.
+    pub(super) types: Option<closed::Types>,
     pub(crate) rdf_type: TermId,
     pub(crate) sub_class_of: TermId,
     /// Present once a query is bound.
@@ -132,6 +143,8 @@ impl<'a> Program<'a> {
             options,
             clock: Clock::default(),
             automata: Vec::new(),
+            derived: Vec::new(),
+            types: None,
             memory: Memory::default(),
             turns: Vec::new(),
             sweep_meter: Meter::default(),
@@ -175,6 +188,17 @@ impl<'a> Program<'a> {
         Ok(())
     }
 
+    /// The tables of verdicts have a place for each term, so new terms need new ones.
+    pub(super) fn forget_verdicts(&mut self) {
+        self.memory = Memory::new(self);
+        self.sweep_meter = Meter::default();
+        for op in &mut self.ops {
+            if let Op::Quantified(Quantified { body, sweep: Some(sweep), .. }) = op {
+                **sweep = Sweep::new(sweep.automaton, *body);
+            }
+        }
+    }
+
     /// Most property shapes of a large schema are about predicates that a graph does not have.
     fn needed(&self, constraints: &[ConstraintId]) -> Box<[(ConstraintId, OpId)]> {
         let is_vacuous =
@@ -197,7 +221,7 @@ impl<'a> Program<'a> {
         (0..self.ops.len() as u32).map(OpId)
     }
 
-    /// The number of terms. It stays the same once the shapes are bound.
+    /// The number of terms. It stays the same once the shapes are bound and their values computed.
     #[inline]
     pub(super) fn nodes(&self) -> usize {
         self.universe.count()
@@ -280,7 +304,7 @@ impl<'a> Program<'a> {
         self.classes.entry(class).or_insert_with(|| self.store.subclasses(class).into()).clone()
     }
 
-    fn push(&mut self, op: Op<'a>, formula: FormulaId) -> OpId {
+    pub(super) fn push(&mut self, op: Op<'a>, formula: FormulaId) -> OpId {
         self.ops.push(op);
         self.groups.push(self.schema.analysis.facts[formula.index()].group);
         OpId(self.ops.len() as u32 - 1)
@@ -348,21 +372,38 @@ impl<'a> Program<'a> {
             Formula::Class(class) => Op::Class(self.subclasses(class)),
             Formula::Test(test) => Op::Test(Test::bind(test, id, self)),
             Formula::Pair(relation, path, other) => {
-                Op::Pair(*relation, self.route(*path), store.id(other))
+                Op::Pair(*relation, self.route(*path), self.route(*other))
             }
             Formula::UniqueLang(path) => Op::UniqueLang(self.route(*path)),
-            Formula::Closed(allowed) => Op::Closed(store.sorted_ids(allowed)),
+            Formula::Closed(closure) => Op::Closed(Closed::new(closure, self)),
+            Formula::UniqueMembers(_) => {
+                Op::UniqueMembers(UniqueMembers::new(members[0], self).into())
+            }
+            Formula::UniqueValues(key, _) => {
+                Op::UniqueValues(UniqueValues::new(key, members[0], self).into())
+            }
+            Formula::Reified(predicate) => {
+                self.coverage.add(store.id(rdf::REIFIES));
+                Op::Reified(store.id(predicate))
+            }
             &Formula::Shape(shape) => {
                 self.unbound_heads.push(shape);
                 Op::Recursive(shape)
             }
             &Formula::Query(call) => Op::Query(Box::new(BoundCall::new(call, self))),
-            Formula::Expression(_, own) => Op::Expression(BoundExpression::new(own, self).into()),
+            Formula::Expression(_, own) => Op::Expression(BoundCheck::new(own, self).into()),
             &Formula::Invalid(fault) => Op::Invalid(fault),
         }
     }
 
     pub(super) fn route(&mut self, path: PathId) -> Route {
+        if let Some(derivation) =
+            self.schema.derived.get(&path).filter(|_| !self.routes.contains_key(&path))
+        {
+            let derived = Derived::new(path, derivation, self);
+            self.routes.insert(path, Route::Derived(self.derived.len() as u32));
+            self.derived.push(derived);
+        }
         *self.routes.entry(path).or_insert_with(|| match &self.schema[path] {
             _ if path == PathId::IDENTITY => Route::Identity,
             PropertyPath::Predicate(predicate) => Route::Forward(self.store.id(predicate)),

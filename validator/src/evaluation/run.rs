@@ -5,7 +5,7 @@ use super::evidence::{NoEvidence, Sink};
 use super::findings::{Finding, Findings, Quota, Visit};
 use super::options::Options;
 use super::program::{OpId, Program};
-use super::targets::Targets;
+use super::targets::{Claims, Targets};
 use super::verdict::Wanted;
 use super::{Evaluator, Outcome};
 use crate::shapes::HasSchema;
@@ -79,6 +79,7 @@ pub struct Plan<'a> {
     /// The shapes that apply to some nodes, in ascending order.
     pub shapes: Vec<ShapeId>,
     targets: Targets<'a>,
+    pub(crate) claims: Claims,
     /// The nodes to look at, in ascending order, if not all.
     pub listed: Option<Vec<TermId>>,
     /// Whether the shapes are reached through their targets, which then add evidence.
@@ -130,8 +131,18 @@ impl<'a> Plan<'a> {
             focus.map(|nodes| nodes.iter().map(|node| program.universe.intern(node)).collect());
         let uses_targets = options.uses_targets();
         targets.excluded = graph.store().background.as_ref().filter(|_| uses_targets);
-        shapes.retain(|&shape| !uses_targets || !schema[shape].targets.is_empty());
+        let claims = if uses_targets { Claims::of(&program)? } else { Claims::default() };
         shapes.sort_unstable();
+        let mut is_claimed = vec![false; schema.shapes.len()];
+        for &(node, shape) in
+            claims.triples.keys().filter(|own| shapes.binary_search(&own.1).is_ok())
+        {
+            targets.add_node(node, shape);
+            is_claimed[shape.index()] = true;
+        }
+        shapes.retain(|&own| {
+            !uses_targets || !schema[own].targets.is_empty() || is_claimed[own.index()]
+        });
         for &shape in &shapes {
             match &focus {
                 Some(nodes) if !uses_targets => {
@@ -147,15 +158,23 @@ impl<'a> Plan<'a> {
             nodes.sort_unstable();
             nodes.dedup();
         }
-        Ok(Self {
-            program,
-            options,
-            shapes,
-            targets,
-            listed,
-            uses_targets,
-            found: AtomicUsize::new(0),
-        })
+        let found = AtomicUsize::new(0);
+        let mut plan =
+            Self { program, options, shapes, targets, claims, listed, uses_targets, found };
+        if plan.program.computes_values() {
+            let visits = plan.candidates().flat_map(|node| {
+                let shapes = plan.shapes_of(node).into_iter().map(|own| &schema[own]);
+                shapes.flat_map(move |own| [(own.body, node), (own.target, node)])
+            });
+            plan.program.compute_values(visits.collect())?;
+        }
+        Ok(plan)
+    }
+
+    /// The `sh:shape` triple that makes `node` a target of `shape`.
+    #[inline]
+    pub fn claim(&self, node: TermId, shape: ShapeId) -> Option<TripleId> {
+        self.claims.triples.get(&(node, shape)).copied()
     }
 
     /// The nodes that may be targets.
@@ -185,7 +204,7 @@ impl<'a> Plan<'a> {
         is_targeted.then(|| self.program.op(self.program.schema[shape].target))
     }
 
-    /// The triples that keep other nodes from being targets. Only a query can need any.
+    /// The triples that keep other nodes from being targets. Only a query, an expression or `sh:targetWhere` can need any.
     pub fn exclusions(&self) -> Result<Vec<TripleId>> {
         match self.options.focus_nodes {
             None => self.targets.exclusions(&self.program),
@@ -394,6 +413,9 @@ impl<'a> Plan<'a> {
                         evaluator.wanting(Wanted::IF_TRUE, |this| this.holds(target, node))?;
                         evaluator.sink.gather(verdict, mark);
                     }
+                    self.claim(node, shape)
+                        .into_iter()
+                        .for_each(|own| evaluator.sink.cite(verdict, own));
                 }
                 collector.collect(evaluator, Judged { node, shape, verdict })?;
 

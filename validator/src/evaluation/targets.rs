@@ -5,10 +5,12 @@ use super::queries::{BoundCall, flattened};
 use crate::Result;
 use crate::shapes::algebra::ShapeId;
 use crate::shapes::schema::Target;
+use crate::vocab::sh;
 use foldhash::HashMap;
+use oxrdf::Term;
 use shapefrag_graph::collections::bitset::BitSet;
 use shapefrag_graph::store::TripleId;
-use shapefrag_graph::terms::TermId;
+use shapefrag_graph::terms::{TermId, Terms};
 use shapefrag_query::Evidence;
 
 #[derive(Default)]
@@ -18,9 +20,38 @@ pub struct Targets<'a> {
     by_outgoing: HashMap<TermId, Vec<ShapeId>>,
     by_incoming: HashMap<TermId, Vec<ShapeId>>,
     queries: Vec<(ShapeId, BoundCall<'a>)>,
+    /// Those that took evaluation to find.
+    evaluated: Vec<&'a Target>,
     everywhere: Option<(&'a BitSet, Vec<ShapeId>)>,
     /// The nodes that no shape targets.
     pub excluded: Option<&'a BitSet>,
+}
+
+/// What the `sh:shape` triples of the data say.
+#[derive(Default)]
+pub struct Claims {
+    /// The triple that makes a node a target of a shape.
+    pub triples: HashMap<(TermId, ShapeId), TripleId>,
+    /// The objects that name no shape.
+    pub unknown: Vec<TermId>,
+}
+
+impl Claims {
+    pub fn of(program: &Program<'_>) -> Result<Self> {
+        let (store, mut claims) = (program.store, Self::default());
+        let Some(predicate) = store.terms.find(sh::SHAPE) else { return Ok(claims) };
+        for triple in store.matching([None, Some(predicate), None], program.monitor)? {
+            let [node, _, name] = store.triple(triple);
+            let term = Some(store.terms.term(name)).filter(Term::is_named_node);
+            match term.and_then(|own| program.schema.names.get(&own)) {
+                Some(&shape) => _ = claims.triples.insert((node, shape), triple),
+                None => claims.unknown.push(name),
+            }
+        }
+        claims.unknown.sort_unstable();
+        claims.unknown.dedup();
+        Ok(claims)
+    }
 }
 
 impl<'a> Targets<'a> {
@@ -47,6 +78,13 @@ impl<'a> Targets<'a> {
                     self.by_incoming.entry(store.id(predicate)).or_default().push(shape);
                 }
                 &Target::Query(call) => self.queries.push((shape, BoundCall::new(call, program))),
+                Target::Where(_) | Target::Expression(_) => {
+                    program
+                        .selected(target)?
+                        .into_iter()
+                        .for_each(|node| self.add_node(node, shape));
+                    self.evaluated.push(target);
+                }
                 Target::AllNodes => {
                     self.everywhere.get_or_insert((store.nodes(monitor)?, Vec::new())).1.push(shape)
                 }
@@ -66,12 +104,15 @@ impl<'a> Targets<'a> {
         Ok(())
     }
 
-    /// The triples without which the target queries could select more nodes.
+    /// The triples without which the targets could select more nodes.
     pub fn exclusions(&self, program: &Program<'_>) -> Result<Vec<TripleId>> {
         let mut all = Evidence::default();
         self.queries
             .iter()
             .try_for_each(|(_, call)| call.exclusions(program).map(|own| all.add(own)))?;
+        for target in &self.evaluated {
+            all.triples.extend(program.exclusions(target)?);
+        }
         Ok(flattened(all))
     }
 

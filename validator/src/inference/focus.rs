@@ -23,7 +23,7 @@ pub fn are_touched(targets: &[Target], news: &News, program: &Program<'_>) -> bo
         Target::SubjectsOf(predicate) | Target::ObjectsOf(predicate) => {
             news.has(program.store.id(predicate))
         }
-        Target::Query(_) | Target::AllNodes => true,
+        Target::Query(_) | Target::Where(_) | Target::Expression(_) | Target::AllNodes => true,
     })
 }
 
@@ -69,6 +69,7 @@ fn select(targets: &[Target], program: &mut Program<'_>) -> Result<Nodes> {
                 nodes.extend(stored);
                 nodes.extend(computed.iter().map(|node| program.universe.intern(node)));
             }
+            Target::Where(_) | Target::Expression(_) => nodes.extend(program.selected(target)?),
             Target::AllNodes => unreachable!("a request has no rules"),
         }
     }

@@ -18,8 +18,13 @@ pub fn warnings(plan: &Plan<'_>, tally: &Tally) -> Vec<Warning> {
 }
 
 /// The warnings that hold also for one part among many.
-pub fn doubts(plan: &Plan<'_>, tally: &Tally) -> [Option<Warning>; 2] {
-    [incomplete(tally), ontology::hint(plan, tally)]
+pub fn doubts(plan: &Plan<'_>, tally: &Tally) -> [Option<Warning>; 3] {
+    [incomplete(tally), ontology::hint(plan, tally), unknown_shape(plan)]
+}
+
+fn unknown_shape(plan: &Plan<'_>) -> Option<Warning> {
+    let name = plan.claims.unknown.iter().map(|&own| plan.program.show(own)).min()?;
+    Some(Warning::new(format!("the data has sh:shape {name}, but the shapes have no such shape")))
 }
 
 fn incomplete(tally: &Tally) -> Option<Warning> {

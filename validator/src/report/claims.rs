@@ -45,7 +45,7 @@ impl<'a> Claims<'a> {
         if team.len() == 1 {
             return false;
         }
-        let severity = |id: ConstraintId| schema[schema[id].shape].severity.as_str();
+        let severity = |id: ConstraintId| schema[id].severity.as_str();
         let own = traits(self.clues.entry(id).or_insert_with(|| rivals.clues(id)), severity(id));
         let mut earlier = traits(&result.clues, &result.severity);
         // It is the same shape, whose severity was changed.

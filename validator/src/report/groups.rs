@@ -93,7 +93,7 @@ pub fn grouped<K: Ord>(report: &Report, key: impl Fn(ValidationResult<'_>) -> K)
     groups
 }
 
-/// A severity of the author's own counts as a violation.
+/// A severity of the author's own counts as a violation, and one below `sh:Info` as that.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Level {
     Violation,
@@ -105,7 +105,7 @@ impl Level {
     pub fn of(severity: NamedNodeRef<'_>) -> Self {
         match severity {
             sh::WARNING => Self::Warning,
-            sh::INFO => Self::Info,
+            sh::INFO | sh::DEBUG | sh::TRACE => Self::Info,
             _ => Self::Violation,
         }
     }

@@ -3,10 +3,11 @@
 use super::parts::part_term;
 use super::{Report, ValidationResult};
 use crate::baseline::PARTIAL;
+use crate::shapes::HasSchema;
 use crate::vocab::{SOURCE, sh};
 use crate::{PropertyPath, Syntax};
 use oxrdf::vocab::{rdf, rdfs};
-use oxrdf::{BlankNode, Literal, NamedNodeRef, Term, Triple};
+use oxrdf::{BlankNode, Literal, NamedNode, NamedNodeRef, Term, Triple};
 use shapefrag_graph::terms::Terms;
 use shapefrag_graph::write::{in_pieces, push_triple, write_triples};
 use std::io::{self, Write};
@@ -25,6 +26,14 @@ pub fn comment(report: &Report) -> Option<String> {
     let is_partial = report.omitted_count() + report.known_count().unwrap_or(0) > 0;
     let start = if is_partial { format!("{PARTIAL} ") } else { String::new() };
     (is_partial || report.comparison.is_some()).then(|| start + &report.summary())
+}
+
+/// The values of `sh:conformanceDisallows`. Only SHACL 1.2 has it, and leaves out the usual ones.
+pub fn disallowed(report: &Report) -> Vec<&NamedNode> {
+    let all = report.shapes.schema().disallowed.iter();
+    let left: Vec<_> = all.filter(|own| !report.allowed_severities.contains(own)).collect();
+    let is_usual = left.len() == 3 && left.iter().all(|own| sh::DISALLOWED.contains(&own.as_ref()));
+    if is_usual { Vec::new() } else { left }
 }
 
 /// The triples of one result, as one of the report `root`. Its labels start with `stem`.
@@ -70,6 +79,10 @@ fn outline(report: &Report) -> (impl Iterator<Item = Triple>, impl Iterator<Item
     ];
     let comment =
         comment(report).map(|text| Triple::new(root.clone(), rdfs::COMMENT, Literal::from(text)));
+    let severity =
+        |own: &NamedNode| Triple::new(root.clone(), sh::CONFORMANCE_DISALLOWS, own.clone());
+    let head: Vec<_> =
+        head.into_iter().chain(disallowed(report).into_iter().map(severity)).collect();
     let numbers: Vec<_> = report.results().map(|_| labels.next()).collect();
     let links = numbers
         .clone()

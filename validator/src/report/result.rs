@@ -4,7 +4,7 @@ use super::Report;
 use super::groups::Level;
 use crate::evaluation::findings::{Finding, Remark};
 use crate::shapes::HasSchema;
-use crate::shapes::algebra::PathId;
+use crate::shapes::algebra::{Formula, PathId};
 use crate::shapes::schema::{Constraint, Shape};
 use crate::{Part, PropertyPath};
 use oxrdf::{Literal, NamedNode, NamedNodeRef, Term};
@@ -40,7 +40,7 @@ impl<'a> ValidationResult<'a> {
 
     /// `sh:resultSeverity`.
     pub fn severity(&self) -> NamedNodeRef<'a> {
-        self.shape().severity.as_ref()
+        self.constraint().severity.as_ref()
     }
 
     /// `sh:sourceShape`.
@@ -48,7 +48,8 @@ impl<'a> ValidationResult<'a> {
         self.term_of_shapes(&self.shape().node)
     }
 
-    /// `sh:sourceConstraint`: the value of `sh:sparql` or `sh:expression` that gave the result.
+    /// `sh:sourceConstraint`: the value of `sh:sparql` or `sh:expression` that gave the result, or
+    /// the shape that `sh:nodeByExpression` gave.
     pub fn source_constraint(&self) -> Option<Term> {
         self.constraint().source.as_ref().map(|source| self.term_of_shapes(source))
     }
@@ -154,7 +155,14 @@ impl<'a> ValidationResult<'a> {
                 format!("found several in @{}", self.report.universe.kind(value).language()?)
             }
             Remark::Predicate(predicate) => format!("found {}", self.report.show(predicate)),
-            Remark::Against(other) => format!("which has {}", self.report.show(other)),
+            Remark::Against(other) => {
+                let (schema, other) = (self.report.shapes.schema(), self.report.show(other));
+                match schema[schema.condition(self.finding.constraint)] {
+                    Formula::Pair(..) => format!("which has {other}"),
+                    Formula::UniqueValues(..) => format!("found the same at {other}"),
+                    _ => format!("found {other}"),
+                }
+            }
             Remark::None | Remark::Call(_) | Remark::Solution(_) => return None,
         })
     }

@@ -2,7 +2,7 @@
 
 use super::descriptions::Descriptions;
 use super::parts::part_term;
-use super::rdf::{comment, path_parts};
+use super::rdf::{comment, disallowed, path_parts};
 use super::{Report, ValidationResult};
 use crate::PropertyPath;
 use crate::evaluation::findings::Remark;
@@ -28,6 +28,9 @@ pub fn write(report: &Report, writer: &mut dyn Write) -> io::Result<()> {
     };
     write!(writer, "{}", prefixes)?;
     write!(writer, "\n[] a sh:ValidationReport ;\n  sh:conforms {}", report.conforms())?;
+    for severity in disallowed(report) {
+        write!(writer, " ;\n  sh:conformanceDisallows {}", prefixes.to_turtle(severity))?;
+    }
     if let Some(text) = comment(report) {
         write!(writer, " ;\n  {} {}", prefixes.to_turtle(rdfs::COMMENT), Literal::from(text))?;
     }

@@ -1,6 +1,6 @@
 //! The algebra of Delva et al. (Table 1 of "Shape Fragments"), which all shapes compile to.
 
-use super::expressions::Expression;
+use super::expressions::Check;
 use crate::PropertyPath;
 use oxrdf::{Literal, NamedNode, Term};
 use shapefrag_graph::pattern::Pattern;
@@ -69,18 +69,24 @@ pub enum Formula {
     Class(Term),
     /// `test(t)` and `hasValue(c)`.
     Test(NodeTest),
-    /// Relates the values of a path to those of a predicate.
-    Pair(Relation, PathId, NamedNode),
+    /// Relates the values of two paths.
+    Pair(Relation, PathId, PathId),
     /// `uniqueLang(E)`.
     UniqueLang(PathId),
     /// The node has no other predicates.
-    Closed(Vec<NamedNode>),
+    Closed(Closure),
+    /// The node satisfies this formula for a list, and no member is repeated.
+    UniqueMembers(FormulaId),
+    /// No other node that satisfies the formula has the same values.
+    UniqueValues(Key, FormulaId),
+    /// Each triple of the node with this predicate has a reifier.
+    Reified(NamedNode),
     /// `hasShape(s)`.
     Shape(ShapeId),
     /// A SPARQL constraint or constraint component; or that a SPARQL target selects the node.
     Query(CallId),
     /// `sh:expression`, after the shapes that it filters by.
-    Expression(Vec<FormulaId>, Arc<Expression>),
+    Expression(Vec<FormulaId>, Arc<Check>),
     /// Stands for an ill-formed constraint, and is undecided at every node.
     Invalid(FaultId),
 }
@@ -89,12 +95,36 @@ impl Formula {
     /// The formulas directly inside this one.
     pub fn members(&self) -> &[FormulaId] {
         match self {
-            Self::Not(inner) | Self::Quantified(_, _, inner) => std::slice::from_ref(inner),
+            Self::Not(inner)
+            | Self::Quantified(_, _, inner)
+            | Self::UniqueMembers(inner)
+            | Self::UniqueValues(_, inner) => std::slice::from_ref(inner),
             Self::And(members) | Self::Or(members) | Self::Xone(members) => members,
             Self::Expression(filters, _) => filters,
             _ => &[],
         }
     }
+}
+
+/// The predicates that a closed shape allows.
+#[derive(Debug, Clone)]
+pub struct Closure {
+    /// For every node.
+    pub allowed: Vec<NamedNode>,
+    /// With `sh:ByTypes`, for the nodes of some types.
+    pub by_type: Option<TypeTable>,
+}
+
+/// Classes, each with the predicates that it allows.
+pub type TypeTable = Arc<[(NamedNode, Vec<NamedNode>)]>;
+
+/// A value of `sh:uniqueValuesFor`.
+#[derive(Debug, Clone)]
+pub struct Key {
+    /// Their values together tell the targets apart.
+    pub predicates: Vec<NamedNode>,
+    /// Whether a node can become a target by losing triples.
+    pub is_fragile: bool,
 }
 
 /// How many values must satisfy a condition.
@@ -149,18 +179,21 @@ pub struct NodeKind {
     pub blank: bool,
     /// Whether it admits literals.
     pub literal: bool,
+    /// Whether it admits triple terms.
+    pub triple: bool,
 }
 
 impl NodeKind {
-    /// The local names of all.
+    /// The local names of those that SHACL 1.0 has.
     pub const NAMES: [&str; 6] =
         ["IRI", "BlankNode", "Literal", "BlankNodeOrIRI", "BlankNodeOrLiteral", "IRIOrLiteral"];
 
     /// The kind of a local name.
     pub fn from_name(name: &str) -> Option<Self> {
-        let name = Self::NAMES.into_iter().find(|own| *own == name)?;
-        let [iri, blank, literal] = ["IRI", "BlankNode", "Literal"].map(|part| name.contains(part));
-        Some(Self { name, iri, blank, literal })
+        let name = Self::NAMES.into_iter().chain(["TripleTerm"]).find(|own| *own == name)?;
+        let [iri, blank, literal, triple] =
+            ["IRI", "BlankNode", "Literal", "Triple"].map(|part| name.contains(part));
+        Some(Self { name, iri, blank, literal, triple })
     }
 }
 
@@ -171,7 +204,9 @@ pub enum Relation {
     Equal,
     /// `disj`.
     Disjoint,
-    /// Every value of the path stands in this order to every value of the predicate.
+    /// `eq(E|F, F)`: the first path has no value that the second lacks.
+    Subset,
+    /// Every value of the first path stands in this order to every value of the second.
     Ordered(Order),
 }
 

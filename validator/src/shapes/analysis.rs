@@ -96,6 +96,9 @@ fn facts_of(
         Formula::Quantified(..)
         | Formula::Pair(..)
         | Formula::UniqueLang(_)
+        | Formula::UniqueMembers(_)
+        | Formula::UniqueValues(..)
+        | Formula::Reified(_)
         | Formula::Closed(_) => {
             (facts.has_evidence, facts.follows_edges) = (true, true);
         }

@@ -32,7 +32,7 @@ pub fn required(schema: &Schema) -> Vec<(NamedNode, NamedNode)> {
         }
         match (&schema[formula], predicate) {
             // What a shape forbids is no requirement.
-            (Formula::Not(_), _) => {}
+            (Formula::Not(_) | Formula::UniqueValues(..), _) => {}
             (Formula::Test(NodeTest::Datatype(datatype)), Some(predicate)) => {
                 wishes.entry(predicate).or_default().insert(Some(datatype));
                 demanded.extend(is_required.then_some(predicate));

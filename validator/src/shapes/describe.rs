@@ -2,7 +2,7 @@
 
 use super::Schema;
 use super::algebra::*;
-use super::schema::{Extent, Shape};
+use super::schema::{Derivation, Extent, Shape};
 use crate::Location;
 use oxrdf::{Literal, Term, TermRef};
 use shapefrag_graph::store::HasStore;
@@ -20,7 +20,10 @@ impl Schema {
 
     /// A path in SPARQL's syntax.
     pub fn show_path(&self, path: PathId) -> String {
-        self[path].to_sparql(&self.prefixes)
+        match self.derived.get(&path) {
+            Some(Derivation::Reifiers(predicate)) => format!("reifiers({})", self.show(predicate)),
+            _ => self[path].to_sparql(&self.prefixes),
+        }
     }
 
     /// A name by which the author can find the shape, also when it is a blank node.
@@ -77,6 +80,9 @@ impl Schema {
         let name = self[id].component.as_str().strip_prefix(crate::vocab::sh::NAMESPACE);
         match name.and_then(|name| name.strip_suffix("ConstraintComponent")?.split_at_checked(1)) {
             Some(("S", "PARQL")) => "sh:sparql".to_owned(),
+            _ if let Formula::Reified(_) = self[self[id].formula] => {
+                "sh:reificationRequired".to_owned()
+            }
             Some((initial, rest)) => format!("sh:{}{rest}", initial.to_lowercase()),
             None => self.show(&self[id].component),
         }
@@ -107,6 +113,10 @@ impl Schema {
     }
 
     pub(super) fn expectation(&self, formula: FormulaId) -> String {
+        let matching = |shape| format!("a value that matches {}", self.expression(shape));
+        if let Some(words) = self.abbreviated_expectation(formula, matching) {
+            return words;
+        }
         let values = |count: usize, body: FormulaId| match body {
             FormulaId::TRUE => counted(count, "value"),
             _ => format!("{} matching {}", counted(count, "value"), self.expression(body)),
@@ -126,6 +136,11 @@ impl Schema {
                 }
                 _ => format!("at least {}", values(count, body)),
             },
+            &Formula::Quantified(Quantifier::All, path, body)
+                if let Some(Derivation::Reifiers(_)) = self.derived.get(&path) =>
+            {
+                format!("only reifiers that match {}", self.expression(body))
+            }
             Formula::And(members) => format!("a value that matches all of: {}", shapes(members)),
             Formula::Or(members) => {
                 format!("a value that matches at least one of: {}", shapes(members))
@@ -135,9 +150,10 @@ impl Schema {
             }
             Formula::Class(class) => format!("an instance of {}", self.show(class)),
             Formula::Test(test) => self.test_expectation(test),
-            Formula::Pair(relation, _, other) => match (relation, self.show(other)) {
+            Formula::Pair(relation, _, other) => match (relation, self.show_path(*other)) {
                 (Relation::Equal, other) => format!("the same values as {other}"),
                 (Relation::Disjoint, other) => format!("no value in common with {other}"),
+                (Relation::Subset, other) => format!("a value that is also one of {other}"),
                 (Relation::Ordered(order), other) => {
                     format!("a value {} each value of {other}", words(*order))
                 }
@@ -154,8 +170,15 @@ impl Schema {
             }
             Formula::Expression(..) => "a value for which the expression gives true".to_owned(),
             Formula::UniqueLang(_) => "at most one value in each language".to_owned(),
+            Formula::Closed(Closure { by_type: Some(_), .. }) => {
+                "only the properties of the node's types".to_owned()
+            }
             Formula::Closed(_) => "only the properties that the closed shape lists".to_owned(),
-            _ => format!("a value that matches {}", self.expression(formula)),
+            Formula::UniqueValues(key, _) => {
+                format!("values of {} that no other target has", self.iris(&key.predicates))
+            }
+            Formula::Reified(_) => "a reifier for the triple of each value".to_owned(),
+            _ => matching(formula),
         }
     }
 
@@ -170,6 +193,7 @@ impl Schema {
                     (kind.iri, "an IRI"),
                     (kind.blank, "a blank node"),
                     (kind.literal, "a literal"),
+                    (kind.triple, "a triple term"),
                 ];
                 list(names.into_iter().filter(|name| name.0).map(|name| name.1.to_owned()), " or ")
             }
@@ -191,6 +215,10 @@ impl Schema {
         list(terms.iter().map(|term| self.show(term)), ", ")
     }
 
+    fn iris(&self, iris: &[oxrdf::NamedNode]) -> String {
+        list(iris.iter().map(|iri| self.show(iri)), ", ")
+    }
+
     /// The formula in the syntax of requests, cut short if it is long.
     pub fn expression(&self, formula: FormulaId) -> String {
         self.nested_expression(formula, &mut 24, false)
@@ -205,6 +233,10 @@ impl Schema {
     ) -> String {
         let Some(rest) = budget.checked_sub(1) else { return "…".to_owned() };
         *budget = rest;
+        let inner = |shape| self.nested_expression(shape, budget, false);
+        if let Some(text) = self.abbreviated_expression(formula, inner) {
+            return text;
+        }
         let mut join = |members: &[FormulaId], separator: &str| {
             let are_operands = members.len() > 1 && separator != ", " || is_operand;
             list(
@@ -252,12 +284,26 @@ impl Schema {
             Formula::Class(class) => format!("class({})", self.show(class)),
             Formula::Test(test) => self.test_expression(test),
             Formula::Pair(relation, path, other) => {
-                format!("{}({}, {})", relation.keyword(), self.show_path(*path), self.show(other))
+                format!(
+                    "{}({}, {})",
+                    relation.keyword(),
+                    self.show_path(*path),
+                    self.show_path(*other)
+                )
             }
             Formula::UniqueLang(path) => format!("uniqueLang({})", self.show_path(*path)),
-            Formula::Closed(allowed) => {
-                format!("closed({})", list(allowed.iter().map(|p| self.show(p)), ", "))
+            Formula::Closed(Closure { allowed, by_type }) => {
+                format!(
+                    "closed{}({})",
+                    if by_type.is_some() { "ByTypes" } else { "" },
+                    self.iris(allowed)
+                )
             }
+            Formula::UniqueMembers(_) => "uniqueMembers()".to_owned(),
+            Formula::UniqueValues(key, _) => {
+                format!("uniqueValuesFor({})", self.iris(&key.predicates))
+            }
+            Formula::Reified(predicate) => format!("reified({})", self.show(predicate)),
             Formula::Query(_) => "a SPARQL constraint".to_owned(),
             Formula::Expression(..) => "a node expression".to_owned(),
             Formula::Invalid(_) => "an ill-formed constraint".to_owned(),
@@ -307,6 +353,7 @@ impl Relation {
         match self {
             Self::Equal => "eq",
             Self::Disjoint => "disj",
+            Self::Subset => "subsetOf",
             Self::Ordered(order) => {
                 ["lessThan", "lessThanEq", "moreThan", "moreThanEq"][order as usize]
             }

@@ -1,4 +1,4 @@
-//! The node expressions of SHACL Advanced Features. Each gives a list of nodes for a focus node.
+//! The node expressions of Advanced Features and SHACL 1.2. Each gives a list of nodes for a focus node.
 
 // The operators are named after their properties in the specification.
 #![allow(missing_docs)]
@@ -6,6 +6,7 @@
 use super::Schema;
 use super::algebra::{CallId, FormulaId, PathId};
 use oxrdf::Term;
+use shapefrag_graph::threads::with_stack;
 use shapefrag_query::{Predicates, Query};
 use std::sync::Arc;
 
@@ -15,6 +16,14 @@ pub struct Expression {
     pub operands: Vec<Expression>,
 }
 
+/// A value of `sh:expression`.
+#[derive(Debug, Clone)]
+pub struct Check {
+    pub expression: Expression,
+    /// In SHACL 1.2 the focus node stays, and each value of this path is the variable `value`.
+    pub values: Option<PathId>,
+}
+
 /// Unless it says otherwise, an operator has one operand, which gives its input nodes.
 #[derive(Debug, Clone)]
 pub enum Operator {
@@ -22,6 +31,18 @@ pub enum Operator {
     Focus,
     /// No operands.
     Constant(Term),
+    /// The variable `value`. No operands.
+    Value,
+    /// Those of a class. No operands.
+    Instances(Term),
+    /// The nodes of the graph that satisfy a shape. No operands.
+    Matching(FormulaId),
+    /// Its input, which must not be several nodes.
+    Single,
+    /// The input, and what to give for each of its nodes as the focus node.
+    FlatMap,
+    /// The input, and what to give if that is empty.
+    Otherwise,
     Path(PathId),
     Filter(FormulaId),
     Exists,
@@ -60,6 +81,53 @@ impl Expression {
         Self { operator, operands: operands.into() }
     }
 
+    pub fn constant(node: impl Into<Term>) -> Self {
+        Self::new(Operator::Constant(node.into()), [])
+    }
+
+    pub(super) fn depth(&self) -> usize {
+        1 + self.operands.iter().map(|own| with_stack(|| own.depth())).max().unwrap_or(0)
+    }
+
+    /// All nodes that it can give, if that does not depend on the data.
+    pub(super) fn constants(&self) -> Option<Vec<Term>> {
+        let (mut pending, mut constants) = (vec![self], Vec::new());
+        while let Some(Self { operator, operands }) = pending.pop() {
+            match operator {
+                Operator::Constant(node) if constants.contains(node) => {}
+                Operator::Constant(node) => constants.push(node.clone()),
+                Operator::If => pending.extend(operands[1..].iter().rev()),
+                Operator::Union => pending.extend(operands.iter().rev()),
+                Operator::Filter(_) | Operator::Single | Operator::Distinct => {
+                    pending.extend(operands)
+                }
+                _ => return None,
+            }
+        }
+        Some(constants)
+    }
+
+    pub fn scans_graph(&self) -> bool {
+        self.operators().any(|own| matches!(own, Operator::Instances(_) | Operator::Matching(_)))
+    }
+
+    /// Whether it scans the graph, and gives the same for every focus node.
+    pub fn is_global(&self, schema: &Schema) -> bool {
+        self.scans_graph()
+            && !self.operators().any(|own| matches!(own, Operator::Value))
+            && !self.uses_focus()
+            && !self.is_volatile(schema)
+    }
+
+    fn uses_focus(&self) -> bool {
+        match self.operator {
+            Operator::Focus => true,
+            // Their second operand has focus nodes of its own.
+            Operator::FlatMap | Operator::Order { .. } => self.operands[0].uses_focus(),
+            _ => self.operands.iter().any(|own| with_stack(|| own.uses_focus())),
+        }
+    }
+
     /// Its operator, and all below it.
     pub fn operators(&self) -> impl Iterator<Item = &Operator> {
         let mut pending = vec![self];
@@ -72,8 +140,13 @@ impl Expression {
 
     /// The shapes that it filters by.
     pub fn filters(&self) -> Vec<FormulaId> {
-        let filter =
-            |own: &Operator| if let &Operator::Filter(shape) = own { Some(shape) } else { None };
+        let filter = |own: &Operator| {
+            if let &(Operator::Filter(shape) | Operator::Matching(shape)) = own {
+                Some(shape)
+            } else {
+                None
+            }
+        };
         self.operators().filter_map(filter).collect()
     }
 
@@ -87,7 +160,9 @@ impl Expression {
         for operator in self.operators() {
             match operator {
                 &Operator::Path(path) => reads.add_path(&schema[path]),
-                Operator::Filter(_) => reads.is_all = true,
+                Operator::Filter(_) | Operator::Matching(_) | Operator::Instances(_) => {
+                    reads.is_all = true
+                }
                 _ if let Some(query) = operator.query(schema) => {
                     reads.add_query(query, &schema.functions)
                 }
@@ -98,6 +173,19 @@ impl Expression {
 }
 
 impl Operator {
+    /// One of those that have just an input.
+    pub(super) fn named(name: &str) -> Self {
+        match name {
+            "exists" => Self::Exists,
+            "distinct" => Self::Distinct,
+            "count" => Self::Count,
+            "min" => Self::Min,
+            "max" => Self::Max,
+            "sum" => Self::Sum,
+            _ => unreachable!("the readers know the other operators"),
+        }
+    }
+
     fn query<'a>(&'a self, schema: &'a Schema) -> Option<&'a Query> {
         match self {
             &Self::Query(call) => Some(&schema[call].query),

@@ -1,5 +1,6 @@
 //! Shapes, compiled from a shapes graph.
 
+pub mod abbreviations;
 pub mod algebra;
 pub mod analysis;
 pub mod calls;
@@ -9,13 +10,16 @@ pub mod expressions;
 mod plain;
 mod reader;
 mod references;
+mod relaxation;
 pub mod rules;
 pub mod schema;
 mod syntax_rules;
+mod version;
 
-pub use reader::read_path;
+pub use reader::{read_expression, read_path};
 pub use rules::Passes;
 pub use schema::Schema;
+pub use version::ShaclVersion;
 
 use crate::{Graph, Loader, Monitor, Prefixes, Resolver, Result, Source, Syntax, Warning};
 use oxrdf::NamedNode;
@@ -137,6 +141,7 @@ impl fmt::Debug for Shapes {
 /// Compiles a shapes graph with options.
 #[derive(Debug, Clone, Default)]
 pub struct Compiler {
+    version: ShaclVersion,
     all_values: bool,
     skips_invalid: bool,
     passes: Option<Passes>,
@@ -151,6 +156,11 @@ impl Compiler {
     /// A compiler with the default options.
     pub fn new() -> Self {
         Self::default()
+    }
+
+    /// Picks the meaning of shapes on which the versions of SHACL disagree.
+    pub fn with_shacl_version(self, version: ShaclVersion) -> Self {
+        Self { version, ..self }
     }
 
     /// Lets every property shape keep all its values in a fragment, also one that only counts

@@ -37,6 +37,10 @@ impl Schema {
     }
 
     fn in_words(&self, formula: FormulaId, budget: &mut usize) -> String {
+        if let Some(words) = self.abbreviated_expectation(formula, |own| self.in_words(own, budget))
+        {
+            return words;
+        }
         let mut join = |members: &[FormulaId], separator| {
             list(members.iter().map(|&own| self.in_words(own, budget)), separator)
         };

@@ -33,10 +33,16 @@ impl<'a> References<'a> {
         let own = |shape: &super::schema::Shape| {
             let (mut found, mut is_fallible) = (Vec::new(), false);
             pending.push((shape.body, Reference::default()));
+            let filters = schema.computation(shape.path).into_iter().flat_map(|own| own.filters());
+            pending.extend(
+                filters.map(|own| (own, Reference { is_negated: true, ..Reference::default() })),
+            );
             while let Some((formula, mut context)) = pending.pop() {
                 match &schema[formula] {
                     Formula::Shape(shape) => found.push(Reference { to: shape.index(), ..context }),
-                    Formula::Not(_) | Formula::Xone(_) => context.is_negated = true,
+                    Formula::Not(_) | Formula::Xone(_) | Formula::UniqueValues(..) => {
+                        context.is_negated = true
+                    }
                     Formula::Quantified(_, path, _) => {
                         context.takes_step |= *path != PathId::IDENTITY
                     }

@@ -1,8 +1,11 @@
 //! Compiled shapes: formulas, and what a report says about them.
 
+use super::ShaclVersion;
+use super::abbreviations::Abbreviation;
 use super::algebra::*;
 use super::analysis::Analysis;
 use super::calls::Call;
+use super::expressions::Expression;
 use super::rules::Inference;
 use crate::PropertyPath;
 use crate::vocab::{NODE_COMPONENT, sh};
@@ -11,7 +14,7 @@ use foldhash::HashMap;
 use oxrdf::{Literal, NamedNode, Term};
 use shapefrag_graph::terms::{Prefixes, customary_prefixes};
 use shapefrag_query::Function;
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 /// The inside of `Shapes`. The ids of the algebra are indexes into its lists.
 #[derive(Debug, Clone)]
@@ -24,6 +27,10 @@ pub struct Schema {
     pub formulas: Vec<Formula>,
     /// The distinct paths.
     pub paths: Vec<PropertyPath>,
+    /// The paths whose values are not just those of their entry in `paths`.
+    pub derived: HashMap<PathId, Derivation>,
+    /// The formulas that have words of their own.
+    pub abbreviations: HashMap<FormulaId, Abbreviation>,
     /// The shapes, named or not.
     pub shapes: Vec<Shape>,
     /// The constraints of all shapes.
@@ -46,9 +53,27 @@ pub struct Schema {
     pub has_all_values: bool,
     /// Whether it was compiled [without what is invalid](super::Compiler::with_skip_invalid).
     pub skips_invalid: bool,
+    /// The version that it was read by.
+    pub version: ShaclVersion,
+    /// The severities that keep a graph from conforming, if SHACL 1.2 is to say which.
+    pub disallowed: Vec<NamedNode>,
+    /// The severities in the shapes that do not.
+    pub allowed: Vec<NamedNode>,
+    /// For the shape of each `sh:targetWhere`, what a node must satisfy to meet it in some subgraph.
+    pub relaxed: HashMap<FormulaId, FormulaId>,
     /// What is known before there is any data.
     pub analysis: Analysis,
     path_ids: HashMap<PropertyPath, PathId>,
+    pub(super) list: Option<FormulaId>,
+}
+
+/// Where the values of a path come from.
+#[derive(Debug, Clone)]
+pub enum Derivation {
+    /// The reifiers of a node's triples with this predicate.
+    Reifiers(NamedNode),
+    /// This gives those of the path, of `sh:values` and of `sh:defaultValue`.
+    Computed(Arc<Expression>),
 }
 
 #[derive(Debug, Clone)]
@@ -102,6 +127,10 @@ pub enum Target {
     ObjectsOf(NamedNode),
     /// `sh:target`.
     Query(CallId),
+    /// `sh:targetWhere`.
+    Where(FormulaId),
+    /// `sh:targetNode` with a node expression. It needs no focus node.
+    Expression(Arc<Expression>),
     /// Every subject and object, as for a request.
     AllNodes,
 }
@@ -117,9 +146,11 @@ pub struct Constraint {
     pub formula: FormulaId,
     /// What its results are about.
     pub extent: Extent,
-    /// The value of `sh:sparql` or `sh:expression`.
+    /// The value of `sh:sparql` or `sh:expression`, or the shape that an expression gave.
     pub source: Option<Term>,
-    /// Those of an expression, which stand in for the shape's.
+    /// Its own, or else the shape's.
+    pub severity: NamedNode,
+    /// Its own, which stand in for the shape's.
     pub messages: Vec<Literal>,
     /// The message for a shape that has none.
     pub(super) description: OnceLock<String>,
@@ -151,6 +182,8 @@ impl Schema {
             graph,
             formulas: vec![Formula::True],
             paths: vec![PropertyPath::IDENTITY],
+            derived: HashMap::default(),
+            abbreviations: HashMap::default(),
             shapes: Vec::new(),
             constraints: Vec::new(),
             calls: Vec::new(),
@@ -162,6 +195,11 @@ impl Schema {
             names: HashMap::default(),
             has_all_values: false,
             skips_invalid: false,
+            version: ShaclVersion::default(),
+            disallowed: Vec::new(),
+            allowed: Vec::new(),
+            relaxed: HashMap::default(),
+            list: None,
             analysis: Analysis::default(),
             path_ids: [(PropertyPath::IDENTITY, PathId::IDENTITY)].into_iter().collect(),
         }
@@ -181,6 +219,34 @@ impl Schema {
         })
     }
 
+    /// Adds a path that is shown as `path`, and whose values come from `derivation`.
+    pub(super) fn add_derived_path(
+        &mut self,
+        path: PropertyPath,
+        derivation: Derivation,
+    ) -> PathId {
+        let id = PathId(self.paths.len() as u32);
+        self.paths.push(path);
+        self.derived.insert(id, derivation);
+        id
+    }
+
+    /// What gives the values of `path`, if it has `sh:values` or `sh:defaultValue`.
+    pub fn computation(&self, path: PathId) -> Option<&Expression> {
+        match self.derived.get(&path)? {
+            Derivation::Computed(expression) => Some(expression),
+            Derivation::Reifiers(_) => None,
+        }
+    }
+
+    /// The parameter that makes `path` a derived one.
+    pub fn derived_by(&self, path: PathId) -> Option<&'static str> {
+        self.derived.get(&path).map(|own| match own {
+            Derivation::Computed(_) => "sh:values or sh:defaultValue",
+            Derivation::Reifiers(_) => "sh:reifierShape",
+        })
+    }
+
     /// Adds a shape, whose node is not yet among the names.
     pub fn add_shape(&mut self, shape: Shape) -> ShapeId {
         self.shapes.push(shape);
@@ -190,14 +256,6 @@ impl Schema {
     pub(super) fn add_call(&mut self, call: Call) -> CallId {
         self.calls.push(call);
         CallId(self.calls.len() as u32 - 1)
-    }
-
-    /// The shapes that `constraint` filters by, if it is an expression.
-    pub(super) fn filters_of(&self, constraint: &Constraint) -> &[FormulaId] {
-        match constraint.extent {
-            Extent::EachValue(test) if let Formula::Expression(filters, _) = &self[test] => filters,
-            _ => &[],
-        }
     }
 
     /// `≤n E.ψ`.
@@ -213,7 +271,7 @@ impl Schema {
         component: NamedNode,
         formula: FormulaId,
         extent: Extent,
-    ) {
+    ) -> &mut Constraint {
         let owner = &mut self.shapes[shape.index()];
         owner.constraints.push(ConstraintId(self.constraints.len() as u32));
         owner.is_leaf &= !matches!(extent, Extent::Nested(..));
@@ -224,9 +282,11 @@ impl Schema {
             formula,
             extent,
             source: None,
+            severity: owner.severity.clone(),
             messages: Vec::new(),
             description,
         });
+        self.constraints.last_mut().expect("one was just added")
     }
 
     /// Adds a shape that asks for `formula` at every node.

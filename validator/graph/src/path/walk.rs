@@ -113,6 +113,25 @@ impl Walker<'_> {
 }
 
 impl Walk {
+    /// One that reaches each of these values by its triples. A value may have several ways.
+    pub fn of_ways<const N: usize>(
+        ways: impl IntoIterator<Item = (TermId, [TripleId; N])>,
+    ) -> Self {
+        let mut ways: Vec<_> = ways.into_iter().collect();
+        ways.sort_unstable();
+        let mut walk = Self { cost: ways.len(), last_moves: vec![NO_MOVE], ..Self::default() };
+        for same in ways.chunk_by(|a, b| a.0 == b.0) {
+            let mut last = NO_MOVE;
+            for &triple in same.iter().flat_map(|way| &way.1) {
+                let previous = std::mem::replace(&mut last, walk.moves.len() as u32);
+                walk.moves.push(Move { from: 0, triple: Some(triple), previous });
+            }
+            walk.ends.push((same[0].0, walk.last_moves.len() as u32));
+            walk.last_moves.push(last);
+        }
+        walk
+    }
+
     /// The number of moves that it took.
     pub fn cost(&self) -> usize {
         self.cost

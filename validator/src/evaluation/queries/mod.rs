@@ -9,7 +9,7 @@
 mod results;
 
 use super::evidence::Sink;
-use super::findings::{Offence, too_many_results};
+use super::findings::{Offences, too_many_results};
 use super::program::{Program, Route};
 use super::verdict::Verdict;
 use super::{Evaluator, Outcome};
@@ -29,7 +29,6 @@ use shapefrag_query::{Evidence, Halt, QueryId, Runner, Solution, Want};
 const SOLUTIONS_TO_CHOOSE_FROM: usize = 100;
 
 pub type Answer<T> = Result<T, Halt>;
-type Offences<'o> = Option<&'o mut Vec<Offence>>;
 
 /// A query with its arguments, bound to one graph.
 pub struct BoundCall<'a> {
@@ -249,7 +248,7 @@ impl<'a, S: Sink> Evaluator<'a, S> {
                 (0..verdicts.len()).filter(|&index| verdicts[index] == verdict),
             );
         }
-        Ok(verdict)
+        Ok(self.with_sources(call.route, focus, verdict)?)
     }
 
     /// Only evidence asks for this. The query runs once more for it, for all its nodes.

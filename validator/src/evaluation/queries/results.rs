@@ -4,7 +4,7 @@ use super::BoundCall;
 use crate::evaluation::findings::{self, Offence, Remark};
 use crate::evaluation::program::Program;
 use crate::shapes::algebra::PathId;
-use crate::shapes::calls::{Annotation, Call, THIS, VALUE};
+use crate::shapes::calls::{Annotation, Call, Role, THIS, VALUE};
 use oxrdf::{Literal, Term};
 use shapefrag_graph::terms::{TermId, Terms};
 use shapefrag_query::Solution;
@@ -23,6 +23,7 @@ impl Columns {
     pub fn of(call: &Call) -> Self {
         let [this, failure, value, path, message] =
             [THIS, "failure", VALUE, "path", "message"].map(|name| call.query.column(name));
+        let this = this.or((call.role == Role::Target).then_some(0));
         let has_placeholders = call.messages.iter().any(|template| template.value().contains('{'));
         Self { this, failure, value, path, message, has_placeholders }
     }

@@ -1,24 +1,23 @@
-//! Node expressions, and `sh:expression`.
+//! Node expressions, and the operators of Advanced Features.
 
 use super::Reader;
-use super::constraints::Condition;
 use super::cursor::Properties;
-use super::faults::Gravity;
+use super::library::{self, is_draft_term};
 use super::parameters::Parameter;
 use super::paths;
-use crate::shapes::algebra::*;
-use crate::shapes::calls::Role;
+use crate::shapes::ShaclVersion;
+use crate::shapes::calls::{Role, THIS, local_name};
 use crate::shapes::expressions::{Expression, Operator};
 use crate::vocab::sh;
-use oxrdf::vocab::rdf;
+use oxrdf::vocab::{rdf, xsd};
 use oxrdf::{NamedNode, NamedNodeRef, Term, Variable};
 use shapefrag_graph::limits::{EXPRESSION_DEPTH, PATH_SIZE};
 use shapefrag_graph::threads::with_stack;
-use shapefrag_query::{Invalid, Query, Setting};
+use shapefrag_query::{Form, Invalid, Query, Setting};
 use std::sync::Arc;
 
 /// Each says what kind of expression its subject is.
-const OPERATORS: [&str; 15] = [
+const OPERATORS: [&str; 16] = [
     "path",
     "filterShape",
     "exists",
@@ -34,6 +33,7 @@ const OPERATORS: [&str; 15] = [
     "groupConcat",
     "select",
     "ask",
+    "sparqlExpr",
 ];
 
 /// These apply to `sh:nodes`, or to what an operator gives, in this order.
@@ -43,89 +43,56 @@ const MODIFIERS: [&str; 3] = ["orderBy", "offset", "limit"];
 const ADJUNCTS: [(&str, &str); 4] =
     [("then", "if"), ("else", "if"), ("separator", "groupConcat"), ("desc", "orderBy")];
 
-type Read<T = Expression> = Result<T, Invalid>;
+pub type Read<T = Expression> = Result<T, Invalid>;
+
+/// The variables and the arguments, by their names.
+type Scope = Vec<(Term, Expression)>;
 
 impl Reader<'_> {
-    pub(super) fn read_expression_constraints(&mut self, properties: &Properties) {
-        for value in properties.get(sh::EXPRESSION) {
-            let parameter = Parameter { predicate: sh::EXPRESSION, value };
-            let formula = match self.expression(parameter, parameter) {
-                Ok(expression) => {
-                    Some(Formula::Expression(expression.filters(), Arc::new(expression)))
-                }
-                Err(cause) => self.refuse(parameter, cause, false),
-            };
-            let Some(formula) = formula else { continue };
-            let component = format!("{}ExpressionConstraintComponent", sh::NAMESPACE);
-            self.add_constraint(
-                NamedNode::new_unchecked(component),
-                Condition::OnEachValue(formula),
-            );
-            // A constant has no message of its own, whatever the shapes say about it.
-            let messages =
-                if value.is_blank_node() { self.first_messages(&[value]) } else { Vec::new() };
-            let constraint = self.schema.constraints.last_mut().expect("one was just added");
-            (constraint.source, constraint.messages) = (Some(value.clone()), messages);
-        }
-    }
-
     /// The expression that is the value of `parameter`. A warning is about `blamed`.
     pub(super) fn expression(&mut self, parameter: Parameter<'_>, blamed: Parameter<'_>) -> Read {
-        ExpressionReader { reader: self, blamed, enclosing: Vec::new(), size: 0 }
-            .read(parameter.value)
-    }
-
-    /// A verdict that rests on itself through `sh:filterShape` has no meaning.
-    pub(super) fn refuse_recursive_filters(&mut self) {
-        let filtering = |constraint: &&crate::shapes::schema::Constraint| {
-            constraint.source.is_some() && !self.schema.filters_of(constraint).is_empty()
-        };
-        let filtering: Vec<_> = self.schema.constraints.iter().filter(filtering).cloned().collect();
-        if filtering.is_empty() {
-            return;
-        }
-        let cycles = crate::shapes::references::References::of(&self.schema).cycles();
-        for constraint in filtering {
-            let cycle = cycles[constraint.shape.index()];
-            let is_on_it = |&filter: &FormulaId| matches!(self.schema[filter], Formula::Shape(shape) if cycles[shape.index()] == cycle);
-            if cycle.is_some() && self.schema.filters_of(&constraint).iter().any(is_on_it) {
-                let value = constraint.source.as_ref().expect("it was picked for that");
-                self.shape = constraint.shape;
-                let complaint =
-                    "leads back to this shape through sh:filterShape, which has no meaning";
-                self.note(
-                    Gravity::Fatal,
-                    Parameter { predicate: sh::EXPRESSION, value },
-                    complaint,
-                );
-            }
-        }
+        ExpressionReader::new(self, blamed, Scope::new()).read(parameter.value)
     }
 }
 
-struct ExpressionReader<'r, 'a> {
-    reader: &'r mut Reader<'a>,
+pub(super) struct ExpressionReader<'r, 'a> {
+    pub reader: &'r mut Reader<'a>,
     blamed: Parameter<'r>,
-    enclosing: Vec<Term>,
+    pub scope: Scope,
+    pub enclosing: Vec<Term>,
+    /// Whether SHACL 1.2 is asked for, or one of its terms has been met.
+    pub is_draft: bool,
     /// Counts shared parts each time they are used.
     size: usize,
 }
 
-impl ExpressionReader<'_, '_> {
-    fn read(&mut self, node: &Term) -> Read {
-        self.size += 1;
+impl<'r, 'a> ExpressionReader<'r, 'a> {
+    pub fn new(reader: &'r mut Reader<'a>, blamed: Parameter<'r>, scope: Scope) -> Self {
+        let is_draft = reader.options.version == ShaclVersion::V1_2;
+        Self { reader, blamed, scope, enclosing: Vec::new(), is_draft, size: 0 }
+    }
+
+    pub fn spend(&mut self, size: usize) -> Read<()> {
+        self.size += size;
+        match self.size > PATH_SIZE {
+            true => Err(format!("passes the limit of {PATH_SIZE} expressions").into()),
+            false => Ok(()),
+        }
+    }
+
+    pub fn too_deep() -> Invalid {
+        format!("passes the nesting limit of {EXPRESSION_DEPTH}").into()
+    }
+
+    pub fn read(&mut self, node: &Term) -> Read {
+        self.spend(1)?;
         match node {
-            _ if self.size > PATH_SIZE => {
-                Err(format!("passes the limit of {PATH_SIZE} expressions").into())
-            }
             _ if *node == sh::THIS.into() => Ok(Expression::FOCUS),
-            _ if !node.is_blank_node() => Ok(Expression::new(Operator::Constant(node.clone()), [])),
+            _ if !node.is_blank_node() => Ok(Expression::constant(node.clone())),
             _ if self.enclosing.contains(node) => {
                 Err("is an expression that contains itself".into())
             }
-            _ if self.enclosing.len() == EXPRESSION_DEPTH => {
-                Err(format!("passes the nesting limit of {EXPRESSION_DEPTH}").into())
-            }
+            _ if self.enclosing.len() == EXPRESSION_DEPTH => Err(Self::too_deep()),
             _ => {
                 let properties = self.reader.cursor.properties(node);
                 self.enclosing.push(node.clone());
@@ -137,6 +104,23 @@ impl ExpressionReader<'_, '_> {
     }
 
     fn composite(&mut self, node: &Term, properties: &Properties) -> Read {
+        self.is_draft |= properties.0.iter().any(|own| is_draft_term(&own.0));
+        if properties.0.is_empty() && self.is_draft {
+            return Ok(Expression::EMPTY);
+        }
+        if self.reader.is_list(node) {
+            return Ok(Expression::new(Operator::Union, self.arguments(node)?));
+        }
+        if let Some(call) = self.library_call(properties)? {
+            let mut older = OPERATORS.iter().chain(&MODIFIERS).chain(&["nodes"]);
+            return match older.find(|name| properties.in_shacl(name).is_some()) {
+                Some(name) => Err(about(name, "does not go with the terms of shnex:")),
+                None => Ok(call),
+            };
+        }
+        if let Some(body) = self.custom_call(properties)? {
+            return Ok(body);
+        }
         let is_used = |name: &&str| properties.in_shacl(name).is_some();
         if let Some((name, owner)) =
             ADJUNCTS.iter().find(|(name, owner)| is_used(name) && !is_used(owner))
@@ -188,6 +172,19 @@ impl ExpressionReader<'_, '_> {
             "filterShape" => {
                 Operator::Filter(self.reader.shape_reference(parameter).map_err(faulty)?)
             }
+            "sparqlExpr" => {
+                let text =
+                    format!("SELECT ({}\n AS ?result) {{}}", parameter.text().map_err(faulty)?);
+                return self.query_in_scope(node, parameter, &text);
+            }
+            "select"
+                if properties.in_shacl("nodes").is_none()
+                    && self.is_draft
+                    && let Ok(text) = parameter.text()
+                    && !self.variables_in(text).is_empty() =>
+            {
+                return self.query_in_scope(node, parameter, text);
+            }
             "select" => Operator::Query(self.reader.plain_call(node, Role::Nodes, self.blamed)?),
             "ask" => Operator::Query(self.reader.plain_call(node, Role::Test, self.blamed)?),
             "minus" => {
@@ -215,12 +212,7 @@ impl ExpressionReader<'_, '_> {
                 let separator = separator.map_err(|complaint| about("separator", &complaint))?;
                 Operator::Concatenation(separator.unwrap_or_default().to_owned())
             }
-            "exists" => Operator::Exists,
-            "distinct" => Operator::Distinct,
-            "count" => Operator::Count,
-            "min" => Operator::Min,
-            "max" => Operator::Max,
-            _ => Operator::Sum,
+            _ => Operator::named(name),
         };
         let input = match takes_nodes {
             true => self.operand(properties, "nodes", Some(Expression::FOCUS)),
@@ -241,7 +233,57 @@ impl ExpressionReader<'_, '_> {
         }
     }
 
-    fn all(&mut self, nodes: &[Term]) -> Read<Vec<Expression>> {
+    /// The variables of the scope that `text` may name, as SPARQL calls them.
+    fn variables_in(&self, text: &str) -> Vec<(Variable, Expression)> {
+        let variable = |(key, value): &(Term, Expression)| {
+            let name = match key {
+                Term::Literal(index) if index.datatype() == xsd::INTEGER => {
+                    format!("arg{}", index.value())
+                }
+                Term::Literal(name) => name.value().to_owned(),
+                Term::NamedNode(iri) => local_name(iri).to_owned(),
+                _ => return None,
+            };
+            let is_named = ['?', '$'].iter().any(|sign| text.contains(&format!("{sign}{name}")));
+            Some((Variable::new(name).ok().filter(|_| is_named)?, value.clone()))
+        };
+        self.scope.iter().filter_map(variable).collect()
+    }
+
+    /// A `SELECT` that is given `$this` and the variables of the scope.
+    fn query_in_scope(&mut self, node: &Term, parameter: Parameter<'_>, text: &str) -> Read {
+        let this = (Variable::new_unchecked(THIS), Expression::FOCUS);
+        let (given, operands): (Vec<_>, Vec<_>) =
+            [this].into_iter().chain(self.variables_in(text)).unzip();
+        self.spend(operands.iter().flat_map(Expression::operators).count())?;
+        let setting =
+            Setting { given: &given, mandatory: 1, varying: given.len(), ..Setting::default() };
+        let query =
+            self.reader.compile_text(node, parameter.predicate, text, setting, self.blamed)?;
+        let fault = match query.outline() {
+            own if query.form() != Form::Select || own.columns.len() != 1 => {
+                "it must select one variable"
+            }
+            own if own.has_dataset || !own.graphs.is_empty() => "it cannot choose another graph",
+            own if own.assigned.iter().any(|own| given.contains(own)) => {
+                "AS cannot set a pre-bound variable"
+            }
+            _ => return Ok(Expression::new(Operator::Function(Arc::new(query)), operands)),
+        };
+        Err(Reader::invalid_query(fault.into()))
+    }
+
+    /// The members of a list, or one argument that stands without it.
+    pub fn arguments(&mut self, list: &Term) -> Read<Vec<Expression>> {
+        if *list != rdf::NIL.into() && !self.reader.is_list(list) {
+            return Ok(vec![self.read(list)?]);
+        }
+        let members =
+            self.reader.cursor.list(list).map_err(|fault| format!("has a part that {fault}"))?;
+        self.all(&members)
+    }
+
+    pub fn all(&mut self, nodes: &[Term]) -> Read<Vec<Expression>> {
         nodes.iter().map(|node| self.read(node)).collect()
     }
 
@@ -250,28 +292,36 @@ impl ExpressionReader<'_, '_> {
         let triples =
             properties.0.iter().flat_map(|(iri, values)| values.iter().map(move |own| (iri, own)));
         let is_call = |&(iri, value): &(&NamedNode, &Term)| {
-            *iri != rdf::REST && (*value == rdf::NIL.into() || self.reader.is_list(value))
+            is_draft_term(iri)
+                || *iri != rdf::REST && (*value == rdf::NIL.into() || self.reader.is_list(value))
         };
         let [(function, list)] = triples.filter(is_call).collect::<Vec<_>>()[..] else {
             return Err("has a blank node that is no node expression: it needs one of sh:path, \
                 sh:filterShape, sh:select and the like, or one function with a list of arguments"
                 .into());
         };
-        let arguments =
-            self.reader.cursor.list(list).map_err(|fault| format!("has a part that {fault}"))?;
+        let arguments = self.arguments(list)?;
         let given: Vec<_> =
             (0..arguments.len()).map(|n| Variable::new_unchecked(format!("a{n}"))).collect();
         let names: Vec<_> = given.iter().map(Variable::to_string).collect();
-        let text = format!("SELECT ({function}({}) AS ?result) {{}}", names.join(", "));
+        let built_in = function.as_str().strip_prefix(library::SPARQL);
+        let call = match built_in {
+            Some(name) => library::sparql_call(name, &names)?,
+            None => format!("{function}({})", names.join(", ")),
+        };
+        let text = format!("SELECT ({call} AS ?result) {{}}");
         let setting = Setting { given: &given, varying: given.len(), ..Setting::default() };
         let query =
             Query::compile(&text, &setting, &mut |iri| self.reader.function(iri, self.blamed));
+        if let Some(name) = built_in.filter(|_| query.is_err()) {
+            return Err(library::no_function(name, arguments.len()));
+        }
         let query = query.map_err(|cause| Invalid {
             message: format!("has an invalid expression: {}", cause.message),
             excerpt: cause.excerpt.filter(|excerpt| !excerpt.contains("AS ?result) {}")),
             ..cause
         })?;
-        Ok(Expression::new(Operator::Function(Arc::new(query)), self.all(&arguments)?))
+        Ok(Expression::new(Operator::Function(Arc::new(query)), arguments))
     }
 }
 

@@ -33,6 +33,14 @@ pub struct Fault {
     pub is_in_query: bool,
 }
 
+impl Fault {
+    /// A warning about no shape in particular.
+    pub fn harmless(statement: Statement, message: String) -> Self {
+        let (gravity, shape, excerpt) = (Gravity::Harmless, None, None);
+        Self { gravity, shape, statement, message, excerpt, is_in_query: false }
+    }
+}
+
 impl Reader<'_> {
     /// Records a fault of the shape being read. `complaint` goes on from the parameter and value.
     pub(super) fn note(&mut self, gravity: Gravity, parameter: Parameter<'_>, complaint: &str) {
@@ -52,6 +60,15 @@ impl Reader<'_> {
             message,
             excerpt: None,
             is_in_query: false,
+        });
+    }
+
+    /// A warning about the shape being read, which the shapes may name and not describe.
+    pub(super) fn note_about_shape(&mut self, complaint: &str) {
+        let node = self.schema.graph.store().id(&self.schema[self.shape].node);
+        self.faults.push(Fault {
+            shape: Some(self.shape),
+            ..Fault::harmless([None, None, Some(node)], format!("it {complaint}"))
         });
     }
 

@@ -1,30 +1,37 @@
 //! From a shapes graph to the algebra, following the Recommendation and the paper's Appendix A.
 
 mod annotations;
+mod closure;
+mod computed;
 mod constraints;
 mod cursor;
+mod dash;
 mod expressions;
 mod faults;
 mod functions;
 mod imports;
+mod library;
+mod marks;
 mod parameters;
 mod paths;
 mod queries;
 mod rules;
 mod sparql;
+mod targets;
 mod vocabulary;
 
 use super::algebra::*;
 use super::calls::Role;
-use super::schema::{Extent, Shape, Target};
-use super::{Compiler, Schema};
+use super::expressions::Expression;
+use super::schema::{Extent, Shape};
+use super::{Compiler, Schema, ShaclVersion};
 use crate::PropertyPath;
 use crate::vocab::sh;
-use crate::{Graph, Monitor, Result};
+use crate::{Error, ErrorKind, Graph, Monitor, Result};
 use cursor::{Cursor, Properties};
 use faults::{Fault, Gravity};
 use foldhash::{HashMap, HashSet};
-use oxrdf::vocab::rdfs;
+use oxrdf::vocab::{rdf, rdfs};
 use oxrdf::{NamedNode, NamedNodeRef, Term, Variable};
 use parameters::{Parameter, Reading};
 use shapefrag_graph::pattern::Pattern;
@@ -36,54 +43,29 @@ use sparql::Template;
 use std::sync::Arc;
 
 pub fn read(graph: &Graph, options: &Compiler) -> Result<Schema> {
-    let loading_warnings = graph.warnings().to_vec();
-    let (graph, warnings) = &imports::shapes_graph(graph, options)?;
-    let mut cursor = Cursor::new(graph, &options.monitor);
-    let mut instances = |classes: [NamedNodeRef<'_>; 2]| -> HashSet<Term> {
-        classes.into_iter().flat_map(|class| cursor.instances(class)).collect()
-    };
-    let typed_shapes = instances([sh::NODE_SHAPE, sh::PROPERTY_SHAPE]);
-    let mut reader = Reader {
-        class_shapes: &instances([rdfs::CLASS, owl::CLASS]) & &typed_shapes,
-        components: Template::components(&mut cursor),
-        cursor,
-        schema: Schema::new(graph.clone()),
-        options,
-        faults: Vec::new(),
-        patterns: HashMap::default(),
-        queries: HashMap::default(),
-        prefixes: HashMap::default(),
-        functions: HashMap::default(),
-        has_borrowed_prefixes: false,
-        reads_rules: false,
-        has_idle_rule: false,
-        shape: ShapeId(0),
-    };
-    reader.schema.warnings.clone_from(warnings);
-    reader.schema.loading_warnings = loading_warnings;
-    reader.schema.has_all_values = options.all_values;
-    reader.schema.skips_invalid = options.skips_invalid;
-    reader.reads_rules = reader.read_entailment()?;
-    let mut declared = reader.survey();
-    declared.extend(typed_shapes.iter().map(|node| graph.store().id(node)));
-    declared.sort_unstable();
-    for node in declared {
-        reader.shape_for(&graph.store().terms.term(node));
-    }
-    // Reading a shape may add the shapes that it refers to.
-    while reader.shape.index() < reader.schema.shapes.len() {
-        reader.read_shape();
-        options.monitor.check()?;
-        reader.shape.0 += 1;
-    }
-    options.monitor.check()?;
-    reader.arrange_rules();
-    reader.refuse_recursive_filters();
-    reader.note_misplaced_terms();
-    let Reader { mut schema, faults, .. } = reader;
-    faults::settle(faults, &mut schema)?;
-    schema.analyse()?;
-    Ok(schema)
+    let mut reader = Reader::new(graph, options)?;
+    reader.read_shapes()?;
+    reader.finish()
+}
+
+/// The node expression of SHACL 1.2 at `node`, with the variables of `scope`, and the shapes of `graph`.
+pub fn read_expression(
+    graph: &Graph,
+    node: &Term,
+    scope: Vec<(Term, Term)>,
+) -> Result<(Schema, Expression)> {
+    let options = Compiler::new().with_shacl_version(ShaclVersion::V1_2);
+    let mut reader = Reader::new(graph, &options)?;
+    let owner = reader.shape_for(&sh::THIS.into());
+    let parameter = Parameter { predicate: sh::EXPRESSION, value: node };
+    let scope =
+        scope.into_iter().map(|(name, value)| (name, Expression::constant(value))).collect();
+    reader.shape = owner;
+    let expression = expressions::ExpressionReader::new(&mut reader, parameter, scope).read(node);
+    let expression = expression.map_err(|own| Error::new(ErrorKind::Shapes, own.message))?;
+    reader.shape = ShapeId(0);
+    reader.read_shapes()?;
+    Ok((reader.finish()?, expression))
 }
 
 /// The path that `node` stands for. The error is the end of a sentence about it.
@@ -110,11 +92,127 @@ struct Reader<'a> {
     reads_rules: bool,
     /// Whether a rule without targets has been met, which is said once.
     has_idle_rule: bool,
+    /// Whether any triple of the shapes has a reifier.
+    has_reifiers: bool,
+    /// The shapes with an IRI, which is all that an expression can give.
+    named_shapes: Vec<Term>,
+    /// For shapes that nodes are checked against, a copy without the constraints whose results
+    /// let a node conform. There are none unless the shapes have such a severity.
+    strict_copies: HashMap<Term, ShapeId>,
+    type_table: Option<TypeTable>,
+    dependences: Vec<computed::Dependence>,
+    dash_warnings: HashSet<NamedNode>,
     /// The shape being read.
     shape: ShapeId,
 }
 
-impl Reader<'_> {
+impl<'a> Reader<'a> {
+    fn new(graph: &Graph, options: &'a Compiler) -> Result<Self> {
+        let loading_warnings = graph.warnings().to_vec();
+        let (graph, warnings) = &imports::shapes_graph(graph, options)?;
+        let mut cursor = Cursor::new(graph, &options.monitor);
+        let mut reader = Reader {
+            class_shapes: HashSet::default(),
+            components: Template::components(&mut cursor),
+            cursor,
+            schema: Schema::new(graph.clone()),
+            options,
+            faults: Vec::new(),
+            patterns: HashMap::default(),
+            queries: HashMap::default(),
+            prefixes: HashMap::default(),
+            functions: HashMap::default(),
+            has_borrowed_prefixes: false,
+            reads_rules: false,
+            has_idle_rule: false,
+            has_reifiers: graph.store().terms.find(rdf::REIFIES).is_some(),
+            named_shapes: Vec::new(),
+            strict_copies: HashMap::default(),
+            type_table: None,
+            dependences: Vec::new(),
+            dash_warnings: HashSet::default(),
+            shape: ShapeId(0),
+        };
+        reader.schema.warnings.clone_from(warnings);
+        reader.schema.loading_warnings = loading_warnings;
+        reader.schema.has_all_values = options.all_values;
+        reader.schema.skips_invalid = options.skips_invalid;
+        reader.schema.version = options.version;
+        reader.reads_rules = reader.read_entailment()?;
+        reader.read_conformance()?;
+        reader.declare_shapes();
+        Ok(reader)
+    }
+
+    fn declare_shapes(&mut self) {
+        let graph = self.schema.graph.clone();
+        let typed = &self.typed_shapes(sh::NODE_SHAPE) | &self.typed_shapes(sh::PROPERTY_SHAPE);
+        self.class_shapes = &self.classes() & &typed;
+        let mut declared = self.survey();
+        declared.extend(typed.iter().map(|node| graph.store().id(node)));
+        declared.sort_unstable();
+        for node in declared {
+            self.shape_for(&graph.store().terms.term(node));
+        }
+        if graph.store().terms.find(sh::NODE_BY_EXPRESSION).is_some() {
+            let nodes = self.schema.shapes.iter().map(|shape| &shape.node);
+            self.named_shapes = nodes.filter(|node| node.is_named_node()).cloned().collect();
+        }
+    }
+
+    /// The instances of `class`, and of the classes that are below it in SHACL's own vocabulary.
+    fn typed_shapes(&mut self, class: NamedNodeRef<'_>) -> HashSet<Term> {
+        match class {
+            sh::NODE_SHAPE => self.instances(&[class, sh::SHAPE_CLASS, dash::SHAPE_CLASS]),
+            _ => self.instances(&[class]),
+        }
+    }
+
+    fn classes(&mut self) -> HashSet<Term> {
+        self.instances(&[rdfs::CLASS, owl::CLASS, sh::SHAPE_CLASS, dash::SHAPE_CLASS])
+    }
+
+    fn instances(&mut self, classes: &[NamedNodeRef<'_>]) -> HashSet<Term> {
+        classes.iter().flat_map(|&class| self.cursor.instances(class)).collect()
+    }
+
+    fn read_shapes(&mut self) -> Result<()> {
+        // Reading a shape may add the shapes that it refers to.
+        while self.shape.index() < self.schema.shapes.len() {
+            self.read_shape();
+            self.options.monitor.check()?;
+            self.shape.0 += 1;
+        }
+        self.options.monitor.check()
+    }
+
+    fn finish(mut self) -> Result<Schema> {
+        self.arrange_rules();
+        if self.options.version == ShaclVersion::V1_2 {
+            self.note_global_rules();
+        }
+        self.refuse_circular_dependences();
+        self.note_misplaced_terms();
+        let Reader { mut schema, faults, .. } = self;
+        faults::settle(faults, &mut schema)?;
+        schema.relax_targets();
+        schema.analyse()?;
+        Ok(schema)
+    }
+
+    /// The shape that a node is checked against where another shape names `node`.
+    fn checked_shape(&mut self, node: &Term) -> ShapeId {
+        if self.schema.allowed.is_empty() {
+            return self.shape_for(node);
+        }
+        let copy = self.strict_copies.entry(node.clone());
+        *copy.or_insert_with(|| self.schema.add_shape(Shape::new(node.clone())))
+    }
+
+    fn is_strict_copy(&self) -> bool {
+        self.strict_copies.get(&self.schema[self.shape].node) == Some(&self.shape)
+    }
+
     fn shape_for(&mut self, node: &Term) -> ShapeId {
         if let Some(&shape) = self.schema.names.get(node) {
             return shape;
@@ -132,19 +230,20 @@ impl Reader<'_> {
         let node = self.current().node.clone();
         let mut properties = self.cursor.properties(&node);
         properties.0.retain(|(predicate, _)| !self.options.switched_off.contains(predicate));
-        let mut is_deactivated = false;
-        self.each(&properties, sh::DEACTIVATED, |reader, flag| {
-            is_deactivated |= reader.is_true(flag)?;
-            Ok(())
-        });
-        if is_deactivated {
+        if self.is_deactivated(&properties) {
             return;
         }
         let faults = self.faults.len();
         self.read_path(&properties);
-        self.read_annotations(&properties);
+        if self.options.version == ShaclVersion::V1_2 {
+            self.read_computed_values(&properties);
+        }
+        let marks = self.marks_in(&properties);
+        self.current().severity = marks.severity.unwrap_or(sh::VIOLATION.into());
+        self.current().messages = marks.messages;
         self.read_targets(&node, &properties);
         self.read_constraints(&properties);
+        self.read_dash(&properties);
         self.read_sparql_constraints(&properties);
         self.read_expression_constraints(&properties);
 
@@ -165,7 +264,9 @@ impl Reader<'_> {
         {
             self.invalidate(FaultId(fault as u32));
         }
-        if self.reads_rules {
+        if self.is_strict_copy() {
+            self.current().targets.clear();
+        } else if self.reads_rules {
             self.read_rules(&properties);
         }
     }
@@ -210,69 +311,5 @@ impl Reader<'_> {
             reader.current().path = reader.schema.add_path(path);
             Ok(())
         });
-    }
-
-    fn read_annotations(&mut self, properties: &Properties) {
-        let rank = |severity: &&Term| {
-            let is = |standard: NamedNodeRef<'_>| severity.as_ref() == standard.into();
-            (is(sh::INFO), is(sh::WARNING), severity.to_string())
-        };
-        let gravest = properties.get(sh::SEVERITY).iter().min_by_key(rank);
-        self.each(properties, sh::SEVERITY, |reader, severity| {
-            match severity.iri()? {
-                iri if Some(severity.value) == gravest => reader.current().severity = iri,
-                _ => {
-                    reader.note(Gravity::Harmless, severity, "is a second severity, and is ignored")
-                }
-            }
-            Ok(())
-        });
-        self.each(properties, sh::MESSAGE, |reader, message| {
-            match message.value {
-                Term::Literal(text) => reader.current().messages.push(text.clone()),
-                _ => reader.note(Gravity::Harmless, message, "is not text, and is ignored"),
-            }
-            Ok(())
-        });
-    }
-
-    fn read_targets(&mut self, node: &Term, properties: &Properties) {
-        let mut targets = self.sparql_targets(properties);
-        for predicate in
-            [sh::TARGET_NODE, sh::TARGET_CLASS, sh::TARGET_SUBJECTS_OF, sh::TARGET_OBJECTS_OF]
-        {
-            for value in properties.get(predicate) {
-                let parameter = Parameter { predicate, value };
-                let target = match predicate {
-                    sh::TARGET_NODE => Ok(Target::Node(value.clone())),
-                    sh::TARGET_CLASS => parameter.resource().map(Target::Class),
-                    sh::TARGET_SUBJECTS_OF => parameter.iri().map(Target::SubjectsOf),
-                    _ => parameter.iri().map(Target::ObjectsOf),
-                };
-                match target {
-                    Ok(target) => targets.push(target),
-                    Err(complaint) => self.note(Gravity::Fatal, parameter, &complaint),
-                }
-            }
-        }
-        if self.class_shapes.contains(node) {
-            targets.push(Target::Class(node.clone()));
-        }
-        let formulas = targets.iter().filter_map(|target| self.target_formula(target)).collect();
-        self.current().target = self.schema.add(Formula::Or(formulas));
-        self.current().targets = targets;
-    }
-
-    fn target_formula(&mut self, target: &Target) -> Option<FormulaId> {
-        let step = |predicate: &oxrdf::NamedNode| PropertyPath::Predicate(predicate.clone());
-        let path = match target {
-            Target::Class(class) => return Some(self.schema.add(Formula::Class(class.clone()))),
-            Target::SubjectsOf(predicate) => step(predicate),
-            Target::ObjectsOf(predicate) => PropertyPath::Inverse(Box::new(step(predicate))),
-            &Target::Query(call) => return Some(self.schema.add(Formula::Query(call))),
-            _ => return None,
-        };
-        let path = self.schema.add_path(path);
-        Some(self.schema.add(Formula::Quantified(Quantifier::AtLeast(1), path, FormulaId::TRUE)))
     }
 }

@@ -3,6 +3,7 @@
 use super::Reader;
 use super::faults::Gravity;
 use crate::shapes::algebra::*;
+use crate::vocab::sh;
 use oxrdf::vocab::xsd;
 use oxrdf::{Literal, NamedNode, NamedNodeRef, Term};
 use shapefrag_graph::xsd::{Datatype, Value};
@@ -88,8 +89,24 @@ impl Reader<'_> {
         members.iter().map(read_member).collect()
     }
 
+    /// Reads a value, or each member if it is a list.
+    pub(super) fn one_or_more<T>(
+        &mut self,
+        parameter: Parameter<'_>,
+        read: impl Fn(Parameter<'_>) -> Reading<T>,
+    ) -> Reading<Vec<T>> {
+        match self.is_list(parameter.value) {
+            true => self.members(parameter, |_, member| read(member)),
+            false => read(parameter).map(|only| vec![only]),
+        }
+    }
+
     pub(super) fn shape_id(&mut self, reference: Parameter<'_>) -> Reading<ShapeId> {
-        let shape = self.shape_for(&reference.resource().map_err(|_| "must be a shape")?);
+        let node = reference.resource().map_err(|_| "must be a shape")?;
+        let shape = match reference.predicate == sh::PROPERTY && !self.is_strict_copy() {
+            true => self.shape_for(&node),
+            false => self.checked_shape(&node),
+        };
         self.schema.shapes[shape.index()].parent.get_or_insert(self.shape);
         Ok(shape)
     }

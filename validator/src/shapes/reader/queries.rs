@@ -3,6 +3,7 @@
 use super::Reader;
 use super::faults::Gravity;
 use super::parameters::{Parameter, Reading};
+use crate::shapes::ShaclVersion;
 use crate::vocab::sh;
 use oxrdf::{NamedNodeRef, Term};
 use shapefrag_graph::store::HasStore;
@@ -18,11 +19,23 @@ impl Reader<'_> {
         setting: Setting<'_>,
         blamed: Parameter<'_>,
     ) -> Result<Query, Invalid> {
-        let (text, declared) =
-            (self.only_text(executable, predicate)?, self.declared_prefixes(executable)?);
+        let text = self.only_text(executable, predicate)?;
+        self.compile_text(executable, predicate, &text, setting, blamed)
+    }
+
+    /// The same for a `text` that is made of that value.
+    pub(super) fn compile_text(
+        &mut self,
+        executable: &Term,
+        predicate: NamedNodeRef<'_>,
+        text: &str,
+        setting: Setting<'_>,
+        blamed: Parameter<'_>,
+    ) -> Result<Query, Invalid> {
+        let declared = self.declared_prefixes(executable)?;
         let compile = |this: &mut Self, prefixes: &[_]| {
             let setting = Setting { prefixes, dataset: None, ..setting };
-            Query::compile(&text, &setting, &mut |iri| this.function(iri, blamed))
+            Query::compile(text, &setting, &mut |iri| this.function(iri, blamed))
         };
         let query = match compile(self, &declared) {
             Err(invalid) if invalid.lacks_prefix => {
@@ -88,8 +101,18 @@ impl Reader<'_> {
         if let Some(known) = self.prefixes.get(&owners) {
             return Ok(known.clone());
         }
-        let prefixes = self.prefixes_of(owners.clone())?;
+        let prefixes = match owners.is_empty() && self.options.version == ShaclVersion::V1_2 {
+            true => self.default_prefixes()?,
+            false => self.prefixes_of(owners.clone())?,
+        };
         Ok(self.prefixes.entry(owners).or_insert(prefixes).clone())
+    }
+
+    /// Those that the shapes graph declares for itself.
+    fn default_prefixes(&mut self) -> Reading<Vec<(String, String)>> {
+        let classes = [owl::ONTOLOGY, sh::DATA_GRAPH, sh::SHAPES_GRAPH_CLASS];
+        let graphs = classes.into_iter().flat_map(|class| self.cursor.instances(class)).collect();
+        self.prefixes_of(graphs)
     }
 
     fn prefixes_of(&mut self, mut owners: Vec<Term>) -> Reading<Vec<(String, String)>> {

@@ -5,6 +5,7 @@ use super::cursor::Properties;
 use super::faults::{Fault, Gravity};
 use super::parameters::Parameter;
 use crate::Result;
+use crate::shapes::ShaclVersion;
 use crate::shapes::algebra::*;
 use crate::shapes::calls::{Call, Role};
 use crate::shapes::expressions::{Expression, Operator};
@@ -39,15 +40,7 @@ impl Reader<'_> {
             let mut note = |gravity, complaint: &str| {
                 let message =
                     format!("sh:entailment {} {complaint}", self.schema.prefixes.show(&regime));
-                let statement = triple.map(Some);
-                self.faults.push(Fault {
-                    gravity,
-                    shape: None,
-                    statement,
-                    message,
-                    excerpt: None,
-                    is_in_query: false,
-                });
+                self.faults.push(Fault { gravity, ..Fault::harmless(triple.map(Some), message) });
             };
             match if regime.is_named_node() { store.terms.text(triple[2]) } else { "" } {
                 SIMPLE => {}
@@ -76,12 +69,25 @@ impl Reader<'_> {
             (!inference.rules.is_empty()).then(|| RULE_SETS.fetch_add(1, Relaxed));
     }
 
+    /// The draft of SHACL 1.2 Rules applies rules that belong to no shape.
+    pub(super) fn note_global_rules(&mut self) {
+        let rules = [sh::SPARQL_RULE, sh::TRIPLE_RULE].map(|class| self.cursor.instances(class));
+        let is_global = |rule: &&Term| self.cursor.subjects(sh::RULE, rule).is_empty();
+        if let Some(rule) = rules.iter().flatten().find(is_global) {
+            let statement = [Some(self.schema.graph.store().id(rule)), None, None];
+            let message = "rules that belong to no shape are not applied".to_owned();
+            self.faults.push(Fault::harmless(statement, message));
+        }
+    }
+
     pub(super) fn read_rules(&mut self, properties: &Properties) {
         let node = self.current().node.clone();
         // A property shape with targets is its own node shape.
         let own = (!self.current().targets.is_empty()).then_some(&node);
         let mut computed = Vec::new();
-        for shape in properties.get(sh::PROPERTY).iter().chain(own) {
+        // In SHACL 1.2, `sh:values` adds no triples.
+        let is_rule = |_: &_| self.options.version == ShaclVersion::V1_0;
+        for shape in properties.get(sh::PROPERTY).iter().chain(own).filter(is_rule) {
             let values = self.cursor.values(shape, sh::VALUES);
             computed.extend(values.into_iter().map(|value| (shape, value)));
         }
@@ -178,7 +184,7 @@ impl Reader<'_> {
         let [predicate @ Term::NamedNode(_)] = properties.get(sh::PATH) else {
             return Err("needs the sh:path beside it to be one IRI".into());
         };
-        let predicate = Expression::new(Operator::Constant(predicate.clone()), []);
+        let predicate = Expression::constant(predicate.clone());
         let object = self.expression(values, values)?;
         self.triples([Expression::FOCUS, predicate, object])
     }

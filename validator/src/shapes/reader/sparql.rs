@@ -4,7 +4,9 @@ use super::Reader;
 use super::constraints::Condition;
 use super::cursor::{Cursor, Properties};
 use super::faults::Gravity;
+use super::marks::Marks;
 use super::parameters::{Parameter, Reading};
+use crate::shapes::ShaclVersion;
 use crate::shapes::algebra::*;
 use crate::shapes::calls::{Call, Role, local_name};
 use crate::shapes::schema::Target;
@@ -29,7 +31,7 @@ pub struct Template {
 /// A value of `sh:parameter`.
 pub struct Declaration {
     pub node: Term,
-    predicate: NamedNode,
+    pub predicate: NamedNode,
     pub variable: Variable,
     pub is_optional: bool,
 }
@@ -55,6 +57,18 @@ impl Template {
         let is_custom = |node: &Term| matches!(node, Term::NamedNode(iri) if !iri.as_str().starts_with(sh::NAMESPACE));
         let nodes = cursor.instances(sh::CONSTRAINT_COMPONENT).into_iter().filter(is_custom);
         nodes.map(|node| Self::read(cursor, node)).collect()
+    }
+
+    pub fn takes(&self, predicate: &NamedNode) -> bool {
+        self.parameters.iter().any(|own| own.predicate == *predicate)
+    }
+
+    /// The triples of a shape that give these `arguments`.
+    fn statements<'a>(&'a self, arguments: &'a Arguments) -> impl Iterator<Item = Parameter<'a>> {
+        arguments.iter().filter_map(|(variable, value)| {
+            let own = self.parameters.iter().find(|own| own.variable == *variable)?;
+            Some(Parameter { predicate: own.predicate.as_ref(), value })
+        })
     }
 
     /// Every way to give each parameter one of its values; none if a mandatory one has no value.
@@ -105,6 +119,12 @@ impl Reader<'_> {
             {
                 return Ok(());
             }
+            let Some(mut marks) = reader.marks([parameter]) else { return Ok(()) };
+            if marks.severity.is_none() && reader.options.version == ShaclVersion::V1_2 {
+                let own = reader.cursor.properties(executable);
+                marks.severity = reader.marks_in(&own).severity;
+            }
+            marks.source = Some(executable.clone());
             let shape = reader.current().node.clone();
             let messages = reader.first_messages(&[executable, &shape]);
             let call = Use {
@@ -117,7 +137,7 @@ impl Reader<'_> {
             };
             let component =
                 NamedNode::new_unchecked(format!("{}SPARQLConstraintComponent", sh::NAMESPACE));
-            reader.add_call(component, call, Some(executable));
+            reader.add_call(component, call, marks);
             Ok(())
         });
         for component in self.components.clone().iter() {
@@ -173,11 +193,12 @@ impl Reader<'_> {
                 );
                 break;
             };
+            let Some(marks) = self.marks(component.statements(&arguments)) else { continue };
             let messages = self.first_messages(&[&shape, executable, &component.node]);
             self.add_call(
                 name.clone(),
                 Use { executable, role, template: Some(component), arguments, messages, parameter },
-                None,
+                marks,
             );
         }
         Ok(())
@@ -243,16 +264,17 @@ impl Reader<'_> {
         messages.into_iter().flatten().filter_map(|message| message.try_into().ok()).collect()
     }
 
-    fn add_call(&mut self, component: NamedNode, call: Use<'_>, source: Option<&Term>) {
+    fn add_call(&mut self, component: NamedNode, mut call: Use<'_>, mut marks: Marks) {
+        if !marks.messages.is_empty() {
+            call.messages = std::mem::take(&mut marks.messages);
+        }
         let parameter = call.parameter;
         if let Some(formula) = self.call(call).map_or_else(
             |cause| self.refuse(parameter, cause, false),
             |id| Some(Formula::Query(id)),
         ) {
             let formula = self.schema.add(formula);
-            self.add_constraint(component, Condition::OnValueSet(formula));
-            self.schema.constraints.last_mut().expect("one was just added").source =
-                source.cloned();
+            self.add_constraint(component, Condition::OnValueSet(formula), marks);
         }
     }
 
@@ -290,7 +312,10 @@ impl Reader<'_> {
                 let parameters = call.template.iter().flat_map(|template| &template.parameters);
                 let reserved: Vec<_> =
                     fixed().chain(parameters.map(|own| own.variable.clone())).collect();
-                call.role.check(&query, &reserved).map_err(Self::invalid_query)?;
+                // As the value of `sh:targetNode`, it may call its one variable anything.
+                let is_expression = call.parameter.predicate == sh::TARGET_NODE;
+                let role = if is_expression { Role::Nodes } else { call.role };
+                role.check(&query, &reserved).map_err(Self::invalid_query)?;
                 self.queries.entry(key).or_insert(Arc::new(query)).clone()
             }
         };

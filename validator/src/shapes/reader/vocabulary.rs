@@ -2,8 +2,10 @@
 
 use super::Reader;
 use super::constraints::PARAMETERS;
+use super::dash;
 use super::faults::{Fault, Gravity};
 use super::parameters::Parameter;
+use crate::shapes::ShaclVersion;
 use crate::shapes::schema::Shape;
 use crate::vocab::sh;
 use foldhash::{HashMap, HashSet};
@@ -14,8 +16,8 @@ use shapefrag_graph::terms::{TermId, Terms};
 use shapefrag_graph::wording::suggestion;
 
 /// Besides the parameters, these make their subject a shape.
-const SHAPE_PROPERTIES: &str =
-    "expression path sparql target targetClass targetNode targetObjectsOf targetSubjectsOf";
+const SHAPE_PROPERTIES: &str = "expression nodeByExpression path sparql target targetClass targetNode \
+    targetObjectsOf targetSubjectsOf targetWhere";
 
 /// The rest of the vocabulary, apart from names that end in `ConstraintComponent`.
 const KNOWN: &str = "AbstractResult BlankNode BlankNodeOrIRI BlankNodeOrLiteral IRI IRIOrLiteral \
@@ -31,12 +33,18 @@ const KNOWN: &str = "AbstractResult BlankNode BlankNodeOrIRI BlankNodeOrLiteral 
     resultMessage resultPath resultSeverity select severity shapesGraph shapesGraphWellFormed \
     sourceConstraint sourceConstraintComponent sourceShape suggestedShapesGraph update validator \
     value zeroOrMorePath zeroOrOnePath Function SPARQLFunction returnType \
-    Rule Rules SPARQLRule TripleRule entailment rule this values";
+    Rule Rules SPARQLRule TripleRule entailment rule this values \
+    ByTypes DataGraph Debug ListParameterExpression ListParameterExpressionFunction \
+    NamedParameterExpression NamedParameterExpressionFunction NodeExpression \
+    NodeExpressionFunction ProcessorConfiguration SPARQLExprExpression SelectExpression ShapeClass \
+    ShapesGraph Trace TripleTerm agentInstruction bodyExpression codeIdentifier \
+    conformanceDisallows conformsToShapesGraph formalized intent keyParameter shape unit \
+    usedConfiguration usedDataGraph usedShapesGraph";
 
 /// These belong to rules, node expressions and queries. On a shape they are slips.
 const NOT_OF_SHAPES: &str = "condition construct object predicate subject resultAnnotation \
     count desc distinct else exists filterShape groupConcat if intersection limit max min minus \
-    nodes offset orderBy separator sum then union";
+    nodes offset orderBy separator sparqlExpr sum then union";
 
 const NOT_EVALUATED: [(&str, &str); 2] = [
     (
@@ -45,12 +53,12 @@ const NOT_EVALUATED: [(&str, &str); 2] = [
          jsFunctionName jsLibrary jsLibraryURL",
     ),
     (
-        "SHACL 1.2 terms",
-        "ByTypes Debug ShapeClass Trace TripleTerm conformanceDisallows maxListLength memberShape \
-         minListLength nodeByExpression reificationRequired reifierShape rootClass shape singleLine \
-         someValue sparqlExpr subsetOf targetWhere uniqueMembers uniqueValuesFor",
+        "the rule languages of SHACL 1.2",
+        "RuleSet RulesGraph expectedPredicate layer ruleSet runOnce sourceRule tempTriple",
     ),
 ];
+
+const RULE_LANGUAGE: &str = "http://www.w3.org/ns/shacl-rules#";
 
 /// Namespaces that are typed for SHACL's by mistake.
 const NEAR_MISSES: [&str; 3] =
@@ -75,7 +83,7 @@ impl Reader<'_> {
                         name,
                     ))
                 }
-                None => role(iri, self.reads_rules),
+                None => role(iri, self.reads_rules, self.options.version),
             };
         let iris = store.term_ids().filter(|&id| store.terms.kind_id(id) == KindId::IRI);
         let roles: HashMap<TermId, Role> =
@@ -92,15 +100,10 @@ impl Reader<'_> {
                 if let Some(Role::Ignored(message, cause)) = roles.get(&term)
                     && causes.insert(cause)
                 {
-                    let statement = [subject, predicate, object].map(Some);
-                    faults.push(Fault {
-                        gravity: Gravity::Harmless,
-                        shape: None,
-                        statement,
-                        message: message.clone(),
-                        excerpt: None,
-                        is_in_query: false,
-                    });
+                    faults.push(Fault::harmless(
+                        [subject, predicate, object].map(Some),
+                        message.clone(),
+                    ));
                 }
             }
         }
@@ -139,7 +142,17 @@ impl Reader<'_> {
     }
 }
 
-fn role(iri: &str, reads_rules: bool) -> Option<Role> {
+fn role(iri: &str, reads_rules: bool, version: ShaclVersion) -> Option<Role> {
+    if let Some(name) = iri.strip_prefix(dash::NAMESPACE) {
+        return dash::TWINS.iter().any(|own| own.0 == name).then_some(Role::DeclaresShape);
+    }
+    if iri.starts_with(RULE_LANGUAGE) {
+        let feature = NOT_EVALUATED[1].0;
+        return Some(Role::Ignored(
+            format!("{feature} are not evaluated (<{iri}>)"),
+            feature.to_owned(),
+        ));
+    }
     let Some(name) = iri.strip_prefix(sh::NAMESPACE) else {
         let namespace = NEAR_MISSES.iter().find(|namespace| iri.starts_with(**namespace))?;
         let message = format!("<{namespace}> is not the SHACL namespace, <{}>", sh::NAMESPACE);
@@ -153,10 +166,15 @@ fn role(iri: &str, reads_rules: bool) -> Option<Role> {
     }
     match name {
         "rule" if reads_rules => return Some(Role::DeclaresShape),
-        "rule" | "values" if !reads_rules => {
-            let message =
-                format!("SHACL rules are not evaluated (sh:{name}); pass --rules to apply them");
-            return Some(Role::Ignored(message, "rules".to_owned()));
+        "values" if version == ShaclVersion::V1_2 => return None,
+        "values" if !reads_rules => {
+            let message = "SHACL rules are not evaluated (sh:values); pass --rules to apply them, \
+                or --shacl-version 1.2 to compute the values";
+            return Some(Role::Ignored(message.to_owned(), "rules".to_owned()));
+        }
+        "rule" => {
+            let message = "SHACL rules are not evaluated (sh:rule); pass --rules to apply them";
+            return Some(Role::Ignored(message.to_owned(), "rules".to_owned()));
         }
         _ => {}
     }
