@@ -106,6 +106,9 @@ impl Entry {
 /// Checks the report as each writer gives it and an independent parser reads it.
 fn check(report: &Report, expected: &Graph) -> Result<()> {
     for syntax in [Syntax::Turtle, Syntax::NTriples, Syntax::RdfXml, Syntax::JsonLd] {
+        if syntax == Syntax::RdfXml && expected.iter().any(|own| is_beyond_xml(own.object)) {
+            continue;
+        }
         let mut text = Vec::new();
         report.write(&mut text, syntax)?;
         let format = oxrdfio::RdfFormat::from_media_type(syntax.media_type())
@@ -116,6 +119,11 @@ fn check(report: &Report, expected: &Graph) -> Result<()> {
         compare::same_report(expected, &actual).with_context(|| format!("as {syntax}"))?;
     }
     Ok(())
+}
+
+/// XML has no form feed, for one.
+fn is_beyond_xml(term: TermRef<'_>) -> bool {
+    matches!(term, TermRef::Literal(own) if own.value().contains(|c| c < ' ' && !"\t\n\r".contains(c)))
 }
 
 pub(crate) fn name(namespace: &str, local: &str) -> NamedNode {

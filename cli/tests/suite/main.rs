@@ -24,6 +24,7 @@ mod rdf_xml;
 mod reports;
 mod rules;
 mod server;
+mod shacl_1_2;
 mod shapes;
 mod sparql_constraints;
 mod support;

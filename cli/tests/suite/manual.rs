@@ -26,6 +26,8 @@ fn with_examples() -> Folder {
         "examples/workshop/shapes.ttl",
         "examples/functions.ttl",
         "examples/rules.ttl",
+        "examples/shacl-1.2/data.ttl",
+        "examples/shacl-1.2/shapes.ttl",
     ] {
         folder.write(name, fs::read(repository().join(name)).unwrap());
     }

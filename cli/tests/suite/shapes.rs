@@ -70,10 +70,10 @@ fn harmless_faults_warn_and_go_on() {
 fn each_kind_of_feature_that_is_not_evaluated_gets_one_warning() {
     let folder = with_property(
         "sh:path :p ; sh:rule [ a sh:TripleRule ], [ a sh:SPARQLRule ] ; sh:js [ sh:jsFunctionName 'f' ] ;
-         sh:singleLine true ; sh:memberShape :S",
+         sh:layer 1 ; sh:runOnce true",
     );
     let run = folder.validate("").exits(0);
-    for kind in ["SHACL rules", "SHACL-JS constraints", "SHACL 1.2 terms"] {
+    for kind in ["SHACL rules", "SHACL-JS constraints", "the rule languages of SHACL 1.2"] {
         assert_eq!(
             run.stderr.matches(&format!("{kind} are not evaluated")).count(),
             1,

@@ -93,7 +93,8 @@ impl Namer<'_> {
             Target::Class(class) => ("class", Some(self.named(class))),
             Target::SubjectsOf(iri) => ("subjects", Some(self.named(&iri.clone().into()))),
             Target::ObjectsOf(iri) => ("objects", Some(self.named(&iri.clone().into()))),
-            Target::Query(_) | Target::Where(_) | Target::Expression(_) => ("query", None),
+            Target::Query(_) | Target::Expression(_) => ("query", None),
+            Target::Where(_) => ("where", None),
             Target::Node(_) | Target::AllNodes => ("nodes", None),
         };
         let mut targets: Vec<_> = shape.targets.iter().map(target).collect();

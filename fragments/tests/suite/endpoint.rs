@@ -1,7 +1,7 @@
 //! Endpoints, against the Oxigraph server at `SHAPEFRAG_OXIGRAPH`.
 
-use crate::random::{Case, cases, load};
-use crate::reference::shacl::Cycles;
+use crate::random::{Case, cases, cases_in, load};
+use crate::reference::shacl::{Cycles, Dialect};
 use crate::support::*;
 use shapefrag_fragments::oxrdf::{NamedNode, Term};
 use shapefrag_fragments::{Endpoint, Extractor, Fragment, Graph, Report, Shapes};
@@ -72,7 +72,8 @@ fn random_shapes_give_the_report_and_fragments_of_a_file() {
 }
 
 pub fn give_the_answers_for_random_shapes(server: &str, count: u64) {
-    for Case { triples, schema, story, .. } in cases(count, Cycles::None) {
+    let of_draft = cases_in(Dialect::Portable, count / 3, Cycles::None);
+    for Case { triples, schema, story, .. } in cases(count, Cycles::None).chain(of_draft) {
         let data = load(&triples);
         assert_same(&upload(server, "random", &data), &shapes(&schema.turtle), &data, &story);
     }

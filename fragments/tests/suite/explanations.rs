@@ -1,7 +1,7 @@
 //! Explanations and `sh:detail`.
 
-use crate::random::{Case, cases, load};
-use crate::reference::shacl::Cycles;
+use crate::random::{Case, cases, cases_in, load};
+use crate::reference::shacl::{Cycles, Dialect};
 use crate::support::*;
 use shapefrag_fragments::{Explanation, Extractor, Step, ValidationResult, Validator};
 
@@ -99,11 +99,13 @@ fn a_cut_never_hides_the_value_at_fault() {
 
 #[test]
 fn a_tree_has_the_verdicts_of_the_report_and_all_the_evidence() {
+    let of_draft =
+        cases_in(Dialect::Draft, 200, Cycles::None).filter(|own| !own.schema.has_where_target);
     for Case { triples, schema, story, .. } in
-        cases(300, Cycles::None).chain(cases(200, Cycles::Positive))
+        cases(300, Cycles::None).chain(cases(200, Cycles::Positive)).chain(of_draft)
     {
         let (data, extractor) =
-            (load(&triples), Extractor::new(&shapes(&schema.turtle)).with_why(true));
+            (load(&triples), Extractor::new(&draft_shapes(&schema.turtle)).with_why(true));
         let (explanation, extraction) =
             (extractor.explain(&data).unwrap(), extractor.extract(&data).unwrap());
         assert_eq!(

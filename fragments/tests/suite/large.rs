@@ -2,7 +2,7 @@
 //! Walking on one thread is the oracle here, as the reference evaluator is for that.
 
 use crate::reference::generate::{self, pick};
-use crate::reference::shacl::{Cycles, Schema};
+use crate::reference::shacl::{Cycles, Dialect, Schema};
 use crate::support::*;
 use fastrand::Rng;
 use shapefrag_fragments::{ErrorKind, Extractor, Graph, Result, Shapes, Syntax, Validator};
@@ -75,7 +75,8 @@ fn random_shapes_give_one_answer_by_any_strategy_on_one_thread_or_seven() {
     for seed in 0..60 {
         let mut rng = Rng::with_seed(seed);
         let cycles = pick(&mut rng, &[Cycles::None, Cycles::Positive, Cycles::Any]);
-        let (schema, data) = (Schema::random(&mut rng, cycles), generated(&mut rng, 2_000, 40));
+        let (schema, data) =
+            (Schema::random(&mut rng, cycles, Dialect::Core), generated(&mut rng, 2_000, 40));
         let story = format!("seed {seed}\n{}", schema.turtle);
         compared += usize::from(all_ways_agree(&shapes(&schema.turtle), &data, &story));
     }

@@ -27,7 +27,7 @@ fn assert_linear(
     data: impl Fn(usize) -> String + Sync,
     results: impl Fn(usize) -> usize,
 ) {
-    let shapes = shapes(shapes_text);
+    let shapes = draft_shapes(shapes_text);
     let [small, large] = [600, 6_000].map(|size| {
         let (found, steps) = on_threads(2, || measure(&shapes, &graph(&data(size))));
         assert_eq!(found, results(size));
@@ -273,4 +273,46 @@ fn one_value_fails_among_many_that_are_undecided() {
     let shapes = ":S sh:targetSubjectsOf :next ; sh:path [ sh:zeroOrMorePath :next ] ; sh:node :U .
         :U sh:nodeKind sh:IRI ; sh:node :L . :L sh:not :L .";
     assert_linear(shapes, |n| chain(n) + &format!(":n{n} :next 1 ."), |n| n + 1);
+}
+
+#[test]
+fn every_cell_of_a_list_is_a_target() {
+    // The last cell comes first, so that no verdict is known when it is needed.
+    let list = |n| {
+        ":n0 rdf:first 1 ; rdf:rest rdf:nil .".to_owned()
+            + &repeated(n, |i| format!(":n{} rdf:first {i} ; rdf:rest :n{i} .", i + 1))
+    };
+    let shape = |constraint| format!(":S sh:targetSubjectsOf rdf:first ; {constraint} .");
+    assert_linear(&shape("sh:minListLength 3"), list, |_| 2);
+    assert_linear(&shape("sh:maxListLength 3"), list, |n| n - 2);
+    assert_linear(&shape("sh:memberShape [ sh:minInclusive 0 ]"), list, |_| 0);
+    assert_linear(&shape("sh:memberShape [ sh:minInclusive 1 ]"), list, |n| n);
+    assert_linear(&shape("sh:uniqueMembers true"), list, |n| n - 1);
+}
+
+#[test]
+fn many_targets_share_a_key_or_a_part_of_one() {
+    let data = |n| repeated(n, |i| format!(":n{i} :scheme :only ; :code {i} ."));
+    let shape = ":S sh:targetSubjectsOf :scheme ; sh:uniqueValuesFor";
+    assert_linear(&format!("{shape} ( :scheme :code ) ."), data, |_| 0);
+    assert_linear(&format!("{shape} :scheme ."), data, |n| n);
+}
+
+#[test]
+fn every_node_asks_for_an_expression_on_the_whole_graph() {
+    let data = |n| repeated(n, |i| format!(":n{i} a :T ."));
+    for scan in ["shnex:instancesOf :T", "shnex:nodesMatching [ sh:class :T ]"] {
+        let values = format!("sh:path :count ; sh:values [ shnex:count [ {scan} ] ]");
+        assert_linear(
+            &format!(":S sh:targetClass :T ; {values} ; sh:maxInclusive 5 ."),
+            data,
+            |n| n,
+        );
+    }
+}
+
+#[test]
+fn computed_values_lead_along_a_chain() {
+    let next = "sh:path :then ; sh:values [ shnex:pathValues :next ] ; sh:node :S";
+    assert_linear(&format!(":S sh:targetNode :n0 ; {next} ."), chain, |_| 0);
 }

@@ -1,8 +1,8 @@
 //! Translated queries in Oxigraph's engine, against the native answers.
 
-use crate::random::{Case, cases, load};
+use crate::random::{Case, cases, cases_in, load};
 use crate::reference::generate;
-use crate::reference::shacl::Cycles;
+use crate::reference::shacl::{Cycles, Dialect};
 use crate::support::*;
 use fastrand::Rng;
 use oxigraph::sparql::{QueryResults, SparqlEvaluator};
@@ -46,7 +46,9 @@ fn assert_same_fragment(extractor: &Extractor, kind: QueryKind, data: &Graph, st
 
 #[test]
 fn random_shapes_give_the_native_fragment() {
-    for Case { triples, schema, story, .. } in cases(1500, Cycles::None) {
+    for Case { triples, schema, story, .. } in
+        cases(1500, Cycles::None).chain(cases_in(Dialect::Portable, 400, Cycles::None))
+    {
         assert_same_fragment(
             &Extractor::new(&shapes(&schema.turtle)),
             QueryKind::Fragment,

@@ -1,5 +1,7 @@
 use shapefrag_fragments::oxrdf::{Term, Triple};
-use shapefrag_fragments::{Fragment, Graph, Report, Requests, Shapes, ValidationResult, Validator};
+use shapefrag_fragments::{
+    Compiler, Fragment, Graph, Report, Requests, ShaclVersion, Shapes, ValidationResult, Validator,
+};
 use shapefrag_validator::engine::{Choice, HasOptions, Strategy};
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
@@ -8,6 +10,8 @@ pub const PREFIXES: &str = "PREFIX : <http://example.org/>
     PREFIX sh: <http://www.w3.org/ns/shacl#>
     PREFIX rdf: <http://www.w3.org/1999/02/22-rdf-syntax-ns#>
     PREFIX rdfs: <http://www.w3.org/2000/01/rdf-schema#>
+    PREFIX shnex: <http://www.w3.org/ns/shacl-node-expr#>
+    PREFIX sparql: <http://www.w3.org/ns/sparql#>
     PREFIX xsd: <http://www.w3.org/2001/XMLSchema#>\n";
 
 pub fn graph(turtle: &str) -> Graph {
@@ -16,6 +20,10 @@ pub fn graph(turtle: &str) -> Graph {
 
 pub fn shapes(turtle: &str) -> Shapes {
     Shapes::from_graph(&graph(turtle)).unwrap()
+}
+
+pub fn draft_shapes(turtle: &str) -> Shapes {
+    Compiler::new().with_shacl_version(ShaclVersion::V1_2).compile(&graph(turtle)).unwrap()
 }
 
 pub fn term(turtle: &str) -> Term {

@@ -141,7 +141,8 @@ impl<S: Sink> Evaluator<'_, S> {
                 let further =
                     unique.triples(store, other).filter(|own| key.binary_search(&own.1).is_err());
                 // Any would do. The least by its text does not depend on the order of statements.
-                let least = further.min_by_key(|own| own.1.map(|term| store.terms.text(term)));
+                let least =
+                    further.min_by_key(|own| own.1.map(|id| store.terms.term(id).to_string()));
                 least.into_iter().for_each(|(triple, _)| self.sink.cite(true, triple));
             }
         }

@@ -44,6 +44,7 @@ impl Claims {
             let [node, _, name] = store.triple(triple);
             let term = Some(store.terms.term(name)).filter(Term::is_named_node);
             match term.and_then(|own| program.schema.names.get(&own)) {
+                Some(&shape) if program.schema[shape].is_deactivated => {}
                 Some(&shape) => _ = claims.triples.insert((node, shape), triple),
                 None => claims.unknown.push(name),
             }

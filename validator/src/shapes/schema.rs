@@ -90,6 +90,7 @@ pub struct Shape {
     pub all_values: Option<FormulaId>,
     /// Whether it has no `sh:property` of its own.
     pub is_leaf: bool,
+    pub is_deactivated: bool,
     /// The conjunction of the constraints.
     pub body: FormulaId,
     /// The disjunction of those targets that have evidence.
@@ -108,6 +109,7 @@ impl Shape {
             constraints: Vec::new(),
             all_values: None,
             is_leaf: true,
+            is_deactivated: false,
             body: FormulaId::TRUE,
             target: FormulaId::TRUE,
         }

@@ -104,7 +104,7 @@ function shapeTitle({ node, targets }) {
 }
 
 function targetsInWords(targets) {
-  const words = { class: "instances of", subjects: "nodes with", objects: "values of", query: "nodes that a query selects", nodes: "listed nodes" };
+  const words = { class: "instances of", subjects: "nodes with", objects: "values of", query: "nodes that a query selects", where: "nodes that fit another shape", nodes: "listed nodes" };
   return targets.map(([kind, node]) => node ? `${words[kind]} ${shortName(node[0])}` : words[kind]).join(", ");
 }
 

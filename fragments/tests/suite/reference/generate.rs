@@ -1,7 +1,8 @@
 //! Random graphs, paths and node tests over a few terms.
 
-use super::{Node, Path, Phi, Triples};
+use super::{Node, Path, Phi, Triples, draft};
 use fastrand::Rng;
+use std::collections::BTreeSet;
 
 /// The first six can be subjects. `:absent` is in no graph.
 pub const NODES: [Node; 14] = [
@@ -9,6 +10,14 @@ pub const NODES: [Node; 14] = [
     "\"t\"@de", ":absent",
 ];
 pub const PREDICATES: [Node; 5] = [":p", ":q", ":r", "rdf:type", "rdfs:subClassOf"];
+
+pub const TWO_LINES: Node = "\"s\\nt\"";
+pub const SHAPES: [Node; 7] = [":S0", ":S1", ":S2", ":S3", ":S4", ":S5", ":S6"];
+
+/// Those of `graph`, and all that shapes can name.
+pub fn nodes(graph: &Triples) -> BTreeSet<Node> {
+    graph.iter().flat_map(|&[s, _, o]| [s, o]).chain(NODES).collect()
+}
 
 pub fn pick<T: Clone>(rng: &mut Rng, items: &[T]) -> T {
     items[rng.usize(..items.len())].clone()
@@ -36,6 +45,36 @@ pub fn graph(rng: &mut Rng) -> Triples {
     (0..size).map(triple).collect()
 }
 
+/// Adds lists, most of them well formed, and a text of two lines.
+pub fn add_lists(rng: &mut Rng, graph: &mut Triples) {
+    let mut tails = vec!["rdf:nil"];
+    for cell in NODES[..6].iter().copied() {
+        for _ in 0..pick(rng, &[0, 1, 1, 1, 1, 1, 1, 2]) {
+            graph.insert([cell, "rdf:first", pick(rng, &[":a", ":b", ":c", "1", "_:x"])]);
+            let is_astray = rng.u32(..8) == 0;
+            graph.insert([
+                cell,
+                "rdf:rest",
+                pick(rng, if is_astray { &NODES[..7] } else { &tails }),
+            ]);
+            tails.extend([cell; 2]);
+        }
+    }
+    graph.extend(["rdf:nil", TWO_LINES].map(|value| [iri(rng), predicate(rng), value]));
+    graph.extend((rng.u32(..30) == 0).then_some(["rdf:nil", "rdf:first", "1"]));
+}
+
+/// Adds reifiers, and `sh:shape`.
+pub fn add_reifiers_and_claims(rng: &mut Rng, graph: &mut Triples) {
+    for triple in graph.clone().into_iter().filter(|own| [":p", ":q"].contains(&own[1])) {
+        let term = &*draft::triple_term(triple).leak();
+        graph.extend(
+            (0..pick(rng, &[0, 1, 1, 2])).map(|_| [pick(rng, &NODES[..6]), "rdf:reifies", term]),
+        );
+    }
+    graph.extend((0..rng.u32(..3)).map(|_| [iri(rng), "sh:shape", pick(rng, &SHAPES)]));
+}
+
 pub fn turtle(triples: &Triples) -> String {
     triples.iter().map(|triple| format!("{} .\n", triple.join(" "))).collect()
 }
@@ -56,14 +95,22 @@ pub fn path(rng: &mut Rng, depth: u32, is_extended: bool) -> Path {
     }
 }
 
+pub fn iris() -> Vec<Node> {
+    [&NODES[..5], &[":absent", "rdf:nil"], &SHAPES].concat()
+}
+
 /// A node test in SHACL, and as a formula.
 pub fn node_test(rng: &mut Rng) -> (String, Phi) {
     let tests: [(&str, &str, &[Node]); 9] = [
-        ("sh:nodeKind sh:IRI", "nodeKind(sh:IRI)", &[":a", ":b", ":c", ":d", ":e", ":absent"]),
-        ("sh:nodeKind sh:BlankNodeOrLiteral", "nodeKind(sh:BlankNodeOrLiteral)", &NODES[5..13]),
+        ("sh:nodeKind sh:IRI", "nodeKind(sh:IRI)", &iris()),
+        (
+            "sh:nodeKind sh:BlankNodeOrLiteral",
+            "nodeKind(sh:BlankNodeOrLiteral)",
+            &[&NODES[5..13], &[TWO_LINES]].concat(),
+        ),
         ("sh:datatype xsd:integer", "datatype(xsd:integer)", &["1", "2"]),
         ("sh:minInclusive 2", "minInclusive(2)", &["2", "2.5"]),
-        ("sh:maxExclusive \"t\"", "maxExclusive(\"t\")", &["\"s\""]),
+        ("sh:maxExclusive \"t\"", "maxExclusive(\"t\")", &["\"s\"", TWO_LINES]),
         (
             "sh:maxLength 1",
             "maxLength(1)",
@@ -88,9 +135,9 @@ pub fn request(rng: &mut Rng, depth: u32) -> (String, Phi) {
             iri(rng),
         );
         return match rng.u32(..9) {
-            0 => (format!("eq({e}, {p})"), Phi::Eq(path, p)),
-            1 => (format!("disj({e}, {p})"), Phi::Disj(path, p)),
-            2 => (format!("{order}({e}, {p})"), Phi::Compare(order, path, p)),
+            0 => (format!("eq({e}, {p})"), Phi::Eq(path, Path::Step(p))),
+            1 => (format!("disj({e}, {p})"), Phi::Disj(path, Path::Step(p))),
+            2 => (format!("{order}({e}, {p})"), Phi::Compare(order, path, Path::Step(p))),
             3 => (format!("uniqueLang({e})"), Phi::UniqueLang(path)),
             4 => (format!("closed(:p, {p})"), Phi::Closed(vec![":p", p])),
             5 => (format!("hasValue({node})"), Phi::has_value(node)),
@@ -126,5 +173,6 @@ fn sparql_path(path: &Path) -> String {
         Path::Star(inner) => format!("({})*", sparql_path(inner)),
         Path::Plus(inner) => format!("({})+", sparql_path(inner)),
         Path::Optional(inner) => format!("({})?", sparql_path(inner)),
+        Path::Reifiers(_) | Path::Computed(..) => unreachable!("requests have no such path"),
     }
 }

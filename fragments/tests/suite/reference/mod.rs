@@ -1,6 +1,7 @@
 //! Tables 1 and 2 of the paper, as literally and slowly as they are written. It shares no code
 //! with the engine.
 
+mod draft;
 pub mod generate;
 mod recursion;
 pub mod shacl;
@@ -23,6 +24,10 @@ pub enum Path {
     Star(Box<Path>),
     Plus(Box<Path>),
     Optional(Box<Path>),
+    /// To the reifiers of the node's triples with this predicate.
+    Reifiers(Node),
+    /// To the values of a path and those that `sh:values` adds, or else to the default.
+    Computed(Box<Path>, Node),
 }
 
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
@@ -32,12 +37,13 @@ pub enum Phi {
     Invalid,
     /// The test as a request, and the nodes that pass it.
     Test(String, Vec<Node>),
-    Eq(Path, Node),
-    Disj(Path, Node),
+    Eq(Path, Path),
+    Disj(Path, Path),
     Closed(Vec<Node>),
     /// `lessThan`, `lessThanEq`, `moreThan` or `moreThanEq`.
-    Compare(&'static str, Path, Node),
+    Compare(&'static str, Path, Path),
     UniqueLang(Path),
+    Draft(draft::Atom),
     Not(Box<Phi>),
     And(Vec<Phi>),
     Or(Vec<Phi>),
@@ -72,6 +78,23 @@ impl Phi {
         Self::Or((0..members.len()).map(only).collect())
     }
 
+    /// The path whose values it is about.
+    fn path(&self) -> Option<&Path> {
+        match self {
+            // `sh:subsetOf`.
+            Self::Eq(Path::Either(own, _), _) if matches!(**own, Path::Computed(..)) => Some(own),
+            Self::Eq(path, _)
+            | Self::Disj(path, _)
+            | Self::Compare(_, path, _)
+            | Self::UniqueLang(path)
+            | Self::AtLeast(_, path, _)
+            | Self::AtMost(_, path, _)
+            | Self::ForAll(path, _) => Some(path),
+            Self::Not(inner) => inner.path(),
+            _ => None,
+        }
+    }
+
     /// One step towards negation normal form.
     fn negated(&self) -> Self {
         let not = |phi: &Self| Self::Not(phi.clone().into());
@@ -100,6 +123,8 @@ pub struct Reference<'a> {
     surely: BTreeSet<(usize, Node)>,
     possibly: BTreeSet<(usize, Node)>,
     relations: BTreeMap<Path, Relation>,
+    /// For each shape, what makes a node its target.
+    pub targets: BTreeMap<usize, Phi>,
 }
 
 impl Reference<'_> {
@@ -135,6 +160,7 @@ impl Reference<'_> {
             }
             &Phi::HasShape(shape) => self.conforms(a, &self.definitions[shape]),
             Phi::Invalid => false,
+            Phi::Draft(atom) => self.satisfies(a, atom),
             Phi::Test(_, passing) => passing.contains(&a),
             Phi::Not(inner) => match (&**inner, inner.negated()) {
                 (&Phi::HasShape(shape), _) if self.heads.contains(&shape) => {
@@ -147,13 +173,13 @@ impl Reference<'_> {
             },
             Phi::And(members) => members.iter().all(|member| self.conforms(a, member)),
             Phi::Or(members) => members.iter().any(|member| self.conforms(a, member)),
-            Phi::Eq(path, p) => self.values(path, a) == self.values(&Path::Step(p), a),
-            Phi::Disj(path, p) => self.values(path, a).is_disjoint(&self.values(&Path::Step(p), a)),
+            Phi::Eq(path, p) => self.values(path, a) == self.values(p, a),
+            Phi::Disj(path, p) => self.values(path, a).is_disjoint(&self.values(p, a)),
             Phi::Closed(allowed) => {
                 self.graph.iter().all(|[s, p, _]| *s != a || allowed.contains(p))
             }
             Phi::Compare(order, path, p) => {
-                let others = self.values(&Path::Step(p), a);
+                let others = self.values(p, a);
                 self.values(path, a).iter().all(|b| others.iter().all(|c| is_ordered(order, b, c)))
             }
             Phi::UniqueLang(path) => {
@@ -177,6 +203,9 @@ impl Reference<'_> {
 
     /// Adds the triples of one row, and returns the neighborhoods that the row includes.
     fn row(&mut self, v: Node, phi: &Phi, triples: &mut Triples) -> Vec<(Node, Phi)> {
+        if let Some(Path::Computed(sources, _)) = phi.path() {
+            triples.extend(self.reach(sources, v).into_values().flatten());
+        }
         let mut quantify = |this: &mut Self, path: &Path, psi: Phi| {
             let mut reached = this.reach(path, v);
             reached.retain(|x, _| this.conforms(x, &psi));
@@ -191,23 +220,20 @@ impl Reference<'_> {
             Phi::AtLeast(_, path, psi) | Phi::ForAll(path, psi) => {
                 return quantify(self, path, (**psi).clone());
             }
+            Phi::Draft(atom) => return self.atom_row(v, atom, triples),
             Phi::AtMost(_, path, psi) => return quantify(self, path, Phi::Not(psi.clone())),
             Phi::Eq(path, p) => {
-                let both = Path::Either(path.clone().into(), Path::Step(p).into());
+                let both = Path::Either(path.clone().into(), p.clone().into());
                 triples.extend(self.reach(&both, v).into_values().flatten());
             }
             Phi::Not(inner) => match &**inner {
                 Phi::HasShape(shape) => return vec![(v, self.definitions[*shape].negated())],
                 Phi::Eq(path, p) => {
-                    let (own, others) = (self.reach(path, v), self.values(&Path::Step(p), v));
-                    triples.extend(
-                        own.iter()
-                            .filter(|(x, _)| !others.contains(*x))
-                            .flat_map(|(_, walks)| walks),
-                    );
-                    triples.extend(
-                        others.iter().filter(|x| !own.contains_key(*x)).map(|x| [v, *p, *x]),
-                    );
+                    let sides = [self.reach(path, v), self.reach(p, v)];
+                    for (own, other) in sides.iter().zip(sides.iter().rev()) {
+                        let lone = own.iter().filter(|(x, _)| !other.contains_key(*x));
+                        triples.extend(lone.flat_map(|(_, walks)| walks));
+                    }
                 }
                 Phi::Disj(path, p) => triples.extend(self.pairs(v, path, p, |x, y| x == y)),
                 Phi::Compare(order, path, p) => {
@@ -222,6 +248,7 @@ impl Reference<'_> {
                 Phi::Closed(allowed) => triples
                     .extend(self.graph.iter().filter(|[s, p, _]| *s == v && !allowed.contains(p))),
                 Phi::Test(..) => {}
+                Phi::Draft(atom) => return self.atom_row(v, atom, triples),
                 composite => return vec![(v, composite.negated())],
             },
             _ => {}
@@ -233,13 +260,13 @@ impl Reference<'_> {
         &mut self,
         v: Node,
         path: &Path,
-        p: Node,
+        p: &Path,
         test: impl Fn(Node, Node) -> bool,
     ) -> Triples {
         let mut triples = Triples::new();
         for (x, walks) in self.reach(path, v) {
-            for y in self.values(&Path::Step(p), v).into_iter().filter(|y| test(x, y)) {
-                triples.extend(walks.iter().copied().chain([[v, p, y]]));
+            for (_, others) in self.reach(p, v).into_iter().filter(|(y, _)| test(x, y)) {
+                triples.extend(walks.iter().chain(&others));
             }
         }
         triples
@@ -272,7 +299,27 @@ fn relation(path: &Path, graph: &Triples) -> Relation {
         )
     };
     match path {
-        Path::Id => generate::NODES.map(|node| ((node, node), Triples::new())).into(),
+        Path::Id => {
+            generate::nodes(graph).into_iter().map(|node| ((node, node), Triples::new())).collect()
+        }
+        Path::Reifiers(predicate) => {
+            union(graph.iter().filter(|own| own[1] == *predicate).flat_map(|&triple| {
+                let is_reifier = move |own: &&Triple| {
+                    own[1] == "rdf:reifies" && own[2] == draft::triple_term(triple)
+                };
+                graph
+                    .iter()
+                    .filter(is_reifier)
+                    .map(move |&own| ((triple[0], own[0]), [triple, own].into()))
+            }))
+        }
+        Path::Computed(sources, default) => {
+            let mut pairs: Vec<_> = relation(sources, graph).into_keys().collect();
+            let mut lacking = generate::nodes(graph);
+            lacking.retain(|&node| pairs.iter().all(|own| own.0 != node));
+            pairs.extend(lacking.into_iter().map(|node| (node, *default)));
+            pairs.into_iter().map(|pair| (pair, Triples::new())).collect()
+        }
         Path::Step(predicate) => steps(&|p| p == *predicate),
         Path::AnyBut(predicate) => steps(&|p| p != *predicate),
         Path::Inverse(inner) => {

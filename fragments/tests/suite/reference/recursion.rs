@@ -7,12 +7,15 @@ use std::collections::BTreeSet;
 type Pairs<T> = BTreeSet<(usize, T)>;
 
 impl<'a> Reference<'a> {
-    pub fn new(graph: &'a Triples, definitions: &'a [Phi], targeted: &[usize]) -> Self {
-        let heads = heads(definitions, targeted);
+    pub fn new(graph: &'a Triples, definitions: &'a [Phi], targets: &[(usize, Phi)]) -> Self {
+        let heads = heads(definitions, &targets.iter().map(|own| own.0).collect::<Vec<_>>());
+        let targets = targets.iter().cloned().collect();
+        let nodes = generate::nodes(graph);
         let all: Pairs<Node> =
-            heads.iter().flat_map(|&shape| generate::NODES.map(|node| (shape, node))).collect();
+            heads.iter().flat_map(|&shape| nodes.iter().map(move |&node| (shape, node))).collect();
         let (surely, relations) = Default::default();
-        let mut this = Self { graph, definitions, heads, surely, possibly: all.clone(), relations };
+        let mut this =
+            Self { graph, definitions, heads, surely, possibly: all.clone(), relations, targets };
         loop {
             let before = this.possibly.clone();
             this.shrink(|this| &mut this.surely, &all, |this, node, phi| this.conforms(node, phi));

@@ -1,5 +1,6 @@
 //! Random shapes graphs, each with its formulas as the paper's Appendix A gives them.
 
+use super::draft::{self, Atom};
 use super::generate::{self, pick};
 use super::{Node, Path, Phi, Reference, TOP, Triples};
 use fastrand::Rng;
@@ -10,6 +11,18 @@ pub struct Schema {
     pub definitions: Vec<Phi>,
     /// A shape and its target.
     pub targets: Vec<(usize, Phi)>,
+    /// Whether a fragment may have more triples, which keep nodes out of a `sh:targetWhere`.
+    pub has_where_target: bool,
+}
+
+/// Which constraints the shapes may have.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+pub enum Dialect {
+    Core,
+    /// Also those of SHACL 1.2 that SPARQL 1.1 can express.
+    Portable,
+    /// All of SHACL 1.2 Core.
+    Draft,
 }
 
 /// How the shapes may refer to one another.
@@ -30,13 +43,22 @@ pub struct Expected {
 }
 
 impl Schema {
-    pub fn random(rng: &mut Rng, cycles: Cycles) -> Self {
+    pub fn random(rng: &mut Rng, cycles: Cycles, dialect: Dialect) -> Self {
         let (count, first_acyclic) = (7, if cycles == Cycles::None { 0 } else { 3 });
-        let paths: Vec<Path> = (0..count)
+        let mut paths: Vec<Path> = (0..count)
             .map(|_| if rng.u32(..3) == 0 { Path::Id } else { generate::path(rng, 2, false) })
             .collect();
-        let mut schema =
-            Self { turtle: String::new(), definitions: Vec::new(), targets: Vec::new() };
+        let (mut turtle, definitions, targets) = <(String, _, _)>::default();
+        if dialect > Dialect::Core {
+            turtle += draft::TYPE_SHAPES;
+            turtle.extend(generate::SHAPES.map(|own| format!("{own} a sh:NodeShape .\n")));
+            paths
+                .iter_mut()
+                .skip(1)
+                .step_by(2)
+                .for_each(|own| *own = Path::Step(generate::predicate(rng)));
+        }
+        let mut schema = Self { turtle, definitions, targets, has_where_target: false };
         for shape in 0..count {
             let mut maker = Maker {
                 rng,
@@ -44,6 +66,7 @@ impl Schema {
                 paths: &paths,
                 first_acyclic,
                 cycles,
+                dialect,
                 statements: Vec::new(),
                 properties: Vec::new(),
             };
@@ -52,10 +75,27 @@ impl Schema {
             if rng.u32(..25) == 0 {
                 statements.push("sh:deactivated true".to_owned());
                 definition = TOP;
-            } else if shape == 0 || rng.u32(..4) == 0 {
-                let targets: (Vec<_>, Vec<_>) = (0..rng.u32(1..4)).map(|_| target(rng)).unzip();
-                statements.extend(targets.0);
-                schema.targets.push((shape, Phi::Or(targets.1)));
+            } else {
+                let needs_some =
+                    shape == 0 || statements.iter().any(|own| own.contains("uniqueValuesFor"));
+                let count = if needs_some || rng.u32(..4) == 0 { rng.u32(1..4) } else { 0 };
+                let (declared, mut targets): (Vec<_>, Vec<_>) =
+                    (0..count).map(|_| target(rng)).unzip();
+                statements.extend(declared);
+                if dialect == Dialect::Draft {
+                    let name = Phi::has_value(generate::SHAPES[shape]);
+                    targets.push(Phi::AtLeast(1, Path::Step("sh:shape"), name.into()));
+                    if shape < 6 && rng.u32(..20) == 0 {
+                        let other = rng.usize(first_acyclic.max(shape + 1)..7);
+                        statements.push(format!("sh:targetWhere :S{other}"));
+                        targets.push(Phi::And(vec![
+                            Phi::HasShape(other),
+                            Phi::Draft(Atom::IsInGraph),
+                        ]));
+                        schema.has_where_target = true;
+                    }
+                }
+                schema.targets.extend((!targets.is_empty()).then_some((shape, Phi::Or(targets))));
             }
             statements
                 .iter()
@@ -66,8 +106,7 @@ impl Schema {
     }
 
     pub fn reference<'a>(&'a self, graph: &'a Triples) -> Reference<'a> {
-        let targeted: Vec<_> = self.targets.iter().map(|target| target.0).collect();
-        Reference::new(graph, &self.definitions, &targeted)
+        Reference::new(graph, &self.definitions, &self.targets)
     }
 
     pub fn expected(&self, graph: &Triples) -> Expected {
@@ -76,7 +115,7 @@ impl Schema {
         for (shape, target) in &self.targets {
             let holds = Phi::And(vec![Phi::HasShape(*shape), target.clone()]);
             let fails = Phi::And(vec![Phi::Not(Phi::HasShape(*shape).into()), target.clone()]);
-            for node in generate::NODES {
+            for node in generate::nodes(graph) {
                 expected.fragment.extend(reference.neighborhood(node, &holds));
                 expected.why.extend(reference.neighborhood(node, &fails));
                 expected.failing.extend(reference.conforms(node, &fails).then_some((*shape, node)));
@@ -111,7 +150,7 @@ fn rdf_path(path: &Path) -> String {
         Path::Star(inner) => format!("[ sh:zeroOrMorePath {} ]", rdf_path(inner)),
         Path::Plus(inner) => format!("[ sh:oneOrMorePath {} ]", rdf_path(inner)),
         Path::Optional(inner) => format!("[ sh:zeroOrOnePath {} ]", rdf_path(inner)),
-        Path::Id | Path::AnyBut(_) => unreachable!("SHACL has no such path"),
+        _ => unreachable!("SHACL has no such path"),
     }
 }
 
@@ -122,6 +161,7 @@ struct Maker<'a> {
     /// The shapes before this one may refer to one another in cycles.
     first_acyclic: usize,
     cycles: Cycles,
+    dialect: Dialect,
     statements: Vec<String>,
     /// The paths of the shape's `sh:property` values.
     properties: Vec<Path>,
@@ -129,14 +169,25 @@ struct Maker<'a> {
 
 impl Maker<'_> {
     fn definition(&mut self) -> Phi {
-        let path = self.paths[self.shape].clone();
+        let mut path = self.paths[self.shape].clone();
         if path != Path::Id {
             self.statements.push(format!("sh:path {}", rdf_path(&path)));
+            if self.dialect == Dialect::Draft && self.rng.u32(..5) == 0 {
+                let (more, default) =
+                    (generate::path(self.rng, 1, false), generate::constant(self.rng));
+                let values = format!("[ shnex:pathValues {} ]", rdf_path(&more));
+                self.statements.push(format!("sh:values {values} ; sh:defaultValue {default}"));
+                path = Path::Computed(Path::Either(path.into(), more.into()).into(), default);
+            }
         }
         let mut kinds: Vec<u32> =
             (0..pick(self.rng, &[0, 1, 1, 1, 2, 2, 3])).map(|_| self.rng.u32(..19)).collect();
         if self.cycles == Cycles::Any && self.shape < self.first_acyclic {
             kinds.push(pick(self.rng, &[2, 2, 4, 5, 6, 18]));
+        }
+        if self.dialect > Dialect::Core {
+            kinds.truncate(1);
+            kinds.push(self.rng.u32(19..if self.dialect == Dialect::Draft { 35 } else { 31 }));
         }
         kinds.sort_unstable();
         kinds.dedup();
@@ -205,17 +256,108 @@ impl Maker<'_> {
                 );
                 (statement, Phi::Closed(allowed))
             }
-            _ => return None,
+            _ => self.draft_on_each_value(kind)?,
         };
         self.statements.push(statement);
         Some(phi)
     }
 
+    fn draft_on_each_value(&mut self, kind: u32) -> Option<(String, Phi)> {
+        if !matches!(kind, 19..=26 | 31) {
+            return None;
+        }
+        let (n, [a, b]) = (self.rng.usize(..4), [(); 2].map(|()| generate::iri(self.rng)));
+        let of_list = |more| Phi::And(vec![draft::list(), more]);
+        let test = |passing| Phi::Test(String::new(), passing);
+        Some(match kind {
+            19 => {
+                ("sh:singleLine true".to_owned(), Phi::Not(test(vec![generate::TWO_LINES]).into()))
+            }
+            20 => {
+                let above = Path::Star(Path::Step("rdfs:subClassOf").into());
+                let is_below = Phi::AtLeast(1, above, test(vec![a, b]).into());
+                (
+                    format!("sh:rootClass ( {a} {b} )"),
+                    Phi::And(vec![test(generate::iris()), is_below]),
+                )
+            }
+            21 => (format!("sh:class ( {a} {b} )"), Phi::Or(vec![Phi::class(a), Phi::class(b)])),
+            22 => (
+                format!("sh:minListLength {n}"),
+                of_list(Phi::AtLeast(n + 1, draft::cells(), TOP.into())),
+            ),
+            23 => (
+                format!("sh:maxListLength {n}"),
+                of_list(Phi::AtMost(n + 1, draft::cells(), TOP.into())),
+            ),
+            24 => {
+                let (other, members) = (
+                    self.other(true)?,
+                    Path::Then(draft::cells().into(), Path::Step("rdf:first").into()),
+                );
+                (
+                    format!("sh:memberShape :S{other}"),
+                    of_list(Phi::ForAll(members, Phi::HasShape(other).into())),
+                )
+            }
+            25 => ("sh:uniqueMembers true".to_owned(), Phi::Draft(Atom::UniqueMembers)),
+            26 if self.statements.iter().any(|own| own.contains("sh:closed")) => return None,
+            26 => {
+                let ignored = vec![":r", "rdfs:subClassOf", "rdf:first", "rdf:rest", "rdf:reifies"];
+                let statement = format!(
+                    "sh:closed sh:ByTypes ; sh:ignoredProperties ( {} )",
+                    ignored.join(" ")
+                );
+                (statement, Phi::Draft(Atom::ClosedByTypes(ignored)))
+            }
+            _ => {
+                let predicates =
+                    pick(self.rng, &[&["rdf:first"][..], &[":q"], &["rdf:rest", ":r"]]).to_vec();
+                let statement = format!("sh:uniqueValuesFor ( {} )", predicates.join(" "));
+                (statement, Phi::Draft(Atom::UniqueValues(predicates, self.shape)))
+            }
+        })
+    }
+
+    fn draft_on_value_set(&mut self, kind: u32, path: Path) -> Option<(String, Phi)> {
+        let other = generate::path(self.rng, 1, false);
+        let (text, own) = (rdf_path(&other), self.paths[self.shape].clone());
+        Some(match (kind, own) {
+            (27, _) => (
+                format!("sh:subsetOf {text}"),
+                Phi::Eq(Path::Either(path.into(), other.clone().into()), other),
+            ),
+            (28, _) if self.rng.bool() => (format!("sh:equals {text}"), Phi::Eq(path, other)),
+            (28, _) => (format!("sh:disjoint {text}"), Phi::Disj(path, other)),
+            (29, _) => (format!("sh:lessThan {text}"), Phi::Compare("lessThan", path, other)),
+            (30, _) => {
+                let shape = self.other(true)?;
+                (
+                    format!("sh:someValue :S{shape}"),
+                    Phi::AtLeast(1, path, Phi::HasShape(shape).into()),
+                )
+            }
+            (32 | 33, Path::Step(p)) => {
+                let shape = self.other(true)?;
+                (
+                    format!("sh:reifierShape :S{shape}"),
+                    Phi::ForAll(Path::Reifiers(p), Phi::HasShape(shape).into()),
+                )
+            }
+            (34, Path::Step(p)) => {
+                ("sh:reificationRequired true".to_owned(), Phi::Draft(Atom::Reified(p)))
+            }
+            _ => return None,
+        })
+    }
+
     fn on_value_set(&mut self, kind: u32, path: &Path) -> Option<Phi> {
         let (n, p, path) = (self.rng.usize(..3), generate::predicate(self.rng), path.clone());
+        let step = Path::Step(p);
         let (statement, phi) = match kind {
-            11 if self.rng.bool() => (format!("sh:equals {p}"), Phi::Eq(path, p)),
-            11 => (format!("sh:disjoint {p}"), Phi::Disj(path, p)),
+            27.. => self.draft_on_value_set(kind, path)?,
+            11 if self.rng.bool() => (format!("sh:equals {p}"), Phi::Eq(path, step)),
+            11 => (format!("sh:disjoint {p}"), Phi::Disj(path, step)),
             12 => {
                 let value = generate::constant(self.rng);
                 (
@@ -226,8 +368,8 @@ impl Maker<'_> {
             _ if path == Path::Id => return None,
             13 => (format!("sh:minCount {n}"), Phi::AtLeast(n, path, TOP.into())),
             14 => (format!("sh:maxCount {n}"), Phi::AtMost(n, path, TOP.into())),
-            15 if n == 0 => (format!("sh:lessThan {p}"), Phi::Compare("lessThan", path, p)),
-            15 => (format!("sh:lessThanOrEquals {p}"), Phi::Compare("lessThanEq", path, p)),
+            15 if n == 0 => (format!("sh:lessThan {p}"), Phi::Compare("lessThan", path, step)),
+            15 => (format!("sh:lessThanOrEquals {p}"), Phi::Compare("lessThanEq", path, step)),
             16 => ("sh:uniqueLang true".to_owned(), Phi::UniqueLang(path)),
             17 | 18 if !self.statements.iter().any(|statement| statement.contains("qualified")) => {
                 let other = self.other(kind == 17)?;

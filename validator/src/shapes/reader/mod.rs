@@ -231,6 +231,7 @@ impl<'a> Reader<'a> {
         let mut properties = self.cursor.properties(&node);
         properties.0.retain(|(predicate, _)| !self.options.switched_off.contains(predicate));
         if self.is_deactivated(&properties) {
+            self.current().is_deactivated = true;
             return;
         }
         let faults = self.faults.len();
