@@ -55,10 +55,21 @@ fn each_constraint_has_a_message_an_explanation_and_a_fragment_that_conforms() {
 
         let folder = with_constraint(&constraint, bad);
         let report = folder.validate("-f json").has_results(1).json();
-        let message = report["results"][0]["message"].as_str().unwrap();
+        let message = report["results"][0]["resultMessage"].as_str().unwrap();
         assert!(message.contains(words), "{message}");
         folder.run("explain data.ttl -s shapes.ttl --focus :a").exits(1).prints("✗");
         folder.validate("-o report.html").exits(1);
+    }
+}
+
+#[test]
+fn the_details_of_a_list_are_its_members_at_fault() {
+    for constraint in ["sh:uniqueMembers true", "sh:memberShape [ sh:in ( :once ) ]"] {
+        let folder = with_constraint(constraint, ":a :p ( :b :b :once :c :b :c ) .");
+        let report = folder.validate("--details -f json").has_results(1).json();
+        let details = report["results"][0]["details"].as_array().unwrap().iter();
+        let values: Vec<_> = details.map(|own| own["value"].as_str().unwrap()).collect();
+        assert_eq!(values, ["http://example.org/b", "http://example.org/c"]);
     }
 }
 
@@ -185,7 +196,8 @@ fn functions_compute_values() {
             format!("sh:values {expression} ; sh:in () . {functions} :S a sh:PropertyShape");
         let folder = with_constraint(&constraint, ":a :q 1, 2 .");
         let report = folder.validate(&format!("{DRAFT} -f json")).has_results(1).json();
-        assert_eq!(report["results"][0]["value"]["value"], value, "{expression}");
+        let found = report["results"][0]["value"].as_str().unwrap();
+        assert_eq!(found.split('"').nth(1), Some(value), "{expression}");
     }
 }
 
@@ -214,7 +226,7 @@ fn a_rule_can_use_the_library() {
         &format!(":S sh:targetNode :a ; sh:rule [ a sh:TripleRule ; {rule} ] ."),
         ":a :q 1, 2 .",
     );
-    folder.run("infer data.ttl -s shapes.ttl --rules -f ttl").exits(0).prints(":size 2");
+    folder.run("infer data.ttl -s shapes.ttl --rules -f ttl").exits(0).prints(":size \"2\"");
 }
 
 #[test]
@@ -230,7 +242,10 @@ fn dash_gives_a_warning_unless_it_has_a_twin_or_a_definition() {
     for unknown in ["dash:stem 'x'", "dash:nonRecursive true", "sh:node dash:StringOrLangString"] {
         with_constraint(unknown, ":a :p 1 .").validate("").exits(0).says("import DASH");
     }
-    with_constraint("dash:editor dash:TextFieldEditor", "").validate("").exits(0).has_no_warning();
+    with_constraint("dash:editor dash:TextFieldEditor", ":a :p 1 .")
+        .validate("")
+        .exits(0)
+        .has_no_warning();
     let defined = "dash:singleLine true . :C a sh:ConstraintComponent ; sh:parameter [ sh:path dash:singleLine ] ;
         sh:validator [ sh:ask 'ASK {}' ]";
     with_constraint(defined, ":a :p 'x\\n' .").validate("").has_results(0).has_no_warning();

@@ -164,7 +164,8 @@ impl Survey<'_> {
                 check.values.into_iter().for_each(|path| self.walk(point, path, values));
                 let outcome =
                     self.expression(&check.expression, Some(point), (shape, point, values));
-                outcome.map_err(|cause| self.refusal(shape, "the sh:expression", &cause))?;
+                outcome
+                    .map_err(|cause| self.refusal(shape, &format!("the {}", check.name), &cause))?;
             }
         }
         Ok(())

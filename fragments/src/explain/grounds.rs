@@ -70,6 +70,15 @@ impl Grounds {
             }
             return Ok(grounds);
         }
+        // Its evidence is the whole list.
+        if let (&Formula::UniqueMembers(list), Some(moves)) =
+            (&program.schema[formula], bounds.moves)
+            && let Formula::Quantified(_, cells, _) =
+                program.schema[program.schema[list].members()[0]]
+            && evaluator.values_within(program.route_of(cells), node, moves)?.is_none()
+        {
+            return Ok(Self { is_too_far: true, ..Self::default() });
+        }
         let triples = match evaluator.holds(program.op(formula), node)?.decided() {
             Some(holds) => trail::take(evaluator, holds)?,
             None => Vec::new(),

@@ -83,7 +83,7 @@ impl Translator<'_> {
             Formula::Query(_) => {
                 return Err(self.refusal("a SPARQL constraint, which must run once for each node"));
             }
-            Formula::Expression(..) => return Err(self.refusal("a sh:expression")),
+            Formula::Expression(_, check) => return Err(self.refusal(&format!("a {}", check.name))),
             &Formula::Invalid(fault) => return Err(schema[fault].clone()),
         })
     }

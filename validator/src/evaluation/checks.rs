@@ -13,6 +13,7 @@ use shapefrag_query::{Halt, Node};
 
 /// A [`Check`], bound to the graph.
 pub struct BoundCheck<'a> {
+    pub name: &'static str,
     pub expression: BoundExpression<'a>,
     pub values: Option<Route>,
 }
@@ -20,7 +21,11 @@ pub struct BoundCheck<'a> {
 impl<'a> BoundCheck<'a> {
     pub(super) fn new(check: &'a Check, program: &mut Program<'a>) -> Self {
         let values = check.values.map(|path| program.route(path));
-        Self { expression: BoundExpression::new(&check.expression, program), values }
+        Self {
+            name: check.name,
+            expression: BoundExpression::new(&check.expression, program),
+            values,
+        }
     }
 }
 
@@ -67,7 +72,7 @@ impl<S: Sink> Evaluator<'_, S> {
             Ok(nodes) => (!nodes.is_empty() && nodes.iter().all(|own| self.is_true(own))).into(),
             Err(Halt::Fault(cause)) => self.undecided(|program| {
                 let message =
-                    format!("a sh:expression has no value for {}: {cause}", program.show(node));
+                    format!("a {} has no value for {}: {cause}", check.name, program.show(node));
                 Error::new(ErrorKind::Evaluation, message)
             }),
             Err(Halt::Error(error)) => return Err(error),

@@ -3,6 +3,7 @@
 use super::evidence::Sink;
 use super::findings::{Finding, Findings, Nested, Offence, Quota, Remark, Visit};
 use super::options::Options;
+use super::program::Op;
 use super::verdict::{Verdict, Wanted};
 use super::{Evaluator, Outcome};
 use crate::shapes::abbreviations::Abbreviation;
@@ -45,14 +46,20 @@ impl<S: Sink> Evaluator<'_, S> {
         let (test, values) = match (constraint.extent, &schema[constraint.formula]) {
             _ if depth == 0 || search.room == 0 => return Ok(()),
             _ if search.only_nodes && constraint.component != NODE_COMPONENT => return Ok(()),
-            (Extent::EachValue(test), _) if let Formula::UniqueMembers(list) = schema[test] => {
-                return self.add_repeated_members(finding, list, search);
+            (Extent::EachValue(test), _)
+                if let Op::UniqueMembers(own) = &program[program.op(test)] =>
+            {
+                let repeated = own.repeated(program.store, finding.offence.value).take(search.room);
+                let detail = |member| Finding { offence: Offence::of(member), ..finding.clone() };
+                finding.details = repeated.map(detail).collect();
+                search.room -= finding.details.len();
+                return Ok(());
             }
             (Extent::EachValue(test), _)
                 if let Some(&Abbreviation::MemberShape(shape)) =
                     schema.abbreviations.get(&test) =>
             {
-                (shape, self.members_if_list(schema[test].members()[0], finding.offence.value)?)
+                (shape, self.failing_members(test, finding.offence.value)?)
             }
             (Extent::EachValue(test), _)
                 if let Some(&Abbreviation::ShapeIf { shape, .. }) =
@@ -106,23 +113,13 @@ impl<S: Sink> Evaluator<'_, S> {
         Ok(())
     }
 
-    fn members_if_list(&mut self, is_list: FormulaId, node: TermId) -> Outcome<Vec<TermId>> {
-        let is_list = self.holds(self.program.op(is_list), node)? == Verdict::True;
-        Ok(is_list.then(|| self.program.members(node).collect()).unwrap_or_default())
-    }
-
-    fn add_repeated_members(
-        &mut self,
-        finding: &mut Finding,
-        is_list: FormulaId,
-        search: &mut Search,
-    ) -> Outcome<()> {
-        let (mut once, mut twice) = (HashSet::default(), HashSet::default());
-        let members = self.members_if_list(is_list, finding.offence.value)?.into_iter();
-        let repeated = members.filter(|&member| !once.insert(member) && twice.insert(member));
-        let detail = |member| Finding { offence: Offence::of(member), ..finding.clone() };
-        finding.details = repeated.take(search.room).map(detail).collect();
-        search.room -= finding.details.len();
-        Ok(())
+    /// The members for which the formula of a `sh:memberShape` fails. None if `node` is no list.
+    fn failing_members(&mut self, formula: FormulaId, node: TermId) -> Outcome<Vec<TermId>> {
+        let parts = self.program.schema[formula].members();
+        let [is_list, all_conform] = [parts[0], parts[1]].map(|own| self.program.op(own));
+        if self.holds(is_list, node)? != Verdict::True {
+            return Ok(Vec::new());
+        }
+        Ok(self.blame(all_conform, node)?.offences.into_iter().map(|own| own.value).collect())
     }
 }

@@ -45,8 +45,11 @@ impl<'a> BoundExpression<'a> {
 
     fn bind(expression: &'a Expression, may_be_global: bool, program: &mut Program<'a>) -> Self {
         if may_be_global && expression.is_global(program.schema) {
-            let check =
-                BoundCheck { expression: Self::bind(expression, false, program), values: None };
+            let check = BoundCheck {
+                name: "node expression",
+                expression: Self::bind(expression, false, program),
+                values: None,
+            };
             let op = program.push(Op::Expression(check.into()), FormulaId::TRUE);
             let binding = Binding::Global(Global { op, nodes: Default::default() }.into());
             return Self { operator: &expression.operator, binding, operands: Vec::new() };

@@ -4,21 +4,32 @@ use super::evidence::Sink;
 use super::program::{OpId, Program};
 use super::verdict::{Verdict, Wanted};
 use super::{Evaluator, Outcome};
-use foldhash::{HashMap, HashSet};
+use foldhash::HashMap;
 use oxrdf::vocab::rdf;
+use shapefrag_graph::store::Store;
 use shapefrag_graph::terms::TermId;
 use shapefrag_graph::threads::OnDemand;
 
 pub struct UniqueMembers {
     pub is_list: OpId,
-    /// The lists that repeat a member. Lists may share their tails, so all are found at once.
-    repeating: OnDemand<HashSet<TermId>>,
+    /// For each list that repeats a member, the first cell whose member comes just once more.
+    /// Lists may share their tails, so all are found at once.
+    repeating: OnDemand<HashMap<TermId, TermId>>,
 }
 
 impl UniqueMembers {
     pub(super) fn new(is_list: OpId, program: &mut Program<'_>) -> Self {
         program.coverage.add(program.store.id(rdf::REST));
         Self { is_list, repeating: OnDemand::default() }
+    }
+
+    /// Each member that a list repeats, once its verdict has been asked for.
+    pub(super) fn repeated(&self, store: &Store, list: TermId) -> impl Iterator<Item = TermId> {
+        let [first, rest] = [rdf::FIRST, rdf::REST].map(|iri| store.id(iri));
+        let only = |cell, predicate| store.values(cell, predicate).objects().next();
+        let repeat = |list| self.repeating.get()?.get(&list).copied();
+        let cells = std::iter::successors(repeat(list), move |&cell| repeat(only(cell, rest)?));
+        cells.filter_map(move |cell| only(cell, first))
     }
 }
 
@@ -29,7 +40,7 @@ impl<S: Sink> Evaluator<'_, S> {
         let is_list =
             self.wanting(Wanted::new(|_| is_wanted), |this| this.holds(unique.is_list, node))?;
         let holds = is_list == Verdict::True
-            && !unique.repeating.get_or_make(|| self.repeating_lists())?.contains(&node);
+            && !unique.repeating.get_or_make(|| self.repeating_lists())?.contains_key(&node);
         match self.sink.wants(holds) {
             true => self.sink.gather(holds, mark),
             false => self.sink.keep(Verdict::Undecided, mark),
@@ -38,10 +49,10 @@ impl<S: Sink> Evaluator<'_, S> {
     }
 
     /// The lists form a tree whose root is `rdf:nil`. This goes through it, depth first.
-    fn repeating_lists(&mut self) -> Outcome<HashSet<TermId>> {
+    fn repeating_lists(&mut self) -> Outcome<HashMap<TermId, TermId>> {
         let (program, store) = (self.program, self.program.store);
         let [first, rest, nil] = [rdf::FIRST, rdf::REST, rdf::NIL].map(|iri| store.id(iri));
-        let (mut repeating, mut in_tail) = (HashSet::default(), HashMap::<TermId, u32>::default());
+        let (mut repeating, mut in_tail) = (HashMap::default(), HashMap::<TermId, u32>::default());
         // A cell is entered, and later left with its member.
         let mut pending = vec![(nil, None)];
         while let Some((cell, left)) = pending.pop().filter(|_| nil != TermId::ABSENT) {
@@ -58,9 +69,9 @@ impl<S: Sink> Evaluator<'_, S> {
                     continue;
                 };
                 let count = in_tail.entry(member.object).or_default();
-                if *count > 0 || repeating.contains(&tail.object) {
-                    repeating.insert(cell);
-                }
+                let repeat =
+                    if *count == 1 { Some(cell) } else { repeating.get(&tail.object).copied() };
+                repeating.extend(repeat.map(|own| (cell, own)));
                 *count += 1;
                 pending.push((cell, Some(member.object)));
             }
@@ -69,15 +80,5 @@ impl<S: Sink> Evaluator<'_, S> {
             pending.extend(longer.map(|own| (own.subject, None)));
         }
         Ok(repeating)
-    }
-}
-
-impl Program<'_> {
-    /// The members of a well-formed list.
-    pub(super) fn members(&self, list: TermId) -> impl Iterator<Item = TermId> {
-        let [first, rest] = [rdf::FIRST, rdf::REST].map(|iri| self.store.id(iri));
-        let only = |cell, predicate| self.store.values(cell, predicate).objects().next();
-        let cells = std::iter::successors(Some(list), move |&cell| only(cell, rest));
-        cells.filter_map(move |cell| only(cell, first))
     }
 }

@@ -16,9 +16,11 @@ pub struct Expression {
     pub operands: Vec<Expression>,
 }
 
-/// A value of `sh:expression`.
+/// An expression that must give `true`.
 #[derive(Debug, Clone)]
 pub struct Check {
+    /// The parameter that it comes from, for messages.
+    pub name: &'static str,
     pub expression: Expression,
     /// In SHACL 1.2 the focus node stays, and each value of this path is the variable `value`.
     pub values: Option<PathId>,

@@ -71,7 +71,12 @@ impl Reader<'_> {
     ) -> FormulaId {
         let filters = expression.filters();
         self.depends_on(filters.clone(), parameter);
-        self.schema.add(Formula::Expression(filters, Arc::new(Check { expression, values })))
+        let name = if parameter.predicate == sh::EXPRESSION {
+            "sh:expression"
+        } else {
+            "sh:nodeByExpression"
+        };
+        self.schema.add(Formula::Expression(filters, Arc::new(Check { name, expression, values })))
     }
 
     /// Adds a constraint for each shape that the expression may give.
