@@ -4,15 +4,14 @@ use crate::job::Job;
 use crate::reach::Side;
 use crate::records::{Block, Encoder, Outbox, Record, load, shard_of};
 use crate::terms::{OUR_LABEL, hash, same_label};
-use oxrdf::vocab::rdf;
-use oxrdf::{BlankNode, Literal, Term, Triple};
+use oxrdf::{BlankNode, Term};
 use shapefrag_fragments::{Extraction, Extractor, Fragment};
 use shapefrag_graph::store::HasStore;
 use shapefrag_graph::store::builder::Builder;
 use shapefrag_graph::terms::text::push_term;
 use shapefrag_graph::terms::{Prefixes, Terms};
 use shapefrag_graph::write::push_triple;
-use shapefrag_validator::engine::{HasSchema, result_triples};
+use shapefrag_validator::engine::{HasOptions, HasSchema, head_triples, result_triples};
 use shapefrag_validator::vocab::sh;
 use shapefrag_validator::{Graph, Report, Result, ValidationResult, Validator};
 use std::ops::Range;
@@ -29,25 +28,31 @@ pub fn judge(job: &Job, blocks: &[&[u8]]) -> Result<Judgement> {
     let (settings, (graph, targets)) =
         (&job.settings, load(blocks, &job.reach, Builder::default())?);
     let targets = targets.into_iter().map(|node| graph.store().terms.term(node));
-    let mut validator =
-        Validator::new(job.shapes()?).with_focus_nodes(targets).with_details(settings.details);
+    let validator = validator(job)?.with_focus_nodes(targets).with_details(settings.details);
+    let extractor = Extractor::from(validator).with_fragment(settings.fragment);
+    let extraction = extractor.with_why(settings.why).extract(&graph)?;
+    Ok(Judgement { graphs: [graph, job.shapes()?.schema().graph.clone()], extraction })
+}
+
+fn validator(job: &Job) -> Result<Validator> {
+    let (settings, mut validator) = (&job.settings, Validator::new(job.shapes()?));
     if settings.allow_warnings {
         validator = validator.with_allowed_severity(sh::WARNING);
     }
     if settings.allow_warnings || settings.allow_infos {
         validator = validator.with_allowed_severity(sh::INFO);
     }
-    let extractor = Extractor::from(validator).with_fragment(settings.fragment);
-    let extraction = extractor.with_why(settings.why).extract(&graph)?;
-    Ok(Judgement { graphs: [graph, job.shapes()?.schema().graph.clone()], extraction })
+    Ok(validator)
 }
 
-/// The two triples of the report that belong to no part.
-pub fn report_head(conforms: bool) -> String {
-    let mut text = String::new();
-    push_triple(&mut text, &Triple::new(root(), rdf::TYPE, sh::VALIDATION_REPORT));
-    push_triple(&mut text, &Triple::new(root(), sh::CONFORMS, Literal::from(conforms)));
-    text
+/// The triples of the report that belong to no part.
+pub fn report_head(job: &Job, conforms: bool) -> Result<String> {
+    let (validator, mut text) = (validator(job)?, String::new());
+    let allowed = &validator.options().allowed_severities;
+    for triple in head_triples(&root(), conforms, job.shapes()?.schema(), allowed) {
+        push_triple(&mut text, &triple);
+    }
+    Ok(text)
 }
 
 fn root() -> BlankNode {

@@ -43,8 +43,6 @@ class Shapes:
     are checked against those shapes, and targets play no part.
     """
 
-    _native: _native.Shapes
-
     def __init__(
         self,
         *shapes: Data,
@@ -78,7 +76,9 @@ class Shapes:
             "graphs": graph_names(graphs),
             "shacl_version": str(shacl_version),
         }
-        self._native = _native.Shapes(graph._native, access(mappings, allow_network), options)
+        self._native: _native.Shapes = _native.Shapes(
+            graph._native, access(mappings, allow_network), options
+        )
         warn(self.warnings)
 
     @classmethod

@@ -80,9 +80,8 @@ impl Job {
         cluster::headline(conforms, levels, focus_nodes)
     }
 
-    #[staticmethod]
-    fn report_head(conforms: bool) -> String {
-        cluster::report_head(conforms)
+    fn report_head(&self, py: Python<'_>, conforms: bool) -> PyResult<String> {
+        on_one_core(py, || cluster::report_head(&self.0, conforms))
     }
 
     fn shape_names(&self) -> Vec<&str> {

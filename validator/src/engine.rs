@@ -19,7 +19,7 @@ pub use crate::report::listing::shares;
 pub use crate::report::overview::{Overview, Standing};
 pub use crate::report::parts::of_parts as report_of_parts;
 pub use crate::report::places::ROUTE_LENGTH;
-pub use crate::report::rdf::{path_parts, result_triples};
+pub use crate::report::rdf::{head_triples, path_parts, result_triples};
 pub use crate::report::table::{Row, Table};
 pub use crate::report::text::{headline, levels};
 pub use crate::report::{

@@ -66,16 +66,16 @@ class Judged:
         if self.verdict.error:
             raise self.verdict.error
 
-    def text(self, kind: Kind, head: bytes = b"") -> RDD[bytes]:
+    def text(self, kind: Kind) -> RDD[bytes]:
         """Pieces of whole lines, each without its last line break."""
-        shared = self._shared
+        shared, conforms = self._shared, self.verdict.conforms
 
         def task(slot: int, messages: Iterable[Message]) -> Iterator[bytes]:
             blocks: Iterable[bytes] = of_kind(kind, messages)
             if kind in (Kind.FRAGMENT, Kind.WHY):
                 blocks = shared.job.distinct(list(blocks))
-            if head and slot == 0:
-                yield head[:-1]
+            if kind == Kind.REPORT and slot == 0:
+                yield shared.job.report_head(conforms).encode()[:-1]
             yield from (block[:-1] for block in blocks)
 
         return self._delivered.mapPartitionsWithIndex(task)

@@ -82,8 +82,7 @@ class Validation:
         return self._triples(Kind.WHY) if Kind.WHY in self._wanted else None
 
     def _text(self, kind: Kind) -> RDD[bytes]:
-        head = Job.report_head(self.conforms) if kind == Kind.REPORT else ""
-        return self._judged.text(kind, head.encode())
+        return self._judged.text(kind)
 
     def _lines(self, kind: Kind) -> DataFrame:
         rows = self._text(kind).map(lambda text: (text,))

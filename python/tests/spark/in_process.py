@@ -98,8 +98,7 @@ def in_parts(paths, shapes, partitions, *, size=PARTITION_BYTES, seed=0, evidenc
     kinds = [Kind.REPORT, Kind.FRAGMENT, Kind.WHY]
     outcome = run(context, data, job, frozenset(kinds), partitions, size)
     verdict = outcome.judged.verdict
-    heads = [Job.report_head(verdict.conforms).encode(), b"", b""]
-    texts = [outcome.judged.text(*own).collect() for own in zip(kinds, heads, strict=True)]
+    texts = [outcome.judged.text(kind).collect() for kind in kinds]
     report, fragment, why = (
         [line for own in text for line in own.decode().split("\n")] for text in texts
     )

@@ -74,12 +74,13 @@ def test_a_shape_that_the_data_names_gives_a_warning(write):
 def test_the_files_of_the_core_suite_are_refused_or_right(only_rounds):
     taken = 0
     for path in sorted(Path(SHARED, "suites/shacl12/core").glob("*/*.ttl")):
-        if "sh:shape " in path.read_text():
+        # One file is not well-formed Turtle, and no manifest lists it.
+        if path.name == "in-003.ttl" or "sh:shape " in path.read_text():
             continue
         try:
             shapes = Shapes(path, shacl_version="1.2")
             found = in_parts([path], shapes, 3)
-        except (shapefrag.UnsupportedError, shapefrag.ShapesError):
+        except shapefrag.UnsupportedError:
             continue
         assert_same(found, alone(path, shapes))
         taken += "Does not" in found.summary

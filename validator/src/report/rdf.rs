@@ -4,6 +4,7 @@ use super::parts::part_term;
 use super::{Report, ValidationResult};
 use crate::baseline::PARTIAL;
 use crate::shapes::HasSchema;
+use crate::shapes::Schema;
 use crate::vocab::{SOURCE, sh};
 use crate::{PropertyPath, Syntax};
 use oxrdf::vocab::{rdf, rdfs};
@@ -29,11 +30,26 @@ pub fn comment(report: &Report) -> Option<String> {
 }
 
 /// The values of `sh:conformanceDisallows`. Only SHACL 1.2 has it, and leaves out the usual ones.
-pub fn disallowed(report: &Report) -> Vec<&NamedNode> {
-    let all = report.shapes.schema().disallowed.iter();
-    let left: Vec<_> = all.filter(|own| !report.allowed_severities.contains(own)).collect();
+pub fn disallowed<'a>(schema: &'a Schema, allowed: &[NamedNode]) -> Vec<&'a NamedNode> {
+    let left: Vec<_> = schema.disallowed.iter().filter(|own| !allowed.contains(own)).collect();
     let is_usual = left.len() == 3 && left.iter().all(|own| sh::DISALLOWED.contains(&own.as_ref()));
     if is_usual { Vec::new() } else { left }
+}
+
+/// The triples of the report `root` that state its verdict.
+pub fn head_triples(
+    root: &BlankNode,
+    conforms: bool,
+    schema: &Schema,
+    allowed: &[NamedNode],
+) -> Vec<Triple> {
+    let mut head = vec![
+        Triple::new(root.clone(), rdf::TYPE, sh::VALIDATION_REPORT),
+        Triple::new(root.clone(), sh::CONFORMS, Literal::from(conforms)),
+    ];
+    let severities = disallowed(schema, allowed).into_iter().cloned();
+    head.extend(severities.map(|own| Triple::new(root.clone(), sh::CONFORMANCE_DISALLOWS, own)));
+    head
 }
 
 /// The triples of one result, as one of the report `root`. Its labels start with `stem`.
@@ -73,16 +89,10 @@ impl Described<'_> {
 fn outline(report: &Report) -> (impl Iterator<Item = Triple>, impl Iterator<Item = Described<'_>>) {
     let mut labels = Labels { report, stem: "r", last: 0 };
     let root = labels.next_node();
-    let head = [
-        Triple::new(root.clone(), rdf::TYPE, sh::VALIDATION_REPORT),
-        Triple::new(root.clone(), sh::CONFORMS, Literal::from(report.conforms())),
-    ];
+    let head =
+        head_triples(&root, report.conforms(), report.shapes.schema(), &report.allowed_severities);
     let comment =
         comment(report).map(|text| Triple::new(root.clone(), rdfs::COMMENT, Literal::from(text)));
-    let severity =
-        |own: &NamedNode| Triple::new(root.clone(), sh::CONFORMANCE_DISALLOWS, own.clone());
-    let head: Vec<_> =
-        head.into_iter().chain(disallowed(report).into_iter().map(severity)).collect();
     let numbers: Vec<_> = report.results().map(|_| labels.next()).collect();
     let links = numbers
         .clone()

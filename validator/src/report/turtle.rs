@@ -28,7 +28,7 @@ pub fn write(report: &Report, writer: &mut dyn Write) -> io::Result<()> {
     };
     write!(writer, "{}", prefixes)?;
     write!(writer, "\n[] a sh:ValidationReport ;\n  sh:conforms {}", report.conforms())?;
-    for severity in disallowed(report) {
+    for severity in disallowed(report.shapes.schema(), &report.allowed_severities) {
         write!(writer, " ;\n  sh:conformanceDisallows {}", prefixes.to_turtle(severity))?;
     }
     if let Some(text) = comment(report) {
