@@ -146,6 +146,66 @@ fn debug_and_trace_let_data_conform_at_any_depth() {
 }
 
 #[test]
+fn a_target_with_results_that_let_it_conform_is_in_the_fragment() {
+    let shapes = ":S sh:targetClass :T ; sh:property [ sh:path :p ; sh:minCount 1 ],
+        [ sh:path :q ; sh:minCount 1 ; sh:datatype xsd:string ; sh:severity sh:Debug ] .";
+    let folder = with(shapes, ":a a :T ; :p 1 ; :q 1 ; :r 1 . :b a :T ; :p 1 ; :q 'x' .");
+    folder.validate("--fragment part.nt --why why.nt").exits(0).says("1 result");
+    folder.run("validate part.nt -s shapes.ttl").exits(0).says("2 focus nodes");
+    assert_eq!(folder.read("why.nt").lines().count(), 2);
+    assert_eq!(folder.read("part.nt").lines().count(), 6);
+    assert_eq!(folder.run("fragment data.ttl -s shapes.ttl -f nt").stdout, folder.read("part.nt"));
+    folder.run("explain data.ttl -s shapes.ttl --focus :a").exits(0).prints("sh:datatype");
+    folder.run("fragment data.ttl -s shapes.ttl -r :S --nodes").prints("/a>");
+    let query = folder.run("sparql -s shapes.ttl --query violating").exits(0).stdout;
+    assert!(query.contains(":p") && !query.contains("DATATYPE"), "{query}");
+}
+
+#[test]
+fn a_shape_that_only_has_a_custom_constraint_can_be_named_by_the_data() {
+    let never = ":V :never true . :C a sh:ConstraintComponent ; sh:parameter [ sh:path :never ] ;
+        sh:validator [ sh:ask 'ASK { FILTER (false) }' ] .";
+    let shapes =
+        format!(":S sh:targetNode :a ; sh:nodeByExpression [ shnex:pathValues :kind ] . {never}");
+    with(&shapes, ":a :kind :V .").validate("").has_results(1);
+    with(never, ":a sh:shape :V .").validate(DRAFT).has_results(1);
+}
+
+#[test]
+fn what_is_left_out_gives_a_warning() {
+    let error = "a function has an error";
+    for (constraint, option, warning) in [
+        ("sh:values [ shnex:sum [ shnex:pathValues :q ] ]", DRAFT, error),
+        ("sh:values [ sparql:abs ( [ sparql:divide ( 1 0 ) ] ) ]", DRAFT, error),
+        (
+            "sh:values [ shnex:pathValues :r ] . :R sh:path :r ; sh:values 1",
+            DRAFT,
+            "stored values of :r",
+        ),
+        ("sh:defaultValue [ shnex:count 1 ]", "", "ignored without --shacl-version 1.2"),
+        ("sh:targetNode :b {| sh:deactivated true |}", "", "what its reifier says is ignored"),
+    ] {
+        let folder = with_constraint(&format!("sh:maxCount 0 ; {constraint}"), ":a :q 1, '1' .");
+        folder.validate(option).exits(0).says(warning);
+    }
+    for expression in [
+        "[ sparql:coalesce ( [ sparql:divide ( 1 0 ) ] 1 ) ]",
+        "[ sparql:abs ( [ shnex:pathValues :r ] ) ]",
+    ] {
+        let folder =
+            with_constraint(&format!("sh:maxCount 1 ; sh:values {expression}"), ":a :q 1 .");
+        folder.validate(DRAFT).exits(0).has_no_warning();
+    }
+}
+
+#[test]
+fn an_explanation_speaks_of_members_and_not_of_cells() {
+    let folder = with_constraint("sh:maxListLength 1", ":a :p ( 1 2 ), 5 .");
+    let run = folder.run("explain data.ttl -s shapes.ttl --focus :a").exits(1);
+    run.prints("✗ it has at most 1 member").prints("✗ the list ends in rdf:nil");
+}
+
+#[test]
 fn the_shapes_can_say_which_severities_make_data_fail() {
     let with_severity = |severity| {
         let constraint = format!(
@@ -168,6 +228,12 @@ fn the_option_decides_where_the_versions_disagree() {
         (&format!("sh:sparql [ {query} ; sh:severity sh:Debug ]"), "", 1, 0),
         ("sh:expression [ sh:path :ok ]", ":a :p [ :ok true ] .", 0, 1),
         ("sh:expression [ shnex:pathValues :ok ]", ":a :p [ :ok true ] .", 1, 1),
+        (
+            "sh:targetNode [ sh:path :q ; sh:nodes :a ] ; sh:maxCount 0",
+            ":a :q :b . :b :p 1 .",
+            0,
+            1,
+        ),
         ("sh:targetNode ( :b ) ; sh:maxCount 0", ":b :p 1 .", 0, 1),
     ] {
         println!("{constraint}");
@@ -205,9 +271,23 @@ fn functions_compute_values() {
 fn what_cannot_be_evaluated_is_an_error() {
     for (constraint, cause) in [
         ("sh:values [ shnex:pathValue :q ] ; sh:minCount 1", "pathValues"),
-        ("sh:values [ sparql:nothing ( 1 ) ] ; sh:minCount 1", "no function of SPARQL"),
+        ("sh:values [ sparql:nothing ( 1 ) ] ; sh:minCount 1", "no function of that name"),
         ("sh:values [ :f () ] ; sh:minCount 1 . :f sh:bodyExpression [ :f () ]", "itself"),
         ("sh:class [ shnex:pathValues :q ]", "Dynamic SHACL"),
+        ("sh:node [ shnex:pathValues :q ]", "Dynamic SHACL"),
+        ("sh:or ( [ shnex:pathValues :q ] )", "Dynamic SHACL"),
+        ("sh:targetWhere [ shnex:instancesOf :T ]", "Dynamic SHACL"),
+        ("sh:deactivated [ shnex:exists 1 ]", "Dynamic SHACL"),
+        ("sh:targetNode [ :undefined ( 1 ) ]", "undefined"),
+        ("sh:closed sh:byTypes", "true, false or sh:ByTypes"),
+        ("sh:or dash:StringOrLangString", "import DASH"),
+        ("sh:defaultValue 1 ; sh:reificationRequired true", "not supported beside"),
+        (
+            "sh:in () . [] sh:conformanceDisallows sh:Violaton",
+            "shapes.ttl:2: sh:conformanceDisallows",
+        ),
+        ("sh:in () . [] sh:conformanceDisallows 'Violation'", "names no severity"),
+        ("sh:in () {| sh:severity 1 |}", "shapes.ttl:2: shape :S: sh:severity 1"),
         ("sh:minListLength 'two'", "sh:minListLength"),
         ("sh:node [ sh:path ( :p :q ) ; sh:reificationRequired true ]", "one IRI"),
         (
@@ -263,12 +343,15 @@ fn a_translation_refuses_by_name() {
         "sh:uniqueValuesFor :q",
         "sh:targetWhere [ sh:class :T ]",
         "sh:targetNode [ shnex:pathValues :p ]",
+        "sh:nodeByExpression [ shnex:pathValues :q ]",
         "sh:nodeByExpression [ shnex:if [ shnex:pathValues :q ] ; shnex:then :T ]",
     ] {
         let name = constraint.split(' ').next().unwrap();
         let folder = with_constraint(&format!("{constraint} ; sh:minCount 1"), "");
         folder.run(&format!("sparql -s shapes.ttl {DRAFT}")).fails_with(name);
     }
+    let folder = with_constraint("sh:not [ sh:hasValue <<( :a :b 1 )>> ]", "");
+    folder.run("sparql -s shapes.ttl").fails_with("the triple term");
 }
 
 #[test]

@@ -265,7 +265,7 @@ impl Survey<'_> {
                 &inputs[..1]
             }
             &Operator::Query(call) => return self.call(call, first, home).map(|()| None),
-            Operator::Function(query) => {
+            Operator::Function { query, .. } => {
                 return self.query(query, &inputs, std::iter::empty(), home).map(|()| None);
             }
             Operator::Exists | Operator::Count | Operator::Sum | Operator::Concatenation(_) => {

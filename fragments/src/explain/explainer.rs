@@ -80,17 +80,28 @@ impl<'a> Explainer<'a> {
 
     /// Fails, as validation does, if `shape` is undecided at `node`.
     pub fn require_verdict(&mut self, shape: ShapeId, node: TermId) -> Result<()> {
-        let body = self.program.schema[shape].body;
-        match self.verdict(body, node)? {
-            Verdict::Undecided => Err(self.evaluator.cause(self.program.op(body), node)?),
-            _ => Ok(()),
+        let shape = &self.program.schema[shape];
+        for formula in [shape.body].into_iter().chain(shape.conformance) {
+            if self.verdict(formula, node)? == Verdict::Undecided {
+                return Err(self.evaluator.cause(self.program.op(formula), node)?);
+            }
         }
+        Ok(())
     }
 
     pub fn explain(&mut self, shape: ShapeId, node: TermId) -> Result<Step> {
         self.opened.clear();
         self.steps = 0;
         let mut step = self.shape(shape, node)?;
+        if let Some(conformance) = self.program.schema[shape].conformance
+            && step.verdict == Verdict::False
+            && self.verdict(conformance, node)? == Verdict::True
+        {
+            let name = self.program.schema.label(shape);
+            step.verdict = Verdict::True;
+            step.description = format!("{} conforms to {name}", self.program.show(node));
+            step.note = Some("the severities of its results allow that".to_owned());
+        }
         if let Some(target) = self.plan.target_of(shape) {
             let cite = |evaluator: &mut Evaluator<'_, Trail>| evaluator.holds(target, node);
             self.evaluator.wanting(Wanted::IF_TRUE, cite)?;

@@ -8,7 +8,9 @@ use shapefrag_graph::terms::TermId;
 use shapefrag_validator::Result;
 use shapefrag_validator::engine::algebra::{Formula, FormulaId, PathId};
 use shapefrag_validator::engine::trail::{self, Trail};
-use shapefrag_validator::engine::{Deferred, Evaluator, Program, Verdict, Verdicts, Wanted};
+use shapefrag_validator::engine::{
+    Deferred, Evaluator, Program, Schema, Verdict, Verdicts, Wanted,
+};
 use std::cell::Cell;
 use std::collections::VecDeque;
 
@@ -64,11 +66,16 @@ impl Grounds {
                 Self::of_quantifier(evaluator, program, (formula, node), (path, body), bounds)
             };
             let mut grounds = evaluator.wanting(Wanted::NEITHER, find)?;
-            if program.schema.computation(path).is_some() {
+            if program.schema.computation(path).is_some()
+                && !is_out_of_bounds(program.schema, formula, bounds)
+            {
                 evaluator.with_sources(program.route_of(path), node, Verdict::True)?;
                 grounds.triples = Few::of(trail::take(evaluator, true)?, bounds.width);
             }
             return Ok(grounds);
+        }
+        if is_out_of_bounds(program.schema, formula, bounds) {
+            return Ok(Self { is_too_far: true, ..Self::default() });
         }
         // Its evidence is the whole list.
         if let (&Formula::UniqueMembers(list), Some(moves)) =
@@ -193,4 +200,23 @@ fn ways(values: &Values<'_>, indexes: std::ops::Range<usize>, width: usize) -> F
     triples.sort_unstable();
     triples.dedup();
     Few::of(triples, width)
+}
+
+/// Whether moves are bounded, and `formula` has an expression that reads the whole graph.
+fn is_out_of_bounds(schema: &Schema, formula: FormulaId, bounds: Bounds) -> bool {
+    bounds.moves.is_some()
+        && match &schema[formula] {
+            Formula::Expression(_, check) if check.expression.scans_graph() => true,
+            Formula::Expression(_, check) => {
+                check.values.is_some_and(|own| scans_graph(schema, own))
+            }
+            &(Formula::Quantified(_, path, _)
+            | Formula::Pair(_, path, _)
+            | Formula::UniqueLang(path)) => scans_graph(schema, path),
+            _ => false,
+        }
+}
+
+fn scans_graph(schema: &Schema, path: PathId) -> bool {
+    schema.computation(path).is_some_and(|own| own.scans_graph())
 }

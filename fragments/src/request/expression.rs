@@ -19,7 +19,7 @@ impl Parser<'_> {
         // On its own, a shape's IRI needs no brackets.
         let whole = self.schema.prefixes.parse_term(self.scanner.text).ok();
         if let Some(&shape) = whole.and_then(|name| self.schema.names.get(&name)) {
-            return Ok(self.schema.add(Formula::Shape(shape)));
+            return Ok(self.schema.add(self.schema.conforming_to(shape)));
         }
         let formula = self.disjunction()?;
         if self.scanner.next_byte().is_some() {
@@ -84,7 +84,9 @@ impl Parser<'_> {
             self.schema.prefixes.parse_term(&self.scanner.text[start..self.scanner.at]).ok();
         let name = in_shapes.filter(|name| self.schema.names.contains_key(name)).unwrap_or(name);
         let shape = self.schema.shape_named(&name);
-        shape.map(Formula::Shape).map_err(|error| self.fault(error.kind(), start, error.message()))
+        shape
+            .map(|own| self.schema.conforming_to(own))
+            .map_err(|error| self.fault(error.kind(), start, error.message()))
     }
 
     fn call(&mut self, name: &str) -> Result<Formula> {

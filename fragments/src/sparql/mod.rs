@@ -167,10 +167,15 @@ impl<'a> Translator<'a> {
         translate: impl FnOnce(&mut Self) -> Result<T>,
     ) -> Result<T> {
         if self.enclosing.contains(&shape) {
-            return Err(self.refusal(&format!(
-                "recursion, and {} refers to itself",
-                self.schema.label(shape)
-            )));
+            let is_dynamic = |&own: &ShapeId| {
+                let mut constraints = self.schema[own].constraints.iter();
+                constraints.any(|&own| self.schema.component_name(own) == "sh:nodeByExpression")
+            };
+            let way = match self.enclosing.iter().any(is_dynamic) {
+                true => "may refer to itself through sh:nodeByExpression",
+                false => "refers to itself",
+            };
+            return Err(self.refusal(&format!("recursion, and {} {way}", self.schema.label(shape))));
         }
         if self.enclosing.len() == DEPTH_LIMIT {
             return Err(Error::new(

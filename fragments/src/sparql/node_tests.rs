@@ -14,9 +14,13 @@ use spargebra::algebra::{Expression, Function};
 impl Translator<'_> {
     pub(super) fn node_test(&mut self, test: &NodeTest, node: &Variable) -> Result<Expression> {
         let test_of = |function| call(function, [of(node)]);
-        let on_text = |test: Expression| and([not(test_of(Function::IsBlank)), test]);
+        let on_text =
+            |test: Expression| and([or([Function::IsIri, Function::IsLiteral].map(test_of)), test]);
         let length = || call(Function::StrLen, [test_of(Function::Str)]);
         Ok(match test {
+            NodeTest::OneOf(terms) if let Some(term) = terms.iter().find(|own| own.is_triple()) => {
+                return Err(self.refusal(&format!("the triple term {}", self.schema.show(term))));
+            }
             NodeTest::OneOf(terms) => {
                 let iris: Vec<NamedNode> =
                     terms.iter().filter_map(|term| term.clone().try_into().ok()).collect();

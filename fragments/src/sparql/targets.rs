@@ -120,18 +120,19 @@ impl Translator<'_> {
     /// The evidence of the targets of `root` that have `verdict`.
     pub fn neighborhoods(&mut self, root: &Root, verdict: bool) -> Result<Option<GraphPattern>> {
         let (shape, node) = (&self.schema[root.shape], &root.node);
+        let body = shape.conformance.filter(|_| verdict).unwrap_or(shape.body);
         self.within(root.shape, |this| {
             // Also refuses what the evidence alone would never look at.
-            let condition = signed(verdict, this.condition(shape.body, node)?);
+            let condition = signed(verdict, this.condition(body, node)?);
             if root.is_everywhere {
-                return Ok(union(this.evidence_if(shape.body, verdict, node)?));
+                return Ok(union(this.evidence_if(body, verdict, node)?));
             }
             let mut branches = if root.uses_targets {
                 this.evidence(shape.target, true, node)?
             } else {
                 Vec::new()
             };
-            branches.extend(this.evidence(shape.body, verdict, node)?);
+            branches.extend(this.evidence(body, verdict, node)?);
             Ok(filter(root.pattern.clone(), condition)
                 .zip(union(branches))
                 .map(|(nodes, triples)| join(nodes, triples)))
@@ -140,8 +141,9 @@ impl Translator<'_> {
 
     /// The targets of `root` that have `verdict`.
     pub fn nodes(&mut self, root: &Root, verdict: bool) -> Result<Option<GraphPattern>> {
-        let condition = self
-            .within(root.shape, |this| this.condition(this.schema[root.shape].body, &root.node))?;
+        let shape = &self.schema[root.shape];
+        let body = shape.conformance.unwrap_or(shape.body);
+        let condition = self.within(root.shape, |this| this.condition(body, &root.node))?;
         Ok(filter(root.pattern.clone(), signed(verdict, condition)))
     }
 }

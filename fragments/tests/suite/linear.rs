@@ -312,6 +312,21 @@ fn every_node_asks_for_an_expression_on_the_whole_graph() {
 }
 
 #[test]
+fn every_node_looks_its_values_up_among_all_instances() {
+    let data = |n| repeated(n, |i| format!(":n{i} a :T ; :next :n{} .", i + 1));
+    let (own, all) = ("[ shnex:pathValues :next ]", "[ shnex:instancesOf :T ]");
+    let shape = |values| {
+        format!(":S sh:targetClass :T ; sh:path :new ; sh:values [ {values} ] ; sh:minCount 1 .")
+    };
+    assert_linear(&shape(format!("shnex:nodes {own} ; shnex:remove {all}")), data, |n| n - 1);
+    assert_linear(&shape(format!("shnex:intersection ( {own} {all} )")), data, |_| 1);
+    assert_linear(&shape(format!("shnex:intersection ( {all} {own} )")), data, |_| 1);
+    let check =
+        format!("sh:expression [ shnex:exists [ shnex:nodes {own} ; shnex:remove {all} ] ]");
+    assert_linear(&format!(":S sh:targetClass :T ; {check} ."), data, |n| n - 1);
+}
+
+#[test]
 fn computed_values_lead_along_a_chain() {
     let next = "sh:path :then ; sh:values [ shnex:pathValues :next ] ; sh:node :S";
     assert_linear(&format!(":S sh:targetNode :n0 ; {next} ."), chain, |_| 0);

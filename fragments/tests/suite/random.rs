@@ -214,5 +214,14 @@ fn the_conformance_theorem() {
 
 #[test]
 fn the_conformance_theorem_for_shacl_1_2() {
-    conformance(Dialect::Draft, cases_in(Dialect::Draft, 10_000, Cycles::None));
+    let with_debug = |mut case: Case| {
+        let shape = generate::pick(&mut case.rng, &generate::SHAPES);
+        let severity = format!("{shape} sh:severity sh:Debug .\n");
+        if case.rng.bool() {
+            case.schema.turtle += &severity;
+            case.story += &severity;
+        }
+        case
+    };
+    conformance(Dialect::Draft, cases_in(Dialect::Draft, 8_000, Cycles::None).map(with_debug));
 }

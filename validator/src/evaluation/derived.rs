@@ -112,6 +112,9 @@ impl<'a, S: Sink> Evaluator<'a, S> {
             {
                 if asked.insert((index, node)) {
                     found.push((index, node, self.compute(index, node)?));
+                    if std::mem::take(&mut self.has_miscomputed) {
+                        search.miscomputed.push((path, node));
+                    }
                 }
                 search.seen.remove(&visit);
                 search.waiting.push(visit);
@@ -141,6 +144,7 @@ struct Search {
     pending: Vec<Visit>,
     waiting: Vec<Visit>,
     seen: HashSet<Visit>,
+    miscomputed: Vec<(PathId, TermId)>,
 }
 
 impl Search {
@@ -160,8 +164,8 @@ impl Search {
                 pending.append(&mut users[formula.index()]);
             }
         }
-        let (pending, waiting, seen) = Default::default();
-        Self { bodies, leads_to_computed, pending, waiting, seen }
+        let (pending, waiting, seen, miscomputed) = Default::default();
+        Self { bodies, leads_to_computed, pending, waiting, seen, miscomputed }
     }
 }
 
@@ -199,6 +203,10 @@ impl Program<'_> {
             }
             std::mem::swap(&mut search.pending, &mut search.waiting);
         }
+        let first =
+            search.miscomputed.into_iter().min_by_key(|own| (self.show(own.1), own.0.index()));
+        let cause = "a function has an error, and gives nothing";
+        self.miscomputed = first.map(|(path, node)| failure(self, path, node, cause));
         Ok(())
     }
 

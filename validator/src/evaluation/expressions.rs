@@ -51,7 +51,7 @@ impl<'a> BoundExpression<'a> {
                 values: None,
             };
             let op = program.push(Op::Expression(check.into()), FormulaId::TRUE);
-            let binding = Binding::Global(Global { op, nodes: Default::default() }.into());
+            let binding = Binding::Global(Global::new(op).into());
             return Self { operator: &expression.operator, binding, operands: Vec::new() };
         }
         let binding = match &expression.operator {
@@ -65,7 +65,7 @@ impl<'a> BoundExpression<'a> {
             &Operator::Path(path) => Binding::Route(program.route(path)),
             &Operator::Filter(shape) => Binding::Filter(shape, program.lower(shape)),
             &Operator::Query(call) => Binding::Query(BoundCall::new(call, program).into()),
-            Operator::Function(query) => Binding::Function(program.bind_query(query)),
+            Operator::Function { query, .. } => Binding::Function(program.bind_query(query)),
             // These sort as queries do.
             Operator::Min | Operator::Max | Operator::Order { .. } => {
                 program.dataset();
@@ -104,10 +104,27 @@ impl<'a, S: Sink> Evaluator<'a, S> {
             (_, Binding::Global(global)) => return self.global(global),
             (Operator::Instances(_), &Binding::Scan(op)) => return self.instances(op),
             (_, &Binding::Scan(op)) => return self.matching(op),
-            (_, &Binding::Function(query)) => {
-                let arguments =
+            (&&Operator::Function { is_built_in, .. }, &Binding::Function(query)) => {
+                let before = self.has_miscomputed;
+                let arguments: Vec<_> =
                     operands.iter().map(|own| self.nodes(own, focus)).collect::<Answer<_>>()?;
-                return self.call_each(query, arguments);
+                let must_give = is_built_in && arguments.iter().all(|own| !own.is_empty());
+                let nodes = self.call_each(query, arguments)?;
+                // A function such as `coalesce` makes up for an error in its arguments.
+                self.has_miscomputed =
+                    before || nodes.is_empty() && (must_give || self.has_miscomputed);
+                return Ok(nodes);
+            }
+            (Operator::Intersection, _)
+                if let [first, second] = &operands[..]
+                    && let Binding::Global(global) = &first.binding
+                    && let Some(places) = self.places(global)? =>
+            {
+                let mut nodes = self.nodes(second, focus)?;
+                nodes.retain(|node| places.of(node).is_some());
+                nodes.sort_unstable_by_key(|node| places.of(node));
+                nodes.dedup();
+                return Ok(nodes);
             }
             _ => {}
         }
@@ -135,9 +152,15 @@ impl<'a, S: Sink> Evaluator<'a, S> {
             }
             (Operator::Intersection | Operator::Minus, _) => {
                 for other in others {
+                    let is_kept = matches!(operator, Operator::Intersection);
+                    if let Binding::Global(global) = &other.binding
+                        && let Some(places) = self.places(global)?
+                    {
+                        nodes.retain(|node| places.of(node).is_some() == is_kept);
+                        continue;
+                    }
                     let other: HashSet<Node> = self.nodes(other, focus)?.into_iter().collect();
-                    nodes
-                        .retain(|node| other.contains(node) != matches!(operator, Operator::Minus));
+                    nodes.retain(|node| other.contains(node) == is_kept);
                 }
             }
             (Operator::Single, _) if nodes.len() > 1 => {
@@ -161,6 +184,7 @@ impl<'a, S: Sink> Evaluator<'a, S> {
             }
             (Operator::Sum, _) => {
                 let total = sum(nodes.iter().map(|node| node.term(universe)));
+                self.has_miscomputed |= total.is_none();
                 nodes = total.map(|total| Node::of(total, universe)).into_iter().collect();
             }
             (Operator::Concatenation(separator), _) => {

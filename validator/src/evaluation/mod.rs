@@ -102,6 +102,8 @@ pub struct Evaluator<'a, S> {
     pieces: HashMap<u32, Arc<Evidence>>,
     /// The variable `value` of the expression being evaluated.
     value: TermId,
+    /// Whether an expression has given nothing because of an error in a function.
+    has_miscomputed: bool,
     /// Present while the cause of an undecided verdict is sought.
     cause: Option<Option<Error>>,
 }
@@ -124,6 +126,7 @@ impl<'a, S: Sink> Evaluator<'a, S> {
             runner: None,
             pieces: HashMap::default(),
             value: TermId::ABSENT,
+            has_miscomputed: false,
             cause: None,
         }
     }

@@ -95,6 +95,8 @@ pub struct Program<'a> {
     pub(super) dataset: Option<Dataset>,
     /// The evidence of failing queries, if explanations are to follow.
     pub(super) query_evidence: Option<Mutex<HashMap<(CallId, TermId), Evidence>>>,
+    /// A warning that some computed values are missing.
+    pub(crate) miscomputed: Option<crate::Error>,
     pub(super) memory: Memory,
     /// For each recursive group, the lock for solving a large system.
     pub(super) turns: Vec<Mutex<()>>,
@@ -152,6 +154,7 @@ impl<'a> Program<'a> {
             sub_class_of: store.id(rdfs::SUB_CLASS_OF),
             dataset: None,
             query_evidence: options.is_explained.then(Mutex::default),
+            miscomputed: None,
             prefixes: OnceLock::new(),
             ops: vec![Op::True],
             checks: Vec::new(),
@@ -169,6 +172,7 @@ impl<'a> Program<'a> {
     pub(crate) fn bind(&mut self, shapes: impl Iterator<Item = ShapeId>) -> Result<()> {
         for shape in shapes {
             self.lower(self.schema[shape].target);
+            self.schema[shape].conformance.into_iter().for_each(|own| _ = self.lower(own));
             self.unbound_heads.push(shape);
         }
         while let Some(shape) = self.unbound_heads.pop() {

@@ -6,10 +6,10 @@ use super::findings::{Finding, Findings, Quota, Visit};
 use super::options::Options;
 use super::program::{OpId, Program};
 use super::targets::{Claims, Targets};
-use super::verdict::Wanted;
+use super::verdict::{Verdict, Wanted};
 use super::{Evaluator, Outcome};
 use crate::shapes::HasSchema;
-use crate::shapes::algebra::ShapeId;
+use crate::shapes::algebra::{FormulaId, ShapeId};
 use crate::{Error, ErrorKind, Graph, Result};
 use shapefrag_graph::Progress;
 use shapefrag_graph::collections::sort_by_key;
@@ -164,7 +164,9 @@ impl<'a> Plan<'a> {
         if plan.program.computes_values() {
             let visits = plan.candidates().flat_map(|node| {
                 let shapes = plan.shapes_of(node).into_iter().map(|own| &schema[own]);
-                shapes.flat_map(move |own| [(own.body, node), (own.target, node)])
+                let formulas = shapes
+                    .flat_map(|own| [own.body, own.target].into_iter().chain(own.conformance));
+                formulas.map(move |own| (own, node))
             });
             plan.program.compute_values(visits.collect())?;
         }
@@ -388,6 +390,56 @@ impl<'a> Plan<'a> {
         Ok(Tally::default())
     }
 
+    /// Gives `collector` the evidence since `mark`, and what makes the node a target.
+    #[inline(always)]
+    fn hand_over<C: Collector>(
+        &self,
+        judged @ Judged { node, shape, verdict }: Judged,
+        mark: <C::Sink as Sink>::Mark,
+        evaluator: &mut Evaluator<'_, C::Sink>,
+        collector: &mut C,
+    ) -> Result<()> {
+        if self.uses_targets && evaluator.sink.wants(verdict) {
+            let target = self.program.op(self.program.schema[shape].target);
+            if !evaluator.cite_only_type(target, node, verdict) {
+                evaluator.wanting(Wanted::IF_TRUE, |this| this.holds(target, node))?;
+                evaluator.sink.gather(verdict, mark);
+            }
+            self.claim(node, shape).into_iter().for_each(|own| evaluator.sink.cite(verdict, own));
+        }
+        collector.collect(evaluator, judged)
+    }
+
+    /// The same where a target may have results and still conform, by the formula `conformance`.
+    #[inline(never)]
+    fn hand_over_sides<C: Collector>(
+        &self,
+        judged: Judged,
+        conformance: FormulaId,
+        mark: <C::Sink as Sink>::Mark,
+        evaluator: &mut Evaluator<'_, C::Sink>,
+        collector: &mut C,
+    ) -> Result<()> {
+        match judged.verdict {
+            true => evaluator.sink.keep(Verdict::Undecided, mark),
+            false => self.hand_over(judged, mark, evaluator, collector)?,
+        }
+        let (op, mark) = (self.program.op(conformance), evaluator.sink.mark());
+        match evaluator.holds(op, judged.node)? {
+            Verdict::True => {
+                return self.hand_over(
+                    Judged { verdict: true, ..judged },
+                    mark,
+                    evaluator,
+                    collector,
+                );
+            }
+            Verdict::False => evaluator.sink.keep(Verdict::Undecided, mark),
+            Verdict::Undecided => return Err(evaluator.cause(op, judged.node)?),
+        }
+        Ok(())
+    }
+
     fn run_task<C: Collector>(
         &self,
         task: Range<usize>,
@@ -407,17 +459,11 @@ impl<'a> Plan<'a> {
                 let (mark, first) = (evaluator.sink.mark(), findings.list.len());
                 let verdict = self.judge(shape, node, goal, evaluator, &mut findings)?;
                 tally.undecided = tally.undecided.or(findings.undecided.take());
-                if self.uses_targets && evaluator.sink.wants(verdict) {
-                    let target = program.op(program.schema[shape].target);
-                    if !evaluator.cite_only_type(target, node, verdict) {
-                        evaluator.wanting(Wanted::IF_TRUE, |this| this.holds(target, node))?;
-                        evaluator.sink.gather(verdict, mark);
-                    }
-                    self.claim(node, shape)
-                        .into_iter()
-                        .for_each(|own| evaluator.sink.cite(verdict, own));
+                let target = Judged { node, shape, verdict };
+                match program.schema[shape].conformance {
+                    None => self.hand_over(target, mark, evaluator, collector)?,
+                    Some(own) => self.hand_over_sides(target, own, mark, evaluator, collector)?,
                 }
-                collector.collect(evaluator, Judged { node, shape, verdict })?;
 
                 let new = &mut findings.list[first..];
                 self.count_results(new.len())?;
@@ -434,7 +480,7 @@ impl<'a> Plan<'a> {
                         .try_for_each(|finding| evaluator.add_details(finding, options))?;
                 }
                 if options.is_explained {
-                    tally.census.note(Judged { node, shape, verdict }, findings.list.len() - first);
+                    tally.census.note(target, findings.list.len() - first);
                 }
                 if stop.is_some() {
                     tally.is_cut_short = true;

@@ -6,7 +6,7 @@ use super::evidence::{Part, Sink};
 use super::program::{Op, OpId};
 use super::queries::Answer;
 use super::verdict::{Verdict, Wanted};
-use foldhash::HashSet;
+use foldhash::{HashMap, HashSet};
 use shapefrag_graph::terms::TermId;
 use shapefrag_graph::threads::OnDemand;
 use shapefrag_query::{Halt, Node};
@@ -14,13 +14,29 @@ use shapefrag_query::{Halt, Node};
 /// An expression that needs no focus node.
 pub struct Global {
     /// It evaluates the expression at any node, for its evidence.
-    pub op: OpId,
+    op: OpId,
     /// The nodes, or why there are none.
-    pub nodes: OnDemand<Result<Vec<Node>, String>>,
+    nodes: OnDemand<Result<Vec<Node>, String>>,
+    places: OnDemand<Option<Places>>,
+}
+
+/// Where each node of a list stands, if all are stored and none repeats.
+pub struct Places(HashMap<TermId, usize>);
+
+impl Places {
+    pub fn of(&self, node: &Node) -> Option<usize> {
+        if let Node::Stored(id) = node { self.0.get(id).copied() } else { None }
+    }
+}
+
+impl Global {
+    pub fn new(op: OpId) -> Self {
+        Self { op, nodes: OnDemand::default(), places: OnDemand::default() }
+    }
 }
 
 impl<S: Sink> Evaluator<'_, S> {
-    pub(super) fn global(&mut self, global: &Global) -> Answer<Vec<Node>> {
+    fn shared_nodes<'g>(&mut self, global: &'g Global) -> Answer<&'g [Node]> {
         let (program, any) = (self.program, TermId(0));
         let Op::Expression(check) = &program[global.op] else { unreachable!("it was made as one") };
         let nodes = global.nodes.get_or_make(|| {
@@ -33,7 +49,24 @@ impl<S: Sink> Evaluator<'_, S> {
             }
         })?;
         self.defer(Verdict::True, global.op, any, Part::Whole);
-        let nodes = nodes.as_ref().map_err(|cause| Halt::Fault(cause.clone().into()))?;
+        nodes.as_deref().map_err(|cause| Halt::Fault(cause.clone().into()))
+    }
+
+    /// For looking a few nodes up among many.
+    pub(super) fn places<'g>(&mut self, global: &'g Global) -> Answer<Option<&'g Places>> {
+        let nodes = self.shared_nodes(global)?;
+        let places = global.places.get_or_make(|| {
+            let stored = |(place, node): (usize, &Node)| {
+                if let &Node::Stored(id) = node { Some((id, place)) } else { None }
+            };
+            let places: HashMap<_, _> = nodes.iter().enumerate().filter_map(stored).collect();
+            Ok::<_, crate::Error>((places.len() == nodes.len()).then_some(Places(places)))
+        })?;
+        Ok(places.as_ref())
+    }
+
+    pub(super) fn global(&mut self, global: &Global) -> Answer<Vec<Node>> {
+        let (program, nodes) = (self.program, self.shared_nodes(global)?);
         // A computed term may have got an id since.
         let current = |node: &Node| match node {
             Node::Computed(term) => Node::of(term.clone(), &program.universe),

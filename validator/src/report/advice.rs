@@ -18,8 +18,9 @@ pub fn warnings(plan: &Plan<'_>, tally: &Tally) -> Vec<Warning> {
 }
 
 /// The warnings that hold also for one part among many.
-pub fn doubts(plan: &Plan<'_>, tally: &Tally) -> [Option<Warning>; 3] {
-    [incomplete(tally), ontology::hint(plan, tally), unknown_shape(plan)]
+pub fn doubts(plan: &Plan<'_>, tally: &Tally) -> [Option<Warning>; 4] {
+    let miscomputed = plan.program.miscomputed.clone().map(Warning::from);
+    [incomplete(tally), ontology::hint(plan, tally), unknown_shape(plan), miscomputed]
 }
 
 fn unknown_shape(plan: &Plan<'_>) -> Option<Warning> {

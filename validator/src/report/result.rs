@@ -8,6 +8,7 @@ use crate::shapes::algebra::{Formula, PathId};
 use crate::shapes::schema::{Constraint, Shape};
 use crate::{Part, PropertyPath};
 use oxrdf::{Literal, NamedNode, NamedNodeRef, Term};
+use shapefrag_graph::terms::kind::Kind;
 use shapefrag_graph::terms::text::show;
 use shapefrag_graph::terms::{TermId, Terms};
 use std::borrow::Cow;
@@ -151,9 +152,12 @@ impl<'a> ValidationResult<'a> {
     pub(super) fn remark(&self) -> Option<String> {
         Some(match self.finding.offence.remark {
             Remark::Count(count) => format!("found {count}"),
-            Remark::Language(value) => {
-                format!("found several in @{}", self.report.universe.kind(value).language()?)
-            }
+            Remark::Language(value) => match self.report.universe.kind(value) {
+                Kind::Tagged(tag, Some(direction)) => {
+                    format!("found several in @{tag}--{direction}")
+                }
+                kind => format!("found several in @{}", kind.language()?),
+            },
             Remark::Predicate(predicate) => format!("found {}", self.report.show(predicate)),
             Remark::Against(other) => {
                 let (schema, other) = (self.report.shapes.schema(), self.report.show(other));

@@ -74,31 +74,52 @@ impl Schema {
                     cell.push(self.add_at_most(1, path, FormulaId::TRUE));
                 }
                 let kinds = [end, cell].map(|parts| self.add(Formula::And(parts)));
+                self.gloss(kinds[0], "it is rdf:nil, and has no rdf:first or rdf:rest");
+                self.gloss(kinds[1], "it has one rdf:first and one rdf:rest");
                 let is_part = self.add(Formula::Or(kinds.into()));
                 // With one rest each, cells that reach the end form no cycle.
                 let ends = self.along(ANY, cells(), is_nil);
-                Formula::And(vec![self.along(Quantifier::All, cells(), is_part), ends])
+                let are_parts = self.along(Quantifier::All, cells(), is_part);
+                self.gloss(are_parts, "each cell of the list is well formed");
+                self.gloss(ends, "the list ends in rdf:nil");
+                Formula::And(vec![are_parts, ends])
             }
             &Abbreviation::MinListLength(least) => {
                 let enough = self.along(cells_for(least), cells(), FormulaId::TRUE);
+                self.gloss(enough, format!("it has at least {}", counted(least, "member")));
                 Formula::And(vec![self.is_list(), enough])
             }
             &Abbreviation::MaxListLength(most) => {
                 let too_many = cells_for(most.saturating_add(1));
                 let too_many = self.along(too_many, cells(), FormulaId::TRUE);
-                Formula::And(vec![self.is_list(), self.add(Formula::Not(too_many))])
+                let is_short = self.add(Formula::Not(too_many));
+                self.gloss(is_short, format!("it has at most {}", counted(most, "member")));
+                Formula::And(vec![self.is_list(), is_short])
             }
             &Abbreviation::MemberShape(shape) => {
                 let members = PropertyPath::Sequence(vec![cells(), step(rdf::FIRST)]);
-                Formula::And(vec![self.is_list(), self.along(Quantifier::All, members, shape)])
+                let all_conform = self.along(Quantifier::All, members, shape);
+                self.gloss(all_conform, "each member conforms");
+                Formula::And(vec![self.is_list(), all_conform])
             }
             Abbreviation::UniqueMembers => Formula::UniqueMembers(self.is_list()),
             &Abbreviation::ShapeIf { is_given, shape } => {
                 // A shape that is not given must add no evidence.
                 let cases = [Formula::Not(is_given), Formula::And(vec![is_given, shape])];
-                Formula::Or(cases.map(|case| self.add(case)).into())
+                let cases = cases.map(|case| self.add(case));
+                self.gloss(is_given, "the expression gives the shape");
+                self.gloss(cases[0], "the expression does not give the shape");
+                self.gloss(
+                    cases[1],
+                    "the expression gives the shape, and the value conforms to it",
+                );
+                Formula::Or(cases.into())
             }
         }
+    }
+
+    fn gloss(&mut self, formula: FormulaId, words: impl Into<String>) {
+        self.glosses.insert(formula, words.into());
     }
 
     /// All list constraints share one formula, so a list is checked once.
@@ -138,7 +159,9 @@ impl Schema {
                 format!("a list whose members are each {}", shape(own))
             }
             Abbreviation::UniqueMembers => "a list without repeated members".to_owned(),
-            &Abbreviation::ShapeIf { shape: own, .. } => shape(own),
+            &Abbreviation::ShapeIf { shape: own, .. } => {
+                shape(own) + ", if the expression gives that"
+            }
         })
     }
 

@@ -221,7 +221,8 @@ impl Schema {
 
     /// The formula in the syntax of requests, cut short if it is long.
     pub fn expression(&self, formula: FormulaId) -> String {
-        self.nested_expression(formula, &mut 24, false)
+        let gloss = self.glosses.get(&formula).cloned();
+        gloss.unwrap_or_else(|| self.nested_expression(formula, &mut 24, false))
     }
 
     /// `budget` counts the formulas still to be shown, since blank shapes may form a cycle.

@@ -72,7 +72,11 @@ pub enum Operator {
     /// `sh:select` or `sh:ask`, with each input node as `$this`.
     Query(CallId),
     /// A query that calls a function on its given variables, and an operand for each.
-    Function(Arc<Query>),
+    Function {
+        query: Arc<Query>,
+        /// Then it gives nothing only on an error.
+        is_built_in: bool,
+    },
 }
 
 impl Expression {
@@ -191,7 +195,7 @@ impl Operator {
     fn query<'a>(&'a self, schema: &'a Schema) -> Option<&'a Query> {
         match self {
             &Self::Query(call) => Some(&schema[call].query),
-            Self::Function(query) => Some(query),
+            Self::Function { query, .. } => Some(query),
             _ => None,
         }
     }

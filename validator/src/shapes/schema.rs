@@ -31,6 +31,8 @@ pub struct Schema {
     pub derived: HashMap<PathId, Derivation>,
     /// The formulas that have words of their own.
     pub abbreviations: HashMap<FormulaId, Abbreviation>,
+    /// What an explanation says for the parts of those.
+    pub glosses: HashMap<FormulaId, String>,
     /// The shapes, named or not.
     pub shapes: Vec<Shape>,
     /// The constraints of all shapes.
@@ -93,6 +95,8 @@ pub struct Shape {
     pub is_deactivated: bool,
     /// The conjunction of the constraints.
     pub body: FormulaId,
+    /// Whether a node conforms, if the results of some constraints may still let it.
+    pub conformance: Option<FormulaId>,
     /// The disjunction of those targets that have evidence.
     pub target: FormulaId,
 }
@@ -111,6 +115,7 @@ impl Shape {
             is_leaf: true,
             is_deactivated: false,
             body: FormulaId::TRUE,
+            conformance: None,
             target: FormulaId::TRUE,
         }
     }
@@ -186,6 +191,7 @@ impl Schema {
             paths: vec![PropertyPath::IDENTITY],
             derived: HashMap::default(),
             abbreviations: HashMap::default(),
+            glosses: HashMap::default(),
             shapes: Vec::new(),
             constraints: Vec::new(),
             calls: Vec::new(),
@@ -205,6 +211,11 @@ impl Schema {
             analysis: Analysis::default(),
             path_ids: [(PropertyPath::IDENTITY, PathId::IDENTITY)].into_iter().collect(),
         }
+    }
+
+    /// That a node conforms to `shape`.
+    pub fn conforming_to(&self, shape: ShapeId) -> Formula {
+        self[shape].conformance.map_or(Formula::Shape(shape), |own| self[own].clone())
     }
 
     /// Adds a formula whose members have been added.

@@ -321,8 +321,8 @@ impl Maker<'_> {
 
     fn draft_on_value_set(&mut self, kind: u32, path: Path) -> Option<(String, Phi)> {
         let other = generate::path(self.rng, 1, false);
-        let (text, own) = (rdf_path(&other), self.paths[self.shape].clone());
-        Some(match (kind, own) {
+        let text = rdf_path(&other);
+        Some(match (kind, path.clone()) {
             (27, _) => (
                 format!("sh:subsetOf {text}"),
                 Phi::Eq(Path::Either(path.into(), other.clone().into()), other),

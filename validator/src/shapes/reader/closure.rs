@@ -22,6 +22,9 @@ impl Reader<'_> {
         if *parameter.value == sh::BY_TYPES.into() {
             return Ok(Some(self.closed_by_types(properties)));
         }
+        if parameter.value.is_named_node() {
+            return Err("must be true, false or sh:ByTypes".into());
+        }
         Ok(self.is_true(parameter)?.then(|| {
             let mut allowed = self.predicates_of(properties.get(sh::PROPERTY));
             allowed.extend(self.ignored(properties));

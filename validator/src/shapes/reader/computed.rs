@@ -129,6 +129,15 @@ impl Reader<'_> {
         self.add_check(Expression::new(Operator::Exists, [common]), None, parameter)
     }
 
+    pub(super) fn note_computed_defaults(&mut self, properties: &Properties) {
+        for value in properties.get(sh::DEFAULT_VALUE) {
+            if self.is_draft_expression(value) {
+                let parameter = Parameter { predicate: sh::DEFAULT_VALUE, value };
+                self.note(Gravity::Harmless, parameter, "is ignored without --shacl-version 1.2");
+            }
+        }
+    }
+
     /// Gives the shape a path of its own, if `sh:values` or `sh:defaultValue` add to its values.
     pub(super) fn read_computed_values(&mut self, properties: &Properties) {
         let stored = self.current().path;

@@ -3,7 +3,6 @@
 use super::Reader;
 use super::cursor::Properties;
 use super::faults::Gravity;
-use super::library::is_draft_term;
 use super::marks::Marks;
 use super::parameters::{Parameter, Reading};
 use super::paths;
@@ -96,7 +95,7 @@ impl Reader<'_> {
                 values.iter().map(|value| Parameter { predicate: iri.as_ref(), value })
             });
             let Some(marks) = reader.marks(companions.chain([parameter])) else { return Ok(()) };
-            if name == "property" && (marks.severity.is_some() || !marks.messages.is_empty()) {
+            if name == "property" && marks.has_effect() {
                 let complaint =
                     "has a severity or message, which is ignored; put it on the property shape";
                 reader.note(Gravity::Harmless, parameter, complaint);
@@ -141,9 +140,7 @@ impl Reader<'_> {
     ) -> Reading<Condition> {
         let path = self.current().path;
         let at_least = |count, body| Formula::Quantified(Quantifier::AtLeast(count), path, body);
-        if matches!(name, "class" | "hasValue") && self.is_expression(parameter.value) {
-            return Err("is a node expression, which only Dynamic SHACL allows".into());
-        }
+        self.require_constant(parameter)?;
         Ok(match name {
             "class" => self.choice(parameter, |own| own.resource().map(Formula::Class))?,
             "datatype" => {
@@ -265,11 +262,6 @@ impl Reader<'_> {
         node.is_blank_node() && !self.cursor.values(node, rdf::FIRST).is_empty()
     }
 
-    fn is_expression(&mut self, node: &Term) -> bool {
-        node.is_blank_node()
-            && self.cursor.properties(node).0.iter().any(|own| is_draft_term(&own.0))
-    }
-
     /// One test, or a list of tests of which one must pass.
     fn choice(
         &mut self,
@@ -301,7 +293,11 @@ impl Reader<'_> {
 
     /// The path of the shape, for a constraint on its triples.
     fn only_predicate(&self) -> Reading<NamedNode> {
-        match &self.schema[self.schema[self.shape].path] {
+        let path = self.schema[self.shape].path;
+        match &self.schema[path] {
+            _ if self.schema.computation(path).is_some() => {
+                Err("is not supported beside sh:values or sh:defaultValue".into())
+            }
             PropertyPath::Predicate(predicate) => Ok(predicate.clone()),
             _ => Err("needs the sh:path beside it to be one IRI".into()),
         }

@@ -57,7 +57,7 @@ impl Reader<'_> {
 
 pub(super) struct ExpressionReader<'r, 'a> {
     pub reader: &'r mut Reader<'a>,
-    blamed: Parameter<'r>,
+    pub blamed: Parameter<'r>,
     pub scope: Scope,
     pub enclosing: Vec<Term>,
     /// Whether SHACL 1.2 is asked for, or one of its terms has been met.
@@ -268,7 +268,10 @@ impl<'r, 'a> ExpressionReader<'r, 'a> {
             own if own.assigned.iter().any(|own| given.contains(own)) => {
                 "AS cannot set a pre-bound variable"
             }
-            _ => return Ok(Expression::new(Operator::Function(Arc::new(query)), operands)),
+            _ => {
+                let operator = Operator::Function { query: Arc::new(query), is_built_in: false };
+                return Ok(Expression::new(operator, operands));
+            }
         };
         Err(Reader::invalid_query(fault.into()))
     }
@@ -321,7 +324,9 @@ impl<'r, 'a> ExpressionReader<'r, 'a> {
             excerpt: cause.excerpt.filter(|excerpt| !excerpt.contains("AS ?result) {}")),
             ..cause
         })?;
-        Ok(Expression::new(Operator::Function(Arc::new(query)), arguments))
+        let operator =
+            Operator::Function { query: Arc::new(query), is_built_in: built_in.is_some() };
+        Ok(Expression::new(operator, arguments))
     }
 }
 

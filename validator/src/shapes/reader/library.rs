@@ -3,12 +3,14 @@
 use super::Reader;
 use super::cursor::Properties;
 use super::expressions::{ExpressionReader, Read};
-use super::parameters::Parameter;
+use super::faults::Gravity;
+use super::parameters::{Parameter, Reading};
 use super::paths;
 use super::sparql::Template;
 use crate::shapes::algebra::Formula;
 use crate::shapes::expressions::{Expression, Operator};
 use crate::vocab::sh;
+use crate::{Graph, PropertyPath, ShaclVersion};
 use oxrdf::{Literal, NamedNode, Term};
 use shapefrag_graph::limits::EXPRESSION_DEPTH;
 use shapefrag_graph::store::HasStore;
@@ -44,7 +46,15 @@ const PREFIX: [(&str, &str); 3] = [("logical-not", "!"), ("unary-minus", "-"), (
 
 /// Whether a node that has this predicate is a node expression of SHACL 1.2.
 pub fn is_draft_term(iri: &NamedNode) -> bool {
-    iri.as_str().starts_with(SHNEX) || iri.as_str().starts_with(SPARQL) || *iri == sh::SPARQL_EXPR
+    is_draft_iri(iri.as_str())
+}
+
+fn is_draft_iri(iri: &str) -> bool {
+    iri.starts_with(SHNEX) || iri.starts_with(SPARQL) || iri == sh::SPARQL_EXPR.as_str()
+}
+
+pub fn has_draft_terms(graph: &Graph) -> bool {
+    graph.store().term_ids().any(|id| is_draft_iri(graph.store().terms.text(id)))
 }
 
 /// A call of the `sparql:` function `name`, in SPARQL.
@@ -73,10 +83,42 @@ pub fn sparql_call(name: &str, arguments: &[String]) -> Read<String> {
 
 pub fn no_function(name: &str, arguments: usize) -> Invalid {
     let arguments = counted(arguments, "argument");
-    format!("calls sparql:{name} with {arguments}, which is no function of SPARQL").into()
+    format!("calls sparql:{name}, but SPARQL has no function of that name for {arguments}").into()
 }
 
 impl Reader<'_> {
+    pub(super) fn is_draft_expression(&mut self, node: &Term) -> bool {
+        self.has_draft_terms
+            && node.is_blank_node()
+            && self.cursor.properties(node).0.iter().any(|own| is_draft_term(&own.0))
+    }
+
+    /// An expression would pass for a class, a value or a shape without constraints.
+    pub(super) fn require_constant(&mut self, parameter: Parameter<'_>) -> Reading<()> {
+        match self.is_draft_expression(parameter.value) {
+            true => Err("is a node expression, which only Dynamic SHACL allows".into()),
+            false => Ok(()),
+        }
+    }
+
+    /// The draft lets `shnex:pathValues` see what other shapes compute, and does not say which.
+    fn note_computed_path(&mut self, path: &PropertyPath, blamed: Parameter<'_>) {
+        let PropertyPath::Predicate(predicate) = path else { return };
+        let mut others = self.cursor.subjects(sh::PATH, &predicate.clone().into());
+        others.retain(|own| *own != self.schema[self.shape].node);
+        let mut computes = |shape| {
+            [sh::VALUES, sh::DEFAULT_VALUE]
+                .iter()
+                .any(|&own| !self.cursor.values(shape, own).is_empty())
+        };
+        if self.options.version == ShaclVersion::V1_2 && others.iter().any(&mut computes) {
+            let name = self.schema.show(predicate);
+            let complaint =
+                format!("reads the stored values of {name}, and not those that a shape computes");
+            self.note(Gravity::Harmless, blamed, &complaint);
+        }
+    }
+
     /// The function with a `sh:bodyExpression` that `predicate` calls.
     pub(super) fn custom_function(&mut self, predicate: &NamedNode) -> Option<Term> {
         self.schema.graph.store().terms.find(sh::BODY_EXPRESSION)?;
@@ -122,6 +164,9 @@ impl<'p> Call<'p> {
         }
         match (key, self.0.iter().find(|own| !fits(own.0))) {
             (Some((key, _, parameter)), None) => Ok((key, parameter)),
+            (Some(("pathValues", ..)), Some(("nodes", _))) => {
+                Err(about("pathValues", "starts from shnex:focusNode, not shnex:nodes"))
+            }
             (Some((key, ..)), Some((name, _))) => {
                 Err(about(name, &format!("does not go with shnex:{key}")))
             }
@@ -172,6 +217,7 @@ impl ExpressionReader<'_, '_> {
             "var" | "arg" => return self.variable(key.value).map(Some),
             "pathValues" => {
                 let path = paths::read(&mut self.reader.cursor, key.value).map_err(faulty)?;
+                self.reader.note_computed_path(&path, self.blamed);
                 Operator::Path(self.reader.schema.add_path(path))
             }
             "filterShape" | "findFirst" => Operator::Filter(shape()?),

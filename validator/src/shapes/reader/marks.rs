@@ -2,7 +2,7 @@
 
 use super::Reader;
 use super::cursor::Properties;
-use super::faults::Gravity;
+use super::faults::{Fault, Gravity};
 use super::parameters::Parameter;
 use crate::Result;
 use crate::shapes::ShaclVersion;
@@ -20,25 +20,50 @@ pub struct Marks {
     pub source: Option<Term>,
 }
 
+impl Marks {
+    pub fn has_effect(&self) -> bool {
+        self.severity.is_some() || !self.messages.is_empty()
+    }
+}
+
 impl Reader<'_> {
     /// Finds the severities whose results let a node conform.
     pub(super) fn read_conformance(&mut self) -> Result<()> {
         let store = self.schema.graph.store();
-        let objects = |predicate: NamedNodeRef<'_>| -> Result<Vec<NamedNode>> {
+        let objects = |predicate: NamedNodeRef<'_>| -> Result<Vec<Term>> {
             let Some(predicate) = store.terms.find(predicate) else { return Ok(Vec::new()) };
             let triples = store.matching([None, Some(predicate), None], &self.options.monitor)?;
             let mut ids: Vec<_> = store.triples(triples).map(|triple| triple[2]).collect();
             ids.sort_unstable();
             ids.dedup();
-            Ok(ids.into_iter().flat_map(|id| store.terms.term(id).try_into()).collect())
+            Ok(ids.into_iter().map(|id| store.terms.term(id)).collect())
         };
-        let mut disallowed = objects(sh::CONFORMANCE_DISALLOWS)?;
+        let mut disallowed = Vec::new();
+        for value in objects(sh::CONFORMANCE_DISALLOWS)? {
+            match &value {
+                Term::NamedNode(iri) if may_be_severity(iri) => disallowed.push(iri.clone()),
+                // A slip would let every violation pass.
+                _ => {
+                    let name = self.schema.show(&value);
+                    let message = format!("sh:conformanceDisallows {name} names no severity");
+                    let statement =
+                        [None, Some(store.id(sh::CONFORMANCE_DISALLOWS)), Some(store.id(&value))];
+                    self.faults.push(Fault {
+                        gravity: Gravity::Fatal,
+                        ..Fault::harmless(statement, message)
+                    });
+                }
+            }
+        }
         if disallowed.is_empty() && self.options.version == ShaclVersion::V1_2 {
             disallowed = sh::DISALLOWED.map(NamedNode::from).into();
         }
-        let mut allowed = match disallowed.is_empty() {
+        let mut allowed: Vec<_> = match disallowed.is_empty() {
             true => [sh::DEBUG, sh::TRACE].map(NamedNode::from).into(),
-            false => [objects(sh::SEVERITY)?, vec![sh::VIOLATION.into()]].concat(),
+            false => {
+                let used = objects(sh::SEVERITY)?.into_iter().flat_map(NamedNode::try_from);
+                used.chain([sh::VIOLATION.into()]).collect()
+            }
         };
         allowed.retain(|own| {
             !disallowed.contains(own) && (*own == sh::VIOLATION || store.terms.find(own).is_some())
@@ -108,6 +133,33 @@ impl Reader<'_> {
             (predicate.into(), values)
         });
         let properties = Properties(merged.into());
-        (!self.is_deactivated(&properties)).then(|| self.marks_in(&properties))
+        let first = self.faults.len();
+        let marks = (!self.is_deactivated(&properties)).then(|| self.marks_in(&properties));
+        let subject = reifiers.first().map(|own| self.schema.graph.store().id(own));
+        self.faults[first..].iter_mut().for_each(|fault| fault.statement[0] = subject);
+        marks
     }
+
+    /// A path or a target is no constraint, so its reifiers change nothing.
+    pub(super) fn note_stray_marks(&mut self, properties: &Properties) {
+        let is_stray = |iri: &NamedNode| {
+            let name = iri.as_str().strip_prefix(sh::NAMESPACE);
+            name.is_some_and(|name| name == "path" || name.starts_with("target"))
+        };
+        let has_reifiers = self.has_reifiers;
+        for (iri, values) in properties.0.iter().filter(|own| has_reifiers && is_stray(&own.0)) {
+            for parameter in values.iter().map(|value| Parameter { predicate: iri.as_ref(), value })
+            {
+                if self.marks([parameter]).is_none_or(|own| own.has_effect()) {
+                    let complaint = "is no constraint, so what its reifier says is ignored";
+                    self.note(Gravity::Harmless, parameter, complaint);
+                }
+            }
+        }
+    }
+}
+
+fn may_be_severity(iri: &NamedNode) -> bool {
+    let built_in = [sh::TRACE, sh::DEBUG, sh::INFO, sh::WARNING, sh::VIOLATION];
+    !iri.as_str().starts_with(sh::NAMESPACE) || built_in.contains(&iri.as_ref())
 }

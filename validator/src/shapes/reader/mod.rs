@@ -94,6 +94,8 @@ struct Reader<'a> {
     has_idle_rule: bool,
     /// Whether any triple of the shapes has a reifier.
     has_reifiers: bool,
+    /// Whether the shapes have a term of the node expressions of SHACL 1.2.
+    has_draft_terms: bool,
     /// The shapes with an IRI, which is all that an expression can give.
     named_shapes: Vec<Term>,
     /// For shapes that nodes are checked against, a copy without the constraints whose results
@@ -126,6 +128,7 @@ impl<'a> Reader<'a> {
             reads_rules: false,
             has_idle_rule: false,
             has_reifiers: graph.store().terms.find(rdf::REIFIES).is_some(),
+            has_draft_terms: library::has_draft_terms(graph),
             named_shapes: Vec::new(),
             strict_copies: HashMap::default(),
             type_table: None,
@@ -150,11 +153,15 @@ impl<'a> Reader<'a> {
         self.class_shapes = &self.classes() & &typed;
         let mut declared = self.survey();
         declared.extend(typed.iter().map(|node| graph.store().id(node)));
+        let is_dynamic = graph.store().terms.find(sh::NODE_BY_EXPRESSION).is_some();
+        if is_dynamic || self.options.version == ShaclVersion::V1_2 {
+            declared.extend(self.users_of_components());
+        }
         declared.sort_unstable();
         for node in declared {
             self.shape_for(&graph.store().terms.term(node));
         }
-        if graph.store().terms.find(sh::NODE_BY_EXPRESSION).is_some() {
+        if is_dynamic {
             let nodes = self.schema.shapes.iter().map(|shape| &shape.node);
             self.named_shapes = nodes.filter(|node| node.is_named_node()).cloned().collect();
         }
@@ -236,9 +243,11 @@ impl<'a> Reader<'a> {
         }
         let faults = self.faults.len();
         self.read_path(&properties);
-        if self.options.version == ShaclVersion::V1_2 {
-            self.read_computed_values(&properties);
+        match self.options.version {
+            ShaclVersion::V1_0 => self.note_computed_defaults(&properties),
+            ShaclVersion::V1_2 => self.read_computed_values(&properties),
         }
+        self.note_stray_marks(&properties);
         let marks = self.marks_in(&properties);
         self.current().severity = marks.severity.unwrap_or(sh::VIOLATION.into());
         self.current().messages = marks.messages;
@@ -266,8 +275,13 @@ impl<'a> Reader<'a> {
             self.invalidate(FaultId(fault as u32));
         }
         if self.is_strict_copy() {
-            self.current().targets.clear();
-        } else if self.reads_rules {
+            return self.current().targets.clear();
+        }
+        if !self.schema.allowed.is_empty() {
+            let copy = Formula::Shape(self.checked_shape(&node));
+            self.current().conformance = Some(self.schema.add(copy));
+        }
+        if self.reads_rules {
             self.read_rules(&properties);
         }
     }

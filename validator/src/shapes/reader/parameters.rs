@@ -1,6 +1,7 @@
 //! The values that parameters take.
 
 use super::Reader;
+use super::dash;
 use super::faults::Gravity;
 use crate::shapes::algebra::*;
 use crate::vocab::sh;
@@ -62,6 +63,7 @@ impl<'a> Parameter<'a> {
 impl Reader<'_> {
     /// The Recommendation lets only the term `true` switch something on.
     pub(super) fn is_true(&mut self, flag: Parameter<'_>) -> Reading<bool> {
+        self.require_constant(flag)?;
         let literal = flag.literal().ok().filter(|literal| literal.datatype() == xsd::BOOLEAN);
         match literal.map(Literal::value) {
             Some("true") => Ok(true),
@@ -80,7 +82,11 @@ impl Reader<'_> {
         list: Parameter<'_>,
         mut read: impl FnMut(&mut Self, Parameter<'_>) -> Reading<T>,
     ) -> Reading<Vec<T>> {
-        let members = self.cursor.list(list.value)?;
+        let is_of_dash =
+            matches!(list.value, Term::NamedNode(iri) if iri.as_str().starts_with(dash::NAMESPACE));
+        let members = self.cursor.list(list.value);
+        let members = members
+            .map_err(|own| if is_of_dash { "is not defined; import DASH".into() } else { own })?;
         let read_member = |value| {
             read(self, Parameter { value, ..list }).map_err(|complaint| {
                 format!("has the member {}, which {complaint}", self.schema.show(value)).into()
@@ -103,6 +109,7 @@ impl Reader<'_> {
 
     pub(super) fn shape_id(&mut self, reference: Parameter<'_>) -> Reading<ShapeId> {
         let node = reference.resource().map_err(|_| "must be a shape")?;
+        self.require_constant(reference)?;
         let shape = match reference.predicate == sh::PROPERTY && !self.is_strict_copy() {
             true => self.shape_for(&node),
             false => self.checked_shape(&node),

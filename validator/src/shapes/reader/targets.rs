@@ -57,12 +57,11 @@ impl Reader<'_> {
 
     /// In SHACL 1.0 any blank node is itself the target.
     fn is_target_expression(&mut self, value: &Term) -> bool {
-        let is_list = self.options.version == ShaclVersion::V1_2 && self.is_list(value);
         let is_operator = |iri: &NamedNode| *iri == sh::SELECT || is_draft_term(iri);
-        is_list
-            || value.is_blank_node()
-                && (self.cursor.properties(value).0.iter())
-                    .any(|(iri, _)| is_operator(iri) || self.custom_function(iri).is_some())
+        value.is_blank_node()
+            && (self.options.version == ShaclVersion::V1_2
+                || (self.cursor.properties(value).0.iter())
+                    .any(|(iri, _)| is_operator(iri) || self.custom_function(iri).is_some()))
     }
 
     fn add_computed_targets(

@@ -110,6 +110,16 @@ impl Reader<'_> {
         shapes
     }
 
+    /// The IRIs that have a parameter of a custom component. Only the data can name such a shape.
+    pub(super) fn users_of_components(&self) -> Vec<TermId> {
+        let store = self.schema.graph.store();
+        let parameters = self.components.iter().flat_map(|own| &own.parameters);
+        let parameters: HashSet<_> =
+            parameters.filter(|own| !own.is_optional).map(|own| store.id(&own.predicate)).collect();
+        let users = store.all().filter(|own| parameters.contains(&own[1])).map(|own| own[0]);
+        users.filter(|&own| store.terms.kind_id(own) == KindId::IRI).collect()
+    }
+
     /// A shape that something uses is no rule or expression, so `sh:min` or `sh:if` mean nothing on it.
     pub(super) fn note_misplaced_terms(&mut self) {
         let graph = self.schema.graph.clone();
