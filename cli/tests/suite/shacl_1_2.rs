@@ -183,6 +183,7 @@ fn what_is_left_out_gives_a_warning() {
             "stored values of :r",
         ),
         ("sh:defaultValue [ shnex:count 1 ]", "", "ignored without --shacl-version 1.2"),
+        ("sh:shape :T", "", "sh:shape :T is no constraint"),
         ("sh:targetNode :b {| sh:deactivated true |}", "", "what its reifier says is ignored"),
     ] {
         let folder = with_constraint(&format!("sh:maxCount 0 ; {constraint}"), ":a :q 1, '1' .");

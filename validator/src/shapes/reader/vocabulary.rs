@@ -38,13 +38,13 @@ const KNOWN: &str = "AbstractResult BlankNode BlankNodeOrIRI BlankNodeOrLiteral 
     NamedParameterExpression NamedParameterExpressionFunction NodeExpression \
     NodeExpressionFunction ProcessorConfiguration SPARQLExprExpression SelectExpression ShapeClass \
     ShapesGraph Trace TripleTerm agentInstruction bodyExpression codeIdentifier \
-    conformanceDisallows conformsToShapesGraph formalized intent keyParameter shape unit \
+    conformanceDisallows conformsToShapesGraph formalized intent keyParameter unit \
     usedConfiguration usedDataGraph usedShapesGraph";
 
-/// These belong to rules, node expressions and queries. On a shape they are slips.
+/// These belong to rules, node expressions, queries and data. On a shape they are slips.
 const NOT_OF_SHAPES: &str = "condition construct object predicate subject resultAnnotation \
     count desc distinct else exists filterShape groupConcat if intersection limit max min minus \
-    nodes offset orderBy separator sparqlExpr sum then union";
+    nodes offset orderBy separator shape sparqlExpr sum then union";
 
 const NOT_EVALUATED: [(&str, &str); 2] = [
     (
