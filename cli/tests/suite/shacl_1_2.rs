@@ -183,6 +183,13 @@ fn what_is_left_out_gives_a_warning() {
             "stored values of :r",
         ),
         ("sh:defaultValue [ shnex:count 1 ]", "", "ignored without --shacl-version 1.2"),
+        ("sh:values [ sh:sparqlExpr '1/0' ]", DRAFT, error),
+        ("sh:targetNode [ sparql:iri ( 1 ) ]", "", error),
+        (
+            "sh:minCount 1 . [] sh:conformanceDisallows sh:Warning",
+            "",
+            "data with violations conforms",
+        ),
         ("sh:shape :T", "", "sh:shape :T is no constraint"),
         ("sh:targetNode :b {| sh:deactivated true |}", "", "what its reifier says is ignored"),
     ] {
@@ -226,6 +233,8 @@ fn the_option_decides_where_the_versions_disagree() {
         ("sh:defaultValue 1 ; sh:datatype xsd:string", "", 0, 1),
         ("sh:defaultValue 1 ; sh:datatype xsd:string", ":a :p 'x' .", 0, 0),
         ("sh:minCount 1 ; sh:severity :Own", "", 1, 0),
+        ("sh:minCount 1 ; sh:severity :Own, sh:Warning", "", 1, 1),
+        ("sh:minCount 1 ; sh:severity sh:Error", "", 1, 1),
         (&format!("sh:sparql [ {query} ; sh:severity sh:Debug ]"), "", 1, 0),
         ("sh:expression [ sh:path :ok ]", ":a :p [ :ok true ] .", 0, 1),
         ("sh:expression [ shnex:pathValues :ok ]", ":a :p [ :ok true ] .", 1, 1),

@@ -206,7 +206,9 @@ impl Program<'_> {
         let first =
             search.miscomputed.into_iter().min_by_key(|own| (self.show(own.1), own.0.index()));
         let cause = "a function has an error, and gives nothing";
-        self.miscomputed = first.map(|(path, node)| failure(self, path, node, cause));
+        if let Some((path, node)) = first {
+            self.miscomputed = Some(failure(self, path, node, cause));
+        }
         Ok(())
     }
 

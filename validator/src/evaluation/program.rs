@@ -95,7 +95,7 @@ pub struct Program<'a> {
     pub(super) dataset: Option<Dataset>,
     /// The evidence of failing queries, if explanations are to follow.
     pub(super) query_evidence: Option<Mutex<HashMap<(CallId, TermId), Evidence>>>,
-    /// A warning that some computed values are missing.
+    /// A warning that some computed values or targets are missing.
     pub(crate) miscomputed: Option<crate::Error>,
     pub(super) memory: Memory,
     /// For each recursive group, the lock for solving a large system.

@@ -33,7 +33,12 @@ impl Program<'_> {
                 Ok(nodes)
             }
             Target::Expression(expression) => {
-                let terms = evaluate(self.options, &graph, expression, None)?;
+                let (terms, is_short) =
+                    evaluate_with_errors(self.options, &graph, expression, None)?;
+                if is_short {
+                    let message = "an expression for targets may miss some: a function has an error, and gives nothing";
+                    self.miscomputed = Some(Error::new(ErrorKind::Evaluation, message));
+                }
                 Ok(terms.iter().map(|term| self.universe.intern(term)).collect())
             }
             _ => unreachable!("the other targets are found in the indexes"),
@@ -127,11 +132,22 @@ pub fn evaluate(
     expression: &Expression,
     focus: Option<&Term>,
 ) -> Result<Vec<Term>> {
+    Ok(evaluate_with_errors(options, graph, expression, focus)?.0)
+}
+
+/// The same, and whether a function gave nothing because of an error.
+fn evaluate_with_errors(
+    options: &Options,
+    graph: &Graph,
+    expression: &Expression,
+    focus: Option<&Term>,
+) -> Result<(Vec<Term>, bool)> {
     let (program, bound) = Program::for_expression(options, graph, expression)?;
     let focus =
         focus.map_or(Node::Stored(TermId::ABSENT), |own| Node::of(own.clone(), &program.universe));
-    let nodes = Evaluator::new(&program, NoEvidence, options.strategy).nodes(&bound, &focus);
-    Ok(nodes.map_err(failure)?.iter().map(|node| node.term(&program.universe)).collect())
+    let mut evaluator = Evaluator::new(&program, NoEvidence, options.strategy);
+    let nodes = evaluator.nodes(&bound, &focus).map_err(failure)?;
+    Ok((nodes.iter().map(|node| node.term(&program.universe)).collect(), evaluator.has_miscomputed))
 }
 
 fn failure(halt: Halt) -> Error {

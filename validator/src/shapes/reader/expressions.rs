@@ -269,7 +269,8 @@ impl<'r, 'a> ExpressionReader<'r, 'a> {
                 "AS cannot set a pre-bound variable"
             }
             _ => {
-                let operator = Operator::Function { query: Arc::new(query), is_built_in: false };
+                let is_built_in = parameter.predicate == sh::SPARQL_EXPR;
+                let operator = Operator::Function { query: Arc::new(query), is_built_in };
                 return Ok(Expression::new(operator, operands));
             }
         };

@@ -55,6 +55,11 @@ impl Reader<'_> {
                 }
             }
         }
+        if !disallowed.is_empty() && !disallowed.contains(&sh::VIOLATION.into()) {
+            let message = "sh:conformanceDisallows does not name sh:Violation, so data with violations conforms";
+            let statement = [None, Some(store.id(sh::CONFORMANCE_DISALLOWS)), None];
+            self.faults.push(Fault::harmless(statement, message.to_owned()));
+        }
         if disallowed.is_empty() && self.options.version == ShaclVersion::V1_2 {
             disallowed = sh::DISALLOWED.map(NamedNode::from).into();
         }
@@ -62,7 +67,7 @@ impl Reader<'_> {
             true => [sh::DEBUG, sh::TRACE].map(NamedNode::from).into(),
             false => {
                 let used = objects(sh::SEVERITY)?.into_iter().flat_map(NamedNode::try_from);
-                used.chain([sh::VIOLATION.into()]).collect()
+                used.filter(may_be_severity).chain([sh::VIOLATION.into()]).collect()
             }
         };
         allowed.retain(|own| {
@@ -86,7 +91,9 @@ impl Reader<'_> {
     pub(super) fn marks_in(&mut self, properties: &Properties) -> Marks {
         let rank = |severity: &&Term| {
             let mildest_first = [sh::TRACE, sh::DEBUG, sh::INFO, sh::WARNING];
-            (mildest_first.map(|own| severity.as_ref() == own.into()), severity.to_string())
+            let is = |own: NamedNodeRef<'_>| severity.as_ref() == own.into();
+            let is_allowed = self.schema.allowed.iter().any(|own| is(own.as_ref()));
+            (is_allowed, mildest_first.map(is), severity.to_string())
         };
         let (gravest, mut marks) =
             (properties.get(sh::SEVERITY).iter().min_by_key(rank), Marks::default());
