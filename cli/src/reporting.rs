@@ -65,13 +65,8 @@ impl ReportArgs {
         Ok(self.baseline.as_ref().map(source).map(Baseline::from_source).transpose()?)
     }
 
-    pub fn configure(&self, mut validator: Validator, format: Option<ReportFormat>) -> Validator {
-        if self.allow_warnings {
-            validator = validator.with_allowed_severity(sh::WARNING);
-        }
-        if self.allow_warnings || self.allow_infos {
-            validator = validator.with_allowed_severity(sh::INFO);
-        }
+    pub fn configure(&self, validator: Validator, format: Option<ReportFormat>) -> Validator {
+        let mut validator = allowing(validator, self.allow_infos, self.allow_warnings);
         // The format would cut the report anyway, but then the summary would not say so.
         let most =
             self.max_results.into_iter().chain(format.and_then(ReportFormat::max_results)).min();
@@ -121,4 +116,15 @@ fn of_locale() -> Vec<String> {
     }
     let names = variable("LANGUAGE").unwrap_or_default();
     names.split(':').chain([&*locale]).filter_map(|name| language_tag(name).ok()).collect()
+}
+
+/// `--allow-infos` and `--allow-warnings`, which lets infos pass too.
+pub fn allowing(mut validator: Validator, infos: bool, warnings: bool) -> Validator {
+    if warnings {
+        validator = validator.with_allowed_severity(sh::WARNING);
+    }
+    if warnings || infos {
+        validator = validator.with_allowed_severity(sh::INFO);
+    }
+    validator
 }

@@ -5,12 +5,12 @@ mod args;
 use crate::COULD_NOT_TELL;
 use crate::args::Selection;
 use crate::output::{Output, Outputs};
+use crate::reporting::allowing;
 use crate::selection;
 use crate::terminal::say;
 use anyhow::{Result, bail};
 use args::{Args, Chosen, Format, ONE_DASH};
 use shapefrag_compat::{Job, Outcome, Settings, is_failure, source, write_dataset};
-use shapefrag_fragments::vocab::sh;
 use shapefrag_fragments::wording::printable;
 use shapefrag_fragments::{
     Error, ErrorKind, Graph, Loader, Monitor, Resolver, Shapes, Source, Syntax, Validator, Warning,
@@ -219,18 +219,8 @@ impl<'a> Run<'a> {
         let selection =
             Selection { focus: list(&args.focus), shape: list(&args.shape), prefixes: Vec::new() };
         let validator = selection::validator(&shapes, &data, &selection, &self.monitor)?;
-        let allowed = [
-            (sh::WARNING, args.allow_warnings),
-            (sh::INFO, args.allow_warnings || args.allow_infos),
-        ];
-        let allowed =
-            allowed.into_iter().filter_map(|(severity, is_allowed)| is_allowed.then_some(severity));
-        Ok((
-            data,
-            allowed
-                .fold(validator, Validator::with_allowed_severity)
-                .with_abort_on_first(args.abort),
-        ))
+        let validator = allowing(validator, args.allow_infos, args.allow_warnings);
+        Ok((data, validator.with_abort_on_first(args.abort)))
     }
 
     fn load(

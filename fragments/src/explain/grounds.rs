@@ -8,9 +8,7 @@ use shapefrag_graph::terms::TermId;
 use shapefrag_validator::Result;
 use shapefrag_validator::engine::algebra::{Formula, FormulaId, PathId};
 use shapefrag_validator::engine::trail::{self, Trail};
-use shapefrag_validator::engine::{
-    Deferred, Evaluator, Program, Schema, Verdict, Verdicts, Wanted,
-};
+use shapefrag_validator::engine::{Deferred, Evaluator, Program, Verdict, Verdicts, Wanted};
 use std::cell::Cell;
 use std::collections::VecDeque;
 
@@ -61,30 +59,23 @@ impl Grounds {
         (formula, node): (FormulaId, TermId),
         bounds: Bounds,
     ) -> Result<Self> {
+        let is_too_far = match bounds.moves {
+            Some(moves) => reads_too_much(evaluator, program, (formula, node), moves)?,
+            None => false,
+        };
         if let Formula::Quantified(_, path, body) = program.schema[formula] {
             let find = |evaluator: &mut _| {
                 Self::of_quantifier(evaluator, program, (formula, node), (path, body), bounds)
             };
             let mut grounds = evaluator.wanting(Wanted::NEITHER, find)?;
-            if program.schema.computation(path).is_some()
-                && !is_out_of_bounds(program.schema, formula, bounds)
-            {
+            if program.schema.computation(path).is_some() && !is_too_far {
                 evaluator.with_sources(program.route_of(path), node, Verdict::True)?;
                 grounds.triples = Few::of(trail::take(evaluator, true)?, bounds.width);
             }
             return Ok(grounds);
         }
-        if is_out_of_bounds(program.schema, formula, bounds) {
-            return Ok(Self { is_too_far: true, ..Self::default() });
-        }
-        // Its evidence is the whole list.
-        if let (&Formula::UniqueMembers(list), Some(moves)) =
-            (&program.schema[formula], bounds.moves)
-            && let Formula::Quantified(_, cells, _) =
-                program.schema[program.schema[list].members()[0]]
-            && evaluator.values_within(program.route_of(cells), node, moves)?.is_none()
-        {
-            return Ok(Self { is_too_far: true, ..Self::default() });
+        if is_too_far {
+            return Ok(Self { is_too_far, ..Self::default() });
         }
         let triples = match evaluator.holds(program.op(formula), node)?.decided() {
             Some(holds) => trail::take(evaluator, holds)?,
@@ -202,21 +193,27 @@ fn ways(values: &Values<'_>, indexes: std::ops::Range<usize>, width: usize) -> F
     Few::of(triples, width)
 }
 
-/// Whether moves are bounded, and `formula` has an expression that reads the whole graph.
-fn is_out_of_bounds(schema: &Schema, formula: FormulaId, bounds: Bounds) -> bool {
-    bounds.moves.is_some()
-        && match &schema[formula] {
-            Formula::Expression(_, check) if check.expression.scans_graph() => true,
-            Formula::Expression(_, check) => {
-                check.values.is_some_and(|own| scans_graph(schema, own))
-            }
-            &(Formula::Quantified(_, path, _)
-            | Formula::Pair(_, path, _)
-            | Formula::UniqueLang(path)) => scans_graph(schema, path),
-            _ => false,
+/// Whether the evidence of `formula` is a scan of the graph, or a list that takes more `moves`.
+fn reads_too_much(
+    evaluator: &mut Evaluator<'_, Trail>,
+    program: &Program<'_>,
+    (formula, node): (FormulaId, TermId),
+    moves: usize,
+) -> Result<bool> {
+    let schema = program.schema;
+    let scans = |path| schema.computation(path).is_some_and(|own| own.scans_graph());
+    Ok(match &schema[formula] {
+        Formula::Expression(_, check) => {
+            check.expression.scans_graph() || check.values.is_some_and(scans)
         }
-}
-
-fn scans_graph(schema: &Schema, path: PathId) -> bool {
-    schema.computation(path).is_some_and(|own| own.scans_graph())
+        &(Formula::Quantified(_, path, _)
+        | Formula::Pair(_, path, _)
+        | Formula::UniqueLang(path)) => scans(path),
+        &Formula::UniqueMembers(list)
+            if let Formula::Quantified(_, cells, _) = schema[schema[list].members()[0]] =>
+        {
+            evaluator.values_within(program.route_of(cells), node, moves)?.is_none()
+        }
+        _ => false,
+    })
 }

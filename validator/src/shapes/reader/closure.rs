@@ -55,7 +55,7 @@ impl Reader<'_> {
 
     /// The draft's `collectProperties`, for each IRI of the shapes graph.
     fn read_type_table(&mut self) -> TypeTable {
-        let (classes, shapes) = (self.classes(), self.typed_shapes(sh::NODE_SHAPE));
+        let (classes, shapes) = (self.classes(), self.node_shapes());
         let mut links: HashMap<Term, Vec<Term>> = HashMap::default();
         for class in classes {
             let mut next = self.cursor.values(&class, rdfs::SUB_CLASS_OF);

@@ -10,7 +10,7 @@ use super::sparql::Template;
 use crate::shapes::algebra::Formula;
 use crate::shapes::expressions::{Expression, Operator};
 use crate::vocab::sh;
-use crate::{Graph, PropertyPath, ShaclVersion};
+use crate::{PropertyPath, ShaclVersion};
 use oxrdf::{Literal, NamedNode, Term};
 use shapefrag_graph::limits::EXPRESSION_DEPTH;
 use shapefrag_graph::store::HasStore;
@@ -49,12 +49,8 @@ pub fn is_draft_term(iri: &NamedNode) -> bool {
     is_draft_iri(iri.as_str())
 }
 
-fn is_draft_iri(iri: &str) -> bool {
+pub fn is_draft_iri(iri: &str) -> bool {
     iri.starts_with(SHNEX) || iri.starts_with(SPARQL) || iri == sh::SPARQL_EXPR.as_str()
-}
-
-pub fn has_draft_terms(graph: &Graph) -> bool {
-    graph.store().term_ids().any(|id| is_draft_iri(graph.store().terms.text(id)))
 }
 
 /// A call of the `sparql:` function `name`, in SPARQL.

@@ -94,7 +94,7 @@ struct Reader<'a> {
     has_idle_rule: bool,
     /// Whether any triple of the shapes has a reifier.
     has_reifiers: bool,
-    /// Whether the shapes have a term of the node expressions of SHACL 1.2.
+    /// Whether the survey met a term of the node expressions of SHACL 1.2.
     has_draft_terms: bool,
     /// The shapes with an IRI, which is all that an expression can give.
     named_shapes: Vec<Term>,
@@ -128,7 +128,7 @@ impl<'a> Reader<'a> {
             reads_rules: false,
             has_idle_rule: false,
             has_reifiers: graph.store().terms.find(rdf::REIFIES).is_some(),
-            has_draft_terms: library::has_draft_terms(graph),
+            has_draft_terms: false,
             named_shapes: Vec::new(),
             strict_copies: HashMap::default(),
             type_table: None,
@@ -149,7 +149,7 @@ impl<'a> Reader<'a> {
 
     fn declare_shapes(&mut self) {
         let graph = self.schema.graph.clone();
-        let typed = &self.typed_shapes(sh::NODE_SHAPE) | &self.typed_shapes(sh::PROPERTY_SHAPE);
+        let typed = &self.node_shapes() | &self.instances(&[sh::PROPERTY_SHAPE]);
         self.class_shapes = &self.classes() & &typed;
         let mut declared = self.survey();
         declared.extend(typed.iter().map(|node| graph.store().id(node)));
@@ -167,12 +167,8 @@ impl<'a> Reader<'a> {
         }
     }
 
-    /// The instances of `class`, and of the classes that are below it in SHACL's own vocabulary.
-    fn typed_shapes(&mut self, class: NamedNodeRef<'_>) -> HashSet<Term> {
-        match class {
-            sh::NODE_SHAPE => self.instances(&[class, sh::SHAPE_CLASS, dash::SHAPE_CLASS]),
-            _ => self.instances(&[class]),
-        }
+    fn node_shapes(&mut self) -> HashSet<Term> {
+        self.instances(&[sh::NODE_SHAPE, sh::SHAPE_CLASS, dash::SHAPE_CLASS])
     }
 
     fn classes(&mut self) -> HashSet<Term> {

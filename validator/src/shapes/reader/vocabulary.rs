@@ -4,6 +4,7 @@ use super::Reader;
 use super::constraints::PARAMETERS;
 use super::dash;
 use super::faults::{Fault, Gravity};
+use super::library::is_draft_iri;
 use super::parameters::Parameter;
 use crate::shapes::ShaclVersion;
 use crate::shapes::schema::Shape;
@@ -86,8 +87,11 @@ impl Reader<'_> {
                 None => role(iri, self.reads_rules, self.options.version),
             };
         let iris = store.term_ids().filter(|&id| store.terms.kind_id(id) == KindId::IRI);
-        let roles: HashMap<TermId, Role> =
-            iris.filter_map(|id| Some((id, role(store.terms.text(id))?))).collect();
+        let mut roles: HashMap<TermId, Role> = HashMap::default();
+        for (id, iri) in iris.map(|id| (id, store.terms.text(id))) {
+            self.has_draft_terms |= is_draft_iri(iri);
+            roles.extend(role(iri).map(|own| (id, own)));
+        }
         let mut shapes = Vec::new();
         let mut causes = HashSet::default();
         for [subject, predicate, object] in store.all() {
